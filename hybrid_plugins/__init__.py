@@ -1,0 +1,31 @@
+"""Adaptive differential evolution, and its hybrids with local search, for pymoo and Nevergrad."""
+
+from ._nevergrad import as_nevergrad, register_with_nevergrad as _register_with_nevergrad
+from .algorithms.classic import DEHLS, JDE, JDEHLS, ClassicDE
+from .algorithms.jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
+from .algorithms.jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
+from .algorithms.shade import JSO, LSHADE, SHADE
+from .hosts.pymoo_checkpoint import Checkpoint
+from .problems.random_keys import RandomKeys
+
+__all__ = [
+    "DEHLS",
+    "JADE",
+    "JDE",
+    "JDEHLS",
+    "JSO",
+    "JSOCMAES",
+    "JSOCMAESLBFGS",
+    "JSOLBFGS",
+    "LSHADE",
+    "RJADETA",
+    "RJADETAADPLS",
+    "RJADETALS",
+    "SHADE",
+    "Checkpoint",
+    "ClassicDE",
+    "RandomKeys",
+    "as_nevergrad",
+]
+
+_register_with_nevergrad()

@@ -1,0 +1,58 @@
+"""Nevergrad's side of the public interface. Nevergrad takes seconds to import, so this module waits for it."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+import wrapt
+
+from .algorithms import ALGORITHMS
+from .hosts.pymoo_algorithm import HybridAlgorithm
+
+if TYPE_CHECKING:
+    from nevergrad.optimization.base import ConfiguredOptimizer
+
+_HOST = "hybrid_plugins.hosts.nevergrad_optimizer"
+
+
+def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
+    """Return a configured Nevergrad optimizer with the parameters of one of our algorithms.
+
+    >>> from hybrid_plugins import RJADETA
+    >>> optimizer = as_nevergrad(RJADETA(pop_size=50))(parametrization=3, budget=1000)
+    >>> optimizer.name
+    'RJADETA(pop_size=50)'
+    """
+    from .hosts.nevergrad_optimizer import Configured
+
+    if not isinstance(algorithm, HybridAlgorithm):
+        raise TypeError(f"as_nevergrad takes an instance of one of our algorithms, such as JSO(); got {algorithm!r}")
+    for name, instead in (
+        ("x0", "use optimizer.suggest"),
+        ("sampling", "use optimizer.suggest"),
+        ("repair", "describe the variables in the parametrization"),
+        ("use_gradient", "Nevergrad passes no gradients"),
+    ):
+        value = getattr(algorithm, name, None)
+        if value is not None and value is not False:
+            raise ValueError(f"{name} works only in pymoo; {instead}")
+    return Configured(type(algorithm)(**algorithm._changed()))
+
+
+def _import_host(nevergrad: ModuleType) -> None:
+    import_module(_HOST)
+
+
+def _register(host: ModuleType) -> None:
+    for name, algorithm in ALGORITHMS.items():
+        as_nevergrad(algorithm()).set_name(name, register=True)
+
+
+def register_with_nevergrad() -> None:
+    """Register every algorithm as soon as Nevergrad is imported, or now if it has been.
+
+    It takes two hooks because unpickling may import our host module first, which then imports Nevergrad
+    before its own classes exist.
+    """
+    wrapt.register_post_import_hook(_register, _HOST)
+    wrapt.register_post_import_hook(_import_host, "nevergrad")

@@ -1,0 +1,18 @@
+"""The algorithms: each names its parameters and puts operators together."""
+
+from ..hosts.pymoo_algorithm import HybridAlgorithm
+from .classic import DEHLS, JDE, JDEHLS, ClassicDE
+from .jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
+from .jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
+from .shade import JSO, LSHADE, SHADE
+
+# What is here is in Nevergrad's registry, in the compare tool and in the suite of user cases.
+ALGORITHMS: dict[str, type[HybridAlgorithm]] = {
+    algorithm.__name__: algorithm
+    for family in (
+        (ClassicDE, DEHLS, JDE, JDEHLS),
+        (JADE, RJADETA, RJADETALS, RJADETAADPLS),
+        (SHADE, LSHADE, JSO, JSOCMAES, JSOLBFGS, JSOCMAESLBFGS),
+    )
+    for algorithm in family
+}

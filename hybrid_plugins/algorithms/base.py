@@ -1,0 +1,23 @@
+"""What the DE variants share."""
+
+from dataclasses import dataclass
+
+from .. import _checks as check
+from ..hosts.pymoo_algorithm import HybridAlgorithm
+from ..search.evolution import Evolution, fitted_size
+from ..search.protocol import Context
+
+
+@dataclass(eq=False, repr=False)
+class DifferentialEvolution(HybridAlgorithm):
+    pop_size: int | None = None
+
+    def _check(self) -> None:
+        super()._check()
+        check.optional_integer("pop_size", self.pop_size, 4)
+
+    def _strategy(self, context: Context) -> Evolution:
+        raise NotImplementedError
+
+    def _size(self, usual: int, context: Context) -> int:
+        return fitted_size(usual, context) if self.pop_size is None else int(self.pop_size)

@@ -1,0 +1,103 @@
+"""jSO with CMA-ES and L-BFGS (Zhao et al.), and the two hybrids that leave one of them out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks as check
+from ..operators.cmaes import CMAES, default_size
+from ..operators.stagnation import Stagnation
+from ..search.evolution import Evolution
+from ..search.perturbation import LOCAL_SEARCHES, PAPER_WIDTH, LocalMethod, Perturbation
+from ..search.protocol import Context
+from .shade import JSO
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _Perturbed(JSO):
+    stagnation_limit: int = 10
+    sigma: float = 0.1
+    local_share: float | None = 0.1
+
+    def _check(self) -> None:
+        super()._check()
+        check.integer("stagnation_limit", self.stagnation_limit, 0)
+        check.number("sigma", self.sigma, 0, PAPER_WIDTH, strict=True)
+        if self.local_share is not None:
+            check.number("local_share", self.local_share, 0, 1)
+
+    def _cma(self, dim: int) -> CMAES | None:
+        return None
+
+    def _local_method(self) -> LocalMethod | None:
+        return None
+
+    def _strategy(self, context: Context) -> Evolution:
+        de = super()._strategy(context)
+        stagnation, cma = Stagnation(self.stagnation_limit), self._cma(context.box.dim)
+        sigma = self.sigma / PAPER_WIDTH
+        de.refinement = Perturbation(context, stagnation, sigma, cma, self._local_method(), self.local_share)
+        return de
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class JSOCMAES(_Perturbed):
+    """`JSO` that runs a generation of CMA-ES around its best point whenever it stagnates.
+
+    Parameters
+    ----------
+    stagnation_limit : stagnation is more than this many generations of steady diversity (the paper's T).
+    sigma : the first step size, as if every variable had width 200.
+    local_share : the largest share of the evaluations for CMA-ES and local search; None lifts the cap.
+    cma_pop_size : the samples of a CMA-ES generation (λ); default 4 + round(3·ln D).
+
+    The others are as for `JSO`.
+    """
+
+    cma_pop_size: int | None = None
+
+    def _check(self) -> None:
+        super()._check()
+        check.optional_integer("cma_pop_size", self.cma_pop_size, 2)
+
+    def _cma(self, dim: int) -> CMAES:
+        return CMAES(np.zeros(dim), self.sigma / PAPER_WIDTH, self.cma_pop_size or default_size(dim))
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class JSOLBFGS(_Perturbed):
+    """`JSO` that runs a local search from its best point whenever it stagnates.
+
+    Parameters
+    ----------
+    local_search : "lbfgs", "solis-wets" or "mts-ls1".
+    local_steps : the Wolfe steps of L-BFGS. The other searches get as many evaluations as those usually take.
+    lbfgs_memory : the steps that L-BFGS remembers.
+    use_gradient : take gradients from the pymoo problem's ``dF`` in place of 4-point differences.
+    stagnation_limit, sigma, local_share : as for `JSOCMAES`.
+
+    The others are as for `JSO`.
+    """
+
+    local_search: str = "lbfgs"
+    local_steps: int = 1
+    lbfgs_memory: int = 10
+    use_gradient: bool = False
+
+    def _check(self) -> None:
+        super()._check()
+        check.one_of("local_search", self.local_search, LOCAL_SEARCHES)
+        check.integer("local_steps", self.local_steps, 1)
+        check.integer("lbfgs_memory", self.lbfgs_memory, 1)
+        check.one_of("use_gradient", self.use_gradient, (False, True))
+
+    def _local_method(self) -> LocalMethod:
+        return LocalMethod(self.local_search, self.local_steps, self.lbfgs_memory)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class JSOCMAESLBFGS(JSOLBFGS, JSOCMAES):
+    """jSO_CMA-ES_LBFGS: on stagnation, a generation of CMA-ES, and a local search from each of its samples.
+
+    It takes the parameters of `JSO`, `JSOCMAES` and `JSOLBFGS`.
+    """

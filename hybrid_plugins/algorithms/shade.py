@@ -1,0 +1,105 @@
+"""The success-history line: SHADE, L-SHADE and jSO."""
+
+import math
+from dataclasses import dataclass
+
+from .. import _checks as check
+from ..operators.adaptation import JSOHistory, SuccessHistory, TerminalHistory
+from ..operators.archive import Archive
+from ..operators.mutation import CurrentToPBest, CurrentToRandomPBest, WeightedCurrentToPBest
+from ..search.evolution import Evolution
+from ..search.protocol import Context
+from .base import DifferentialEvolution
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class SHADE(DifferentialEvolution):
+    """JADE with a history of successful F and CR (Tanabe and Fukunaga, 2013).
+
+    Parameters
+    ----------
+    pop_size : default 100, or fewer on a small budget.
+    memory_size : the slots of the history (the paper's H).
+    p : each trial draws the share that pbest comes from between 2/NP and this.
+    F, CR : the first values in the history.
+    archive_rate : the archive's size as a multiple of the population's; 0 turns it off.
+    """
+
+    memory_size: int = 100
+    p: float = 0.2
+    F: float = 0.5
+    CR: float = 0.5
+    archive_rate: float = 1.0
+
+    def _check(self) -> None:
+        super()._check()
+        check.integer("memory_size", self.memory_size, 1)
+        check.number("p", self.p, 0, 1, strict=True)
+        check.number("F", self.F, 0, 1, strict=True)
+        check.number("CR", self.CR, 0, 1)
+        check.number("archive_rate", self.archive_rate, 0)
+
+    def _strategy(self, context: Context) -> Evolution:
+        mutation = CurrentToRandomPBest(self.p, Archive(context.box.dim, self.archive_rate))
+        control = SuccessHistory(self.memory_size, self.F, self.CR)
+        return Evolution(context, self._size(100, context), mutation, control, ties_replace=True)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class LSHADE(SHADE):
+    """SHADE with a population that shrinks linearly (Tanabe and Fukunaga, 2014).
+
+    Parameters
+    ----------
+    pop_size : the first size; default 18·D, or fewer on a small budget.
+    min_pop_size : the size at the end of the run.
+    p : the share of the population that pbest is drawn from.
+    memory_size, F, CR, archive_rate : as for `SHADE`.
+    """
+
+    memory_size: int = 6
+    p: float = 0.11
+    archive_rate: float = 2.6
+    min_pop_size: int = 4
+
+    def _check(self) -> None:
+        super()._check()
+        check.optional_integer("pop_size", self.pop_size, check.integer("min_pop_size", self.min_pop_size, 4))
+
+    def _strategy(self, context: Context) -> Evolution:
+        size = self._size(18 * context.box.dim, context)
+        mutation = CurrentToPBest(self.p, Archive(context.box.dim, self.archive_rate), fewest=2)
+        control = TerminalHistory(self.memory_size, self.F, self.CR)
+        return Evolution(context, size, mutation, control, final_size=self.min_pop_size, ties_replace=True)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class JSO(LSHADE):
+    """jSO: L-SHADE with a weighted mutation and schedules for F, CR and p (Brest et al., 2017).
+
+    Parameters
+    ----------
+    pop_size : the first size; default 25·ln(D)·√D but at least 20, or fewer on a small budget.
+    p, p_min : the share that pbest is drawn from, at the start and at the end of the run.
+    memory_size : the slots of the history, of which the last stays at 0.9.
+    min_pop_size, F, CR, archive_rate : as for `LSHADE`.
+    """
+
+    memory_size: int = 5
+    p: float = 0.25
+    p_min: float = 0.125
+    F: float = 0.3
+    CR: float = 0.8
+    archive_rate: float = 1.0
+
+    def _check(self) -> None:
+        super()._check()
+        check.integer("memory_size", self.memory_size, 2)
+        check.number("p_min", self.p_min, 0, 1, strict=True)
+
+    def _strategy(self, context: Context) -> Evolution:
+        dim = context.box.dim
+        size = self._size(max(20, round(25 * math.log(dim) * math.sqrt(dim))), context)
+        mutation = WeightedCurrentToPBest(self.p, Archive(dim, self.archive_rate), p_end=self.p_min)
+        control = JSOHistory(self.memory_size, self.F, self.CR)
+        return Evolution(context, size, mutation, control, final_size=self.min_pop_size, ties_replace=True)

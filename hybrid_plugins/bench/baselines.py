@@ -1,0 +1,162 @@
+"""How each library's optimizers are run on a `Meter`.
+
+Each function here takes a name and options, checks them, and returns a runner. A runner makes one
+attempt with one seed; `Finished` is raised through it when the budget ends.
+"""
+
+import copy
+import difflib
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
+
+from .._extras import require
+from .meter import Meter
+
+Runner = Callable[[Meter, int], None]
+Options = dict[str, Any]
+
+_MINIONPY = (
+    "ABC ACMAES AGSK ARRDE BIPOP_aCMAES CMAES DA DE DMSPSO IMODE j2020 JADE jSO L_BFGS_B LSHADE LSHADE_cnEpSin "
+    "LSRTDE NelderMead NLSHADE_RSP PSO RCMAES RDEX SPSO2011"
+).split()
+
+
+def known(name: str, names: Iterable[str], prefix: str = "") -> str:
+    """Return `name` if it is among `names`; otherwise fail with the nearest ones."""
+    names = sorted(names)
+    if name not in names:
+        hints = names if len(names) < 40 else difflib.get_close_matches(name, names, 5, 0.3)
+        raise ValueError(f"unknown algorithm {prefix}{name}; try {', '.join(prefix + hint for hint in hints)}")
+    return name
+
+
+def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int) -> None:
+    limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
+    minimize(meter, copy.deepcopy(algorithm), limit, seed=seed, copy_algorithm=False)
+
+
+def pymoo(name: str, options: Options) -> Runner:
+    package = import_module("pymoo.algorithms.soo.nonconvex")
+    classes = {"MixedVariableGA": import_module("pymoo.core.mixed").MixedVariableGA}
+    for found in pkgutil.iter_modules(package.__path__):
+        try:
+            module = import_module(f"{package.__name__}.{found.name}")
+        except Exception:  # pymoo raises a bare Exception for a wrapper whose library is not installed
+            continue
+        for key, value in inspect.getmembers(module, inspect.isclass):
+            if issubclass(value, Algorithm) and value.__module__ == module.__name__:
+                classes[key] = value
+    return partial(run_pymoo, classes[known(name, classes, "pymoo:")](**options))
+
+
+def nevergrad(name: str, options: Options) -> Runner:
+    import nevergrad as ng
+
+    factory = ng.optimizers.registry[known(name, ng.optimizers.registry, "ng:")]
+    if options:
+        raise ValueError(f"ng:{name} takes no parameters: a Nevergrad registry name is already configured")
+
+    def run(meter: Meter, seed: int) -> None:
+        # Nevergrad starts at its initial value. The default, the centre of the box, would be a free hit on
+        # unshifted functions, so it starts at a random point like the others.
+        parametrization = ng.p.Array(init=np.random.default_rng(seed).random(meter.n_var), lower=0.0, upper=1.0)
+        parametrization.random_state = np.random.RandomState(seed)
+        optimizer = factory(parametrization, budget=meter.horizon)
+        for _ in range(meter.horizon):
+            candidate = optimizer.ask()
+            optimizer.tell(candidate, float(meter.values(_from_unit(meter, candidate.value[None]))[0]))
+
+    return run
+
+
+def scipy(name: str, options: Options) -> Runner:
+    import_module("scipy.optimize")
+    return partial({"DE": _scipy_de, "SLSQP": _slsqp}[known(name, ["DE", "SLSQP"], "scipy:")], options)
+
+
+def _scipy_de(options: Options, meter: Meter, seed: int) -> None:
+    from scipy.optimize import differential_evolution
+
+    settings = {"maxiter": 10**9, "tol": 0, "polish": False, **options}
+    bounds = np.c_[meter.xl, meter.xu]
+    differential_evolution(lambda x: meter.values(x[None])[0], bounds, seed=seed, **settings)
+
+
+def _slsqp(options: Options, meter: Meter, seed: int) -> None:
+    from scipy.optimize import minimize as local_minimize
+
+    seen: dict[bytes, Any] = {}
+
+    def output(key: str, sign: float, x: NDArray[Any]) -> Any:
+        """Share one evaluation among the objective and the constraints at a point."""
+        if x.tobytes() not in seen:
+            if len(seen) > 2 * meter.n_var + 2:
+                del seen[next(iter(seen))]
+            seen[x.tobytes()] = meter.evaluate(np.clip(x, meter.xl, meter.xu), return_as_dictionary=True)
+        return sign * seen[x.tobytes()][key]
+
+    kinds = [("ineq", "G", meter.n_ieq_constr), ("eq", "H", meter.n_eq_constr)]
+    local_minimize(
+        lambda x: output("F", 1, x)[0],
+        np.random.default_rng(seed).uniform(meter.xl, meter.xu),
+        method="SLSQP",
+        bounds=np.c_[meter.xl, meter.xu],
+        constraints=[{"type": kind, "fun": partial(output, key, -1)} for kind, key, count in kinds if count],
+        options={"maxiter": 1000, "ftol": 1e-11, **options},
+    )
+
+
+def cma(name: str, options: Options) -> Runner:
+    library = require("cma")
+    bipop = known(name, ["BIPOP", "IPOP"], "cma:") == "BIPOP"
+
+    def run(meter: Meter, seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        library.fmin2(
+            None,
+            lambda: rng.uniform(0.1, 0.9, meter.n_var),
+            0.2,
+            {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options},
+            parallel_objective=lambda U: meter.values(_from_unit(meter, np.array(U))).tolist(),
+            restarts=9,
+            bipop=bipop,
+        )
+
+    return run
+
+
+def minionpy(name: str, options: Options) -> Runner:
+    library = require("minionpy")
+    known(name, _MINIONPY, "minionpy:")
+
+    def run(meter: Meter, seed: int) -> None:
+        bounds = list(zip(meter.xl.tolist(), meter.xu.tolist(), strict=True))
+        needs_start = name in ("NelderMead", "DA", "L_BFGS_B")
+        x0 = [np.random.default_rng(seed).uniform(meter.xl, meter.xu).tolist()] if needs_start else None
+        library.Minimizer(
+            lambda X: meter.values(np.array(X)).tolist(), bounds, x0, name, meter.horizon, seed=seed, options=options
+        ).optimize()
+
+    return run
+
+
+def _from_unit(meter: Meter, U: NDArray[Any]) -> Any:
+    return meter.xl + U * (meter.xu - meter.xl)
+
+
+LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {
+    "pymoo": pymoo,
+    "ng": nevergrad,
+    "scipy": scipy,
+    "cma": cma,
+    "minionpy": minionpy,
+}

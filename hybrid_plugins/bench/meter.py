@@ -1,0 +1,109 @@
+"""The one counter around the objective, which holds every contestant to the same budget."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pymoo.core.problem import Problem
+
+from ..hosts import pymoo_constraints
+
+# Shares of the budget at which the best value so far is noted.
+_MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
+# What contestants without constraint handling see for an infeasible point, times (1 + violation).
+_INFEASIBLE = 1e15
+
+
+class Finished(Exception):
+    """Raised through a contestant when its budget is spent or its target is reached."""
+
+
+class Meter(Problem):
+    """A problem that counts the evaluations of another and keeps the best point.
+
+    The budget is `evaluations` or `seconds`. A batch that goes past the former is cut; one that
+    returns after the latter does not count. The run also ends at a value of `target` or less.
+    """
+
+    def __init__(self, problem: Problem, evaluations: int | None, seconds: float | None, target: float) -> None:
+        super().__init__(n_ieq_constr=problem.n_ieq_constr, n_eq_constr=problem.n_eq_constr, vtype=problem.vtype)
+        self.n_var, self.xl, self.xu = problem.n_var, problem.xl, problem.xu
+        if hasattr(problem, "vars"):
+            self.vars = problem.vars
+        self.problem, self.evaluations, self.seconds, self.target = problem, evaluations, seconds, target
+        self.count = 0
+        self.value = self.violation = math.inf
+        self.x: Any = None
+        self.trace: list[tuple[float, float]] = []
+        marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
+        self._marks: list[float] = marks[::-1].tolist()
+        self._integers = problem.vtype is int and not hasattr(problem, "vars")
+        self.start()
+
+    def start(self) -> None:
+        """Set the clock to zero, so that a contestant's imports are not charged to it."""
+        self._started = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def finished(self) -> bool:
+        return not self._marks or self.value <= self.target
+
+    @property
+    def horizon(self) -> int:
+        """The evaluations to announce to a contestant that must be given a number."""
+        return self.evaluations - self.count if self.evaluations else 10_000 * int(self.n_var)
+
+    def do(self, X: NDArray[Any], return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
+        return self._measure(X, return_values_of)[0]
+
+    def values(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Return one finite number per row: feasible points by value, then infeasible ones, then failures."""
+        _, f, violation = self._measure(np.minimum(np.maximum(X, self.xl), self.xu), ["F"])
+        if violation is not None:
+            f = np.where(violation > 0, _INFEASIBLE * (1 + violation), f)
+        return np.minimum(f, 1e100)
+
+    def _measure(self, X: NDArray[Any], wanted: list[str]) -> tuple[dict[str, Any], NDArray[Any], NDArray[Any] | None]:
+        if self.finished:
+            raise Finished
+        if self.evaluations:
+            X = X[: self.evaluations - self.count]
+        if self._integers:
+            X = np.rint(X).astype(int)
+        if self.n_constr:
+            wanted = list(dict.fromkeys([*wanted, "G", "H"]))
+        out = self.problem.evaluate(X, return_values_of=wanted, return_as_dictionary=True)
+        f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
+        violation = None
+        if self.n_constr:
+            violation = np.where(f < np.inf, pymoo_constraints.violation(out["G"], out["H"]), np.inf)
+        self._record(X, f, violation)
+        if self.finished:
+            raise Finished
+        return out, f, violation
+
+    def _record(self, X: NDArray[Any], f: NDArray[Any], violation: NDArray[Any] | None) -> None:
+        feasible = f if violation is None else np.where(violation > 0, np.inf, f)
+        spent = self.elapsed if self.seconds else self.count + len(f)
+        while self._marks and self._marks[-1] <= spent:
+            mark = self._marks.pop()
+            within = math.inf if self.seconds else feasible[: int(mark) - self.count].min()
+            self.trace.append((mark, float(min(self.value, within))))
+        if self.seconds and spent >= self.seconds:
+            return
+        self.count += len(f)
+        best = feasible.argmin()
+        if feasible[best] < self.value:
+            self.value, self.violation, self.x = float(feasible[best]), 0.0, X[best].copy()
+        elif violation is not None and violation.min() < self.violation:
+            self.violation, self.x = float(violation.min()), X[violation.argmin()].copy()
+
+    def full_trace(self) -> list[tuple[float, float]]:
+        """Return (spent, best feasible value) at every mark, also at those that an early end left out."""
+        return self.trace + [(mark, self.value) for mark in reversed(self._marks)]

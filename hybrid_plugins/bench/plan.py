@@ -1,0 +1,125 @@
+"""From what a user asks for to the settings that are stored and the runs that follow from them."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import joblib
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from .. import _checks as check
+from ..hosts.pymoo_algorithm import HybridAlgorithm
+from .cases import Case, own_case, suite_cases
+from .contestants import runner
+from .runs import Run
+
+Contestant = str | Algorithm
+Contestants = Sequence[Contestant] | Mapping[str, Contestant]
+Source = Problem | str | os.PathLike[str]
+Sources = Source | Sequence[Source] | Mapping[str, Source]
+
+_AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
+# The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.
+_TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
+
+
+def gather_cases(
+    suites: str | Sequence[str] | None,
+    dim: int | None,
+    functions: Sequence[int] | None,
+    instances: Sequence[int] | None,
+    problems: Sources | None,
+) -> list[Case]:
+    suites = [suites] if isinstance(suites, str) else suites or []
+    if not suites and (dim, functions, instances) != (None, None, None):
+        raise ValueError("dim, functions and instances choose from a suite, and no suite is given")
+    cases = [case for suite in suites for case in suite_cases(suite, dim, functions, instances)]
+    if isinstance(problems, Mapping):
+        cases += [own_case(source, name) for name, source in problems.items()]
+    elif isinstance(problems, list | tuple):
+        cases += [own_case(source) for source in problems]
+    elif problems is not None:
+        cases.append(own_case(problems))
+    if not cases:
+        raise ValueError("nothing to compare on: give a suite or a problem")
+    return cases
+
+
+def make_plan(
+    cases: list[Case],
+    algorithms: Contestants,
+    budget: int | str | None,
+    seconds: float | str | None,
+    runs: int,
+    seed: int,
+    tolerance: float | None,
+) -> tuple[dict[str, Any], list[Run]]:
+    """Check everything that can be checked before a run, and return the settings and all runs."""
+    runs, seed = check.integer("runs", runs, 1), check.integer("seed", seed, 0)
+    if budget is not None and seconds is not None:
+        raise ValueError("give a budget in evaluations or in seconds, not both")
+    if tolerance is not None:
+        tolerance = check.number("tolerance", tolerance, 0)
+    contestants = _label(algorithms)
+    problems = [case.describe() for case in cases]
+    _distinct("problem", [f"{about['problem']} (instance {about['instance']})" for about in problems])
+    for about in problems:
+        about["budget"] = about["seconds"] = None
+        if seconds is None:
+            about["budget"] = max(1, round(_amount("budget", "10000D" if budget is None else budget, about)))
+        else:
+            about["seconds"] = _amount("seconds", seconds, about)
+        # A best-known makespan can be beaten, so reaching it ends no run.
+        usual = None if about["machines"] else _TOLERANCES.get(about["suite"] or about["problem"], 1e-8)
+        about["tolerance"] = usual if tolerance is None else tolerance
+    settings = {
+        "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
+        "runs": runs,
+        "seed": seed,
+        "problems": problems,
+    }
+    return settings, [
+        Run(case, about, label, contestant, number, seed)
+        for number in range(1, runs + 1)
+        for case, about in zip(cases, problems, strict=True)
+        for label, contestant in contestants.items()
+    ]
+
+
+def _label(algorithms: Contestants) -> dict[str, Contestant]:
+    if isinstance(algorithms, str | Algorithm):
+        algorithms = [algorithms]
+    if isinstance(algorithms, Mapping):
+        pairs = list(algorithms.items())
+    else:
+        pairs = [(str(a) if isinstance(a, str | HybridAlgorithm) else type(a).__name__, a) for a in algorithms]
+    if not pairs:
+        raise ValueError("nothing to compare: algorithms is empty")
+    _distinct("algorithm", [label for label, _ in pairs])
+    for _, contestant in pairs:
+        runner(contestant)
+    return dict(pairs)
+
+
+def _identity(contestant: Contestant) -> str:
+    return contestant if isinstance(contestant, str) else f"{type(contestant).__name__} {joblib.hash(contestant)}"
+
+
+def _distinct(kind: str, names: list[str]) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"the {kind} {name} is given {count} times; if they differ, pass a dict that names them")
+
+
+def _amount(name: str, amount: float | str, about: dict[str, Any]) -> float:
+    """Read a budget such as 3000, "200D" (times the dimension) or "0.01mn" (times machines and jobs)."""
+    match = _AMOUNT.fullmatch(str(amount).replace("_", "").replace(" ", ""))
+    if match is None or not 0 < float(match[1]) < 1e18:
+        raise ValueError(f"{name} must be a positive number, or a multiple such as 200D or 0.01mn; got {amount!r}")
+    unit = (match[2] or "").lower()
+    if unit == "mn" and not about["machines"]:
+        raise ValueError(f"{name}={amount!r} counts machines and jobs, but {about['problem']} is no flow shop")
+    return float(match[1]) * int({"": 1, "d": about["dim"], "mn": about["dim"] * (about["machines"] or 0)}[unit])

@@ -1,0 +1,101 @@
+"""A comparison on disk: ``settings.json``, and ``runs.jsonl`` with a line per finished run."""
+
+import json
+import math
+import os
+import platform
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+
+from .._files import write_atomically
+from .runs import Record
+
+FORMAT = 1
+_PACKAGES = ("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad", "cma", "minionpy", "pygmo", "ioh")
+
+
+def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:
+    """Return a folder's header and finished runs. A last line that a kill cut short is no run."""
+    path = folder / "settings.json"
+    if not path.is_file():
+        raise ValueError(f"{folder} holds no comparison: it has no settings.json")
+    header = _parse(path.read_bytes(), str(path))
+    if "format" not in header or "settings" not in header:
+        raise ValueError(f"{path} was not written by hybrid-plugins; choose another folder")
+    if header["format"] != FORMAT:
+        raise ValueError(
+            f"{path} has format {header['format']} and this release reads {FORMAT}; upgrade hybrid-plugins"
+        )
+    path = folder / "runs.jsonl"
+    lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
+    return header, [_parse(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
+
+
+@contextmanager
+def appending(folder: Path, settings: dict[str, Any]) -> Iterator[tuple[list[Record], Callable[[Record], None]]]:
+    """Lock a folder for these settings, and give its finished runs and a function that stores another."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(f"another comparison is running in {folder}") from None
+    try:
+        if not (folder / "settings.json").exists():
+            if (folder / "runs.jsonl").exists():
+                raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
+            header = {"format": FORMAT, "settings": settings, "versions": _versions()}
+            write_atomically(folder / "settings.json", json.dumps(_plain(header), indent=1).encode())
+        header, records = read(folder)
+        changed = [key for key, value in _plain(settings).items() if header["settings"].get(key) != value]
+        if changed:
+            raise ValueError(
+                f"{folder} holds a comparison with different settings ({', '.join(changed)}); "
+                "repeat those in its settings.json, or choose another folder"
+            )
+        with (folder / "runs.jsonl").open("a+b") as file:
+            file.seek(0)
+            file.truncate(file.read().rfind(b"\n") + 1)
+
+            def add(record: Record) -> None:
+                file.write(json.dumps(_plain(record), separators=(",", ":")).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+
+            yield records, add
+    finally:
+        lock.release()
+
+
+def _parse(text: bytes, place: str) -> dict[str, Any]:
+    with suppress(ValueError):
+        if isinstance(value := json.loads(text), dict):
+            return value
+    raise ValueError(f"{place} is damaged: it is not a JSON object")
+
+
+def _plain(value: Any) -> Any:
+    """Return a value as standard JSON can hold it: numbers that are not finite become null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else repr(value)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions

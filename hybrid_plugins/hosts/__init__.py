@@ -1,0 +1,1 @@
+"""The adapters between a `Search` and pymoo or Nevergrad."""

@@ -1,0 +1,97 @@
+"""Everything that we use of Nevergrad beyond its public interface and its documented hooks for subclasses."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+from nevergrad.parametrization import _datalayers as layers
+from nevergrad.parametrization import parameter as p
+from nevergrad.parametrization.container import Container
+from nevergrad.parametrization.utils import float_penalty
+
+from ..operators.types import Floats
+
+Path = tuple[Any, ...]
+# Nevergrad clips losses to 5e20, with a warning.
+LARGEST_LOSS = float(np.nextafter(5e20, 0))
+
+
+def walk(parameter: p.Parameter, path: Path = ()) -> list[tuple[Path, p.Parameter]]:
+    """Return a parameter and all those inside it, each with the keys that lead to it."""
+    found = [(path, parameter)]
+    if isinstance(parameter, Container):
+        for key, child in parameter._content.items():
+            found += walk(child, (*path, key))
+    return found
+
+
+def is_leaf(parameter: p.Parameter) -> bool:
+    return not isinstance(parameter, Container) and parameter.dimension > 0
+
+
+def arity(leaf: p.Data) -> int | None:
+    """Return the number of options if the leaf holds the indices of a choice."""
+    return next((layer.arity for layer in layers.Int.filter_from(leaf) if layer.arity), None)
+
+
+def choose(leaf: p.Data, indices: Floats) -> None:
+    leaf.value = indices
+    if layers.SoftmaxSampling.filter_from(leaf):
+        leaf._value = 1000.0 * (leaf._value > 0)  # so that a copy, which samples again, chooses the same
+
+
+def bounded_layer(leaf: p.Data) -> tuple[int, Any, Any]:
+    """Return the depth in a leaf's stack of transforms at which it is a plain box, and the bounds there.
+
+    That is the output of its first bound: the exponent of a ``Log``, say. Without bounds, it is the raw data.
+    """
+    depth, lower, upper = 0, -np.inf, np.inf
+    for index, layer in enumerate(leaf._layers):
+        if isinstance(layer, layers.BoundLayer):
+            low, high = layer.bounds
+            depth = index
+            lower = lower if low is None else np.maximum(lower, low)
+            upper = upper if high is None else np.minimum(upper, high)
+        elif depth:
+            break
+    return depth, lower, upper
+
+
+def is_transformed(leaf: p.Data, depth: int) -> bool:
+    """Return whether arithmetic lies between a depth and the leaf's value."""
+    return any(isinstance(layer, layers.Operation) for layer in leaf._layers[depth + 1 :])
+
+
+def read(leaf: p.Data, depth: int) -> Floats:
+    return np.array(leaf._layers[depth]._layered_get_value(), dtype=float)
+
+
+def write(leaf: p.Data, depth: int, values: Floats) -> None:
+    with np.errstate(divide="ignore"):
+        leaf._layers[depth]._layered_set_value(values)
+    if depth and np.isinf(leaf._value).any():  # a tanh bound is reached only at infinity
+        leaf._value = np.clip(leaf._value, -1e9, 1e9)
+
+
+def constrained_paths(parametrization: p.Parameter) -> list[Path]:
+    return [path for path, parameter in walk(parametrization) if parameter._constraint_checkers]
+
+
+def cheap_violation(parameter: p.Parameter) -> float:
+    return float(sum(float_penalty(constraint(parameter.value)) for constraint in parameter._constraint_checkers))
+
+
+def withdraw_jobs(state: dict[str, Any], failed_only: bool = False) -> list[p.Parameter]:
+    """Remove the jobs of ``minimize`` from an optimizer's attributes, and return their candidates as not yet asked.
+
+    With `failed_only`, remove just the job whose result was being read.
+    """
+    running, finished = list(state["_running_jobs"]), list(state["_finished_jobs"])
+    taken, kept = (finished[:1], finished[1:]) if failed_only else (finished + running, [])
+    state["_running_jobs"], state["_finished_jobs"] = running if failed_only else [], deque(kept)
+    state["_num_ask"] -= len(taken)
+    return [candidate for candidate, _ in taken]
+
+
+def count_ask(optimizer: Any) -> None:
+    optimizer._num_ask += 1

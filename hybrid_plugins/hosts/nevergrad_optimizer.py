@@ -1,0 +1,174 @@
+"""Any of our algorithms as a Nevergrad optimizer."""
+
+import copy
+import math
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from nevergrad.common import errors
+from nevergrad.optimization import base
+from nevergrad.parametrization import parameter as p
+
+from .. import _checks as check
+from .._files import write_atomically
+from ..search.dispatch import Dispatcher, Ticket
+from ..search.protocol import Context
+from ..search.search import Phase, Search
+from . import nevergrad_internals as internals
+from . import stored
+from .interrupts import shield
+from .nevergrad_variables import Variables
+from .parameters import Parameters
+
+
+class Configured(base.ConfiguredOptimizer):
+    """What Nevergrad's registry holds: call it with a parametrization, a budget and a number of workers."""
+
+    def __init__(self, algorithm: Parameters) -> None:
+        super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
+        self.name = repr(algorithm).removesuffix("()")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Configured) and repr(self.config()) == repr(other.config())
+
+    def __hash__(self) -> int:
+        return hash(repr(self.config()))
+
+
+class HybridOptimizer(base.Optimizer):
+    """Runs a `Search` in Nevergrad."""
+
+    def __init__(
+        self, parametrization: Any, budget: int | None = None, num_workers: int = 1, *, config: Configured
+    ) -> None:
+        if budget is not None:
+            check.number("budget", budget, 1)
+        super().__init__(parametrization, budget=budget, num_workers=check.integer("num_workers", num_workers, 1))
+        self._algorithm: Parameters = config.config()["algorithm"]
+        self._running: tuple[Variables, Dispatcher] | None = None
+        self._tickets: dict[str, Ticket] = {}
+        self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump
+        self._best: p.Parameter | None = None
+
+    @property
+    def phases(self) -> dict[str, Phase]:
+        """For each phase, its evaluations and by how much it lowered the best loss."""
+        return {} if self._running is None else dict(self._running[1].search.phases)
+
+    @property
+    def elite_archive(self) -> list[p.Parameter] | None:
+        """The elite archive as candidates with their losses, or None for an algorithm without one."""
+        variables, dispatcher = self._parts()
+        if dispatcher.search.strategy.elites is None:
+            return None
+        candidates = []
+        for elite in dispatcher.search.strategy.elites:
+            candidates.append(variables.candidate(elite.point.X[0]))
+            candidates[-1].loss = float(elite.point.f[0])
+        return candidates
+
+    def _parts(self) -> tuple[Variables, Dispatcher]:
+        """The search starts on first use, as users seed the parametrization after making the optimizer."""
+        limit = math.inf if self.budget is None else self.budget
+        if self._running is None:
+            rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
+            variables = Variables(self.parametrization)
+            search = Search(self._algorithm._strategy, Context(variables.box, rng, self.num_workers), limit)
+            noisy = not self.parametrization.function.deterministic
+            self._running = variables, Dispatcher(search, variables.snap, noisy)
+        self._running[1].search.schedule(limit)
+        return self._running
+
+    def ask(self) -> p.Parameter:
+        if not self._again:
+            return super().ask()
+        internals.count_ask(self)
+        return self._again.pop(0)
+
+    def _internal_ask_candidate(self) -> p.Parameter:
+        with shield:
+            variables, dispatcher = self._parts()
+            ticket = dispatcher.ask()
+        candidate = variables.candidate(ticket.x)
+        violation = variables.cheap_violation(candidate)
+        with shield:
+            if violation > 0:  # Nevergrad will drop this candidate and ask again
+                dispatcher.reject(ticket, violation)
+            else:
+                self._tickets[candidate.uid] = ticket
+        return candidate
+
+    def tell(
+        self, candidate: p.Parameter, loss: Any, constraint_violation: Any = None, penalty_style: Any = None
+    ) -> None:
+        """Take a result. Violations are ranked, not added to the loss, so `penalty_style` has no effect."""
+        if isinstance(candidate, p.MultiobjectiveReference) or (not isinstance(loss, float) and np.size(loss) != 1):
+            raise ValueError(
+                f"{self.name} minimises one objective and got {np.size(loss)} losses; "
+                "use one of Nevergrad's multi-objective optimizers, such as DE, and its pareto_front()"
+            )
+        if not isinstance(loss, float) and np.asarray(loss).dtype.kind not in "biuf":
+            raise TypeError(f"the loss must be a number, got {loss!r}")
+        f = float(loss if isinstance(loss, float) else np.ravel(loss)[0])
+        cv = 0.0 if constraint_violation is None else float(np.maximum(constraint_violation, 0.0).sum())
+        # Nevergrad's own bookkeeping gets numbers that it does not warn about.
+        tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
+        super().tell(candidate, tame, None if cv == 0 else [1.0])
+        with shield:
+            variables, dispatcher = self._parts()
+            context = dispatcher.search.context
+            best, candidate.loss = context.best, f if f < math.inf else math.inf
+            ticket = self._tickets.pop(candidate.uid, None)
+            if ticket is None:
+                dispatcher.tell_external(variables.point(candidate), f, cv + variables.cheap_violation(candidate))
+            else:
+                dispatcher.tell(ticket, f, cv)
+            if context.best is not best:
+                self._best = candidate
+            if self._again:
+                self._drop_repeat(candidate)
+
+    def _drop_repeat(self, candidate: p.Parameter) -> None:
+        """A result that was thought lost has come after all."""
+        kept = [other for other in self._again if other.uid != candidate.uid]
+        if len(kept) < len(self._again):
+            self._again = kept
+            internals.count_ask(self)
+
+    def _internal_tell_candidate(self, candidate: p.Parameter, loss: Any) -> None:
+        """`tell` does the work, as the loss that arrives here is clipped and has penalties in it."""
+
+    def recommend(self) -> p.Parameter:
+        """Return the best candidate told so far, or the initial value if there is none."""
+        if self._best is None:
+            return self.parametrization.spawn_child()
+        failure = self._parts()[1].search.failure
+        if failure:
+            warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
+            return self.parametrization.spawn_child()
+        return self._best if self.parametrization.function.deterministic else super().recommend()
+
+    def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
+        try:
+            with shield.installed():
+                return super().minimize(*args, **kwargs)
+        except BaseException:
+            # A future that failed would raise again at every later call, so its candidate is evaluated anew.
+            self._again += internals.withdraw_jobs(self.__dict__, failed_only=True)
+            raise
+
+    def dump(self, filepath: str | PathLike[str]) -> None:
+        """Save the optimizer, replacing the file atomically."""
+        write_atomically(Path(filepath), cloudpickle.dumps(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(self.__dict__)
+        state["_again"] = self._again + internals.withdraw_jobs(state)  # futures cannot be stored
+        return stored.stamped(state)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(stored.opened(state))

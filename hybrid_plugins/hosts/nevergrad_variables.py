@@ -1,0 +1,127 @@
+"""A Nevergrad parametrization as a `Box`."""
+
+from functools import reduce
+from operator import getitem
+from typing import Any
+
+import numpy as np
+from nevergrad.parametrization import parameter as p
+
+from ..operators.bounds import clip
+from ..operators.types import Floats
+from ..search.box import Box
+from . import nevergrad_internals as internals
+
+_SIGMAS = 3.0  # Nevergrad gives a bounded variable a sigma of a sixth of its width
+
+
+class _Leaf:
+    """A parameter of a kind that we do not know, searched in Nevergrad's standardized space."""
+
+    def __init__(self, path: internals.Path, reference: Any) -> None:
+        self.path, self.reference = path, reference
+        self.discrete = self.integer = False
+        self.lower: Any = -np.inf
+        self.upper: Any = np.inf
+
+    def read(self, leaf: Any) -> Floats:
+        return np.asarray(leaf.get_standardized_data(reference=self.reference))
+
+    def write(self, leaf: Any, values: Floats) -> None:
+        leaf.set_standardized_data(values, reference=self.reference)
+
+    def describe(self) -> Floats:
+        """Return a column per variable: its bounds, start, sigma, and whether it is discrete and an integer."""
+        start = self.read(self.reference)
+        sigma = 1.0
+        if not np.isfinite(self.upper - self.lower).all():
+            ones = np.ones(self.reference.dimension)
+            moved = [self.read(self.reference.copy().set_standardized_data(step)) for step in (ones, -ones)]
+            sigma = np.abs(moved - start).max(axis=0)
+        rows = np.broadcast_arrays(self.lower, self.upper, start, sigma, self.discrete, self.integer)
+        return np.array([row.ravel() for row in rows], dtype=float)
+
+
+class _Choices(_Leaf):
+    """The options of a choice, searched by index."""
+
+    def __init__(self, path: internals.Path, reference: Any, arity: int) -> None:
+        super().__init__(path, reference)
+        self.discrete = self.integer = True
+        self.lower, self.upper = 0, arity - 1
+
+    def read(self, leaf: Any) -> Floats:
+        return np.array(leaf.value, dtype=float)
+
+    def write(self, leaf: Any, values: Floats) -> None:
+        internals.choose(leaf, values.astype(int))
+
+
+class _Numbers(_Leaf):
+    """An array or scalar, searched where its bounds apply."""
+
+    def __init__(self, path: internals.Path, reference: Any) -> None:
+        super().__init__(path, reference)
+        self.depth, self.lower, self.upper = internals.bounded_layer(reference)
+        self.shape = self.read(reference).shape
+        self.discrete = reference.integer
+        self.integer = self.discrete and not internals.is_transformed(reference, self.depth)
+
+    def read(self, leaf: Any) -> Floats:
+        return internals.read(leaf, self.depth)
+
+    def write(self, leaf: Any, values: Floats) -> None:
+        internals.write(leaf, self.depth, values.reshape(self.shape))
+
+
+def _leaf(path: internals.Path, parameter: p.Parameter) -> _Leaf:
+    if not isinstance(parameter, p.Data):
+        return _Leaf(path, parameter)
+    arity = internals.arity(parameter)
+    return _Numbers(path, parameter) if arity is None else _Choices(path, parameter, arity)
+
+
+class Variables:
+    """Translates between the points of a search and candidates.
+
+    A variable with both bounds is searched over its whole range. Any other starts within three sigmas
+    of its initial value, and may travel any distance.
+    """
+
+    def __init__(self, parametrization: p.Parameter) -> None:
+        self.parametrization = parametrization
+        self.leaves = [
+            _leaf(path, found) for path, found in internals.walk(parametrization) if internals.is_leaf(found)
+        ]
+        self.constrained = internals.constrained_paths(parametrization)
+        parts = [leaf.describe() for leaf in self.leaves]
+        self.ends = np.cumsum([part.shape[1] for part in parts]).tolist()
+        lower, upper, start, sigma, discrete, integer = np.concatenate(parts, axis=1)
+        self.integer = integer > 0
+        self.lower, self.upper = np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper)
+        lower, upper = self.lower - 0.5 * integer, self.upper + 0.5 * integer
+        reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(_SIGMAS * sigma, integer))
+        self.box = Box(lower, upper, discrete > 0, start - reach, start + reach)
+        self.has_integers = bool(self.integer.any())
+
+    def snap(self, x: Floats) -> Floats:
+        """Return a copy of x with its integers rounded."""
+        x = np.where(self.integer, np.rint(x) + 0.0, x) if self.has_integers else x  # adding 0 turns -0.0 into 0.0
+        return clip(x, self.lower, self.upper)
+
+    def candidate(self, x: Floats) -> p.Parameter:
+        candidate, x, start = self.parametrization.spawn_child(), self.snap(x), 0
+        for leaf, end in zip(self.leaves, self.ends, strict=True):
+            leaf.write(_at(candidate, leaf.path), x[start:end])
+            start = end
+        return candidate
+
+    def point(self, candidate: p.Parameter) -> Floats:
+        return self.box.clip(np.concatenate([leaf.read(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
+
+    def cheap_violation(self, candidate: p.Parameter) -> float:
+        return sum(internals.cheap_violation(_at(candidate, path)) for path in self.constrained)
+
+
+def _at(parameter: Any, path: internals.Path) -> Any:
+    return reduce(getitem, path, parameter)

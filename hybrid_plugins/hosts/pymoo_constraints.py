@@ -1,0 +1,18 @@
+"""pymoo's constraint violation, for a whole batch at once."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.individual import Individual, calc_cv
+
+
+def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:
+    """Return each row's violation as ``Individual.CV`` gives it, with 0 for a feasible row and inf for NaN."""
+    config = Individual.default_config()
+    rules = config["cv_ieq"], config["cv_eq"]
+    if all(rule["func"] is np.sum and rule["scale"] is None and rule["pow"] is None for rule in rules):
+        total = np.maximum(G - rules[0]["eps"], 0).sum(1) + np.maximum(np.abs(H) - rules[1]["eps"], 0).sum(1)
+    else:
+        total = calc_cv(G, H, config)
+    return np.where(total <= config["cv_eps"], 0.0, np.fmin(total, np.inf))

@@ -1,0 +1,75 @@
+"""Between pymoo's results and `Points`.
+
+An ``Individual`` costs several times as much as a whole step of DE, so results stay arrays where they
+can: F, G and H ride in the extra columns of Y, and any other outputs in a dict as the row's tag. Where
+an ``Individual`` exists already, it is the tag.
+"""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from ..operators.types import Floats
+from ..search.points import SKIPPED, Points
+from .pymoo_constraints import violation
+from .pymoo_variables import Variables
+
+OUTPUTS = ["F", "G", "H"]
+
+
+def from_outputs(X: Floats, out: dict[str, Any]) -> Points:
+    """Make points from what ``Problem.evaluate`` returned for them."""
+    F, G, H = out["F"], out["G"], out["H"]
+    if G.size or H.size:
+        points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1))
+    else:
+        points = Points.measured(X, F[:, 0], 0.0, F)
+    if len(out) > len(OUTPUTS):
+        extras = {key: values for key, values in out.items() if key not in OUTPUTS and values is not None}
+        for row in range(len(X)):
+            points.tags[row] = {key: _entry(values, row) for key, values in extras.items()}
+    return points
+
+
+def _entry(values: Any, row: int) -> Any:
+    value = values[row] if np.ndim(values) else values[()]
+    return value.copy() if isinstance(value, np.ndarray) else value
+
+
+def from_individuals(X: Floats, individuals: Population, problem: Problem) -> Points:
+    out = {}
+    for key, size in zip(OUTPUTS, (1, problem.n_ieq_constr, problem.n_eq_constr), strict=True):
+        values = [individual.get(key) if size else () for individual in individuals]
+        if any(value is None or np.size(value) != size for value in values):
+            raise ValueError(f"each individual needs {size} value(s) of {key}: evaluate them all before tell")
+        out[key] = np.array([np.ravel(value) for value in values], dtype=float).reshape(len(X), size)
+    points = from_outputs(X, out)
+    points.tags[:] = individuals
+    return points
+
+
+def supplied_gradients(dF: Any, points: Points, variables: Variables) -> Floats:
+    """Return dF for the free variables, or fail if the problem does not set it."""
+    size = len(variables.names)
+    # pymoo fills an output that the problem leaves out with inf.
+    if np.size(dF) != len(points) * size or (np.isposinf(dF).all() and np.isfinite(points.f).any()):
+        raise ValueError('use_gradient=True, but the problem does not set out["dF"]')
+    return np.reshape(dF, (len(points), size))[:, variables.free]
+
+
+def to_population(points: Points, variables: Variables, problem: Problem) -> Population:
+    """Return the evaluated rows of `points` as individuals."""
+    individuals = []
+    split = 3 + problem.n_ieq_constr
+    for x, y, tag in zip(variables.decode(points.X), points.Y.copy(), points.tags, strict=True):
+        if isinstance(tag, Individual):
+            individuals.append(tag)
+        elif tag is not SKIPPED:
+            individual = Individual(X=x.copy(), F=y[2:3], G=y[3:split], H=y[split:])
+            individual.set_by_dict(**(tag or {}))
+            individual.evaluated.update(OUTPUTS, tag or ())
+            individuals.append(individual)
+    return Population(individuals)

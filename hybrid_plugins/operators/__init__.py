@@ -1,0 +1,1 @@
+"""The mathematics, on NumPy arrays alone. Rows are points."""

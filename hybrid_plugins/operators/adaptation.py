@@ -1,0 +1,141 @@
+"""Where a trial's scale factor F and crossover rate CR come from, and how they learn from the winners."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from .mutation import draw
+from .types import Floats, Indices
+
+
+class Successes(NamedTuple):
+    """The trials of one generation that beat their targets. The weights sum to 1."""
+
+    targets: Indices
+    F: Floats
+    CR: Floats
+    weights: Floats
+    rate: float  # their share of all trials
+
+
+class Control(Protocol):
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        """Return F and CR for a trial on each target, when the share `t` of the run is spent."""
+
+    def learn(self, won: Successes) -> None:
+        """Adapt to a generation that had at least one success."""
+
+
+def cauchy_F(rng: Generator, centre: Floats | float, n: int) -> Floats:
+    """Draw from Cauchy(centre, 0.1) given that the draw is positive, and cut at 1.
+
+    Inverting the distribution function on its positive part equals redrawing, without the loop.
+    """
+    top = np.pi / 2
+    return np.minimum(centre + 0.1 * np.tan(top - rng.random(n) * (top + np.arctan(10 * centre))), 1.0)
+
+
+def normal_CR(rng: Generator, centre: Floats | float, n: int, floor: float = 0.0, spread: float = 0.1) -> Floats:
+    return np.minimum(np.maximum(centre + spread * rng.standard_normal(n), floor), 1.0)
+
+
+def lehmer_mean(values: Floats, weights: Floats) -> float:
+    """Return Σw·v² / Σw·v, which leans toward the larger values, or 0 if all are 0."""
+    weighted = weights * values
+    total = weighted.sum()
+    return float(weighted @ values / total) if total > 0 else 0.0
+
+
+@dataclass
+class Constant:
+    F: float
+    CR: float
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        return np.full(len(targets), self.F), np.full(len(targets), self.CR)
+
+    def learn(self, won: Successes) -> None:
+        """Nothing adapts."""
+
+
+class SelfAdaptive:
+    """jDE: each individual has its own F and CR. They are redrawn now and then, and stay if the trial wins."""
+
+    def __init__(self, size: int, F: float, CR: float, tau: tuple[float, float], F_range: tuple[float, float]) -> None:
+        self.F, self.CR = np.full(size, F, dtype=float), np.full(size, CR, dtype=float)
+        self.tau, self.F_range = tau, F_range
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        u = rng.random((4, len(targets)))
+        low, high = self.F_range
+        F = np.where(u[0] < self.tau[0], low + u[1] * (high - low), self.F.take(targets))
+        return F, np.where(u[2] < self.tau[1], u[3], self.CR.take(targets))
+
+    def learn(self, won: Successes) -> None:
+        self.F[won.targets], self.CR[won.targets] = won.F, won.CR
+
+
+@dataclass
+class MovingMeans:
+    """JADE: the centres move at rate `c` toward the winners' Lehmer mean (F) and arithmetic mean (CR)."""
+
+    F: float
+    CR: float
+    c: float
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        return cauchy_F(rng, self.F, len(targets)), normal_CR(rng, self.CR, len(targets))
+
+    def learn(self, won: Successes) -> None:
+        self.F += self.c * (lehmer_mean(won.F, np.ones(len(won.F))) - self.F)
+        self.CR += self.c * (float(won.CR.sum()) / len(won.CR) - self.CR)
+
+
+class SuccessHistory:
+    """SHADE: a ring of centres. Each generation overwrites one with the winners' weighted means."""
+
+    def __init__(self, slots: int, F: float, CR: float) -> None:
+        self.F, self.CR = np.full(slots, F, dtype=float), np.full(slots, CR, dtype=float)
+        self.next = 0
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        n = len(targets)
+        slot = draw(rng, len(self.F), n)
+        return cauchy_F(rng, self.F.take(slot), n), normal_CR(rng, self.CR.take(slot), n)
+
+    def learn(self, won: Successes) -> None:
+        self.F[self.next] = lehmer_mean(won.F, won.weights)
+        self.CR[self.next] = self._mean_CR(won)
+        self.next = (self.next + 1) % len(self.F)
+
+    def _mean_CR(self, won: Successes) -> float:
+        return float(won.weights @ won.CR)
+
+
+class TerminalHistory(SuccessHistory):
+    """L-SHADE: CR also takes the Lehmer mean, and a slot whose winners all had CR = 0 gives 0 for good."""
+
+    def _mean_CR(self, won: Successes) -> float:
+        terminal = self.CR[self.next] == -np.inf or not won.CR.any()
+        return -np.inf if terminal else lehmer_mean(won.CR, won.weights)
+
+
+class JSOHistory(SuccessHistory):
+    """jSO: the last slot stays at 0.9, the others move halfway, and early trials keep CR high and F low."""
+
+    def __init__(self, slots: int, F: float, CR: float) -> None:
+        super().__init__(slots, F, CR)
+        self.F[-1] = self.CR[-1] = 0.9
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        F, CR = super().sample(rng, targets, t)
+        if t < 0.5:
+            CR = np.maximum(CR, 0.7 if t < 0.25 else 0.6)
+        return (np.minimum(F, 0.7) if t < 0.6 else F), CR
+
+    def learn(self, won: Successes) -> None:
+        self.F[self.next] = (self.F[self.next] + lehmer_mean(won.F, won.weights)) / 2
+        self.CR[self.next] = (self.CR[self.next] + lehmer_mean(won.CR, won.weights)) / 2
+        self.next = (self.next + 1) % (len(self.F) - 1)

@@ -1,0 +1,130 @@
+"""DE mutations: each adds scaled differences of population members to a base point."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from .archive import Archive
+from .types import Floats, Indices
+
+# Each scheme and the number of random donors that it takes.
+SCHEMES = {"rand/1": 3, "best/1": 2, "rand/2": 5, "best/2": 4, "rand-to-best/1": 3, "current-to-best/1": 2}
+
+
+class Mutation(Protocol):
+    archive: Archive | None
+
+    @property
+    def min_size(self) -> int:
+        """The smallest population that it works on."""
+
+    def __call__(self, rng: Generator, X: Floats, order: Indices, targets: Indices, F: Floats, t: float) -> Floats:
+        """Return a mutant for each target. `order` lists X from best to worst; `t` is the share of the run spent."""
+
+
+def draw(rng: Generator, high: int | Indices, n: int) -> Indices:
+    """Return n integers below `high`. This is several times faster than ``rng.integers`` for small n."""
+    return (rng.random(n) * high).astype(np.intp)
+
+
+def donors(rng: Generator, size: int, targets: Indices, count: int) -> Indices:
+    """Return (count, targets) indices below `size`, which in each column differ from each other and the target."""
+    offsets = (rng.random((count, len(targets))) * np.arange(size - 1, size - 1 - count, -1)[:, None]).astype(np.intp)
+    for row in range(count - 2, -1, -1):  # decode a Lehmer code: later draws skip over earlier ones
+        later = offsets[row + 1 :]
+        later += later >= offsets[row]
+    return (offsets + (targets + 1)) % size
+
+
+def third_donor(rng: Generator, size: int, first: Indices, second: Indices) -> Indices:
+    """Return indices below `size` that differ from two others, which differ from each other."""
+    index = draw(rng, size - 2, len(first))
+    index += index >= np.minimum(first, second)
+    index += index >= np.maximum(first, second)
+    return index
+
+
+@dataclass
+class ClassicMutation:
+    """One of the six schemes in `SCHEMES`."""
+
+    scheme: str
+    archive: Archive | None = None
+
+    @property
+    def min_size(self) -> int:
+        return max(4, SCHEMES[self.scheme] + 1)
+
+    def __call__(self, rng: Generator, X: Floats, order: Indices, targets: Indices, F: Floats, t: float) -> Floats:
+        r = X.take(donors(rng, len(X), targets, SCHEMES[self.scheme]), axis=0)
+        best = X[order[0]]
+        if self.scheme.startswith("best"):
+            base = best
+        elif self.scheme.startswith("current"):
+            base = X.take(targets, axis=0)
+        else:
+            base, r = r[0], r[1:]
+        step = r[0] - r[1]
+        if self.scheme.endswith("2"):
+            step += r[2] - r[3]
+        if "to-best" in self.scheme:
+            step += best - base
+        step *= F[:, None]
+        step += base
+        return step
+
+
+@dataclass
+class CurrentToPBest:
+    """JADE's v = x + F·(pbest − x) + F·(r1 − r2), with pbest among the best share `p` and r2 also from the archive."""
+
+    p: float
+    archive: Archive | None
+    fewest: int = 1  # the least number of individuals that pbest is drawn from
+    min_size = 4
+
+    def _pool(self, rng: Generator, size: int, n: int, t: float) -> int | Indices:
+        return max(self.fewest, round(self.p * size))
+
+    def _pull(self, F: Floats, t: float) -> Floats:
+        return F
+
+    def __call__(self, rng: Generator, X: Floats, order: Indices, targets: Indices, F: Floats, t: float) -> Floats:
+        size, n = len(X), len(targets)
+        union = X if self.archive is None else self.archive.joined_to(X)
+        pbest = order.take(draw(rng, self._pool(rng, size, n, t), n))
+        r1 = draw(rng, size - 1, n)
+        r1 += r1 >= targets
+        r2 = third_donor(rng, len(union), targets, r1)
+        x = X.take(targets, axis=0)
+        pull, step = X.take(pbest, axis=0), X.take(r1, axis=0)
+        pull -= x
+        pull *= self._pull(F, t)[:, None]
+        step -= union.take(r2, axis=0)
+        step *= F[:, None]
+        step += pull
+        step += x
+        return step
+
+
+class CurrentToRandomPBest(CurrentToPBest):
+    """SHADE's form: each trial draws its own share from [2/NP, p]."""
+
+    def _pool(self, rng: Generator, size: int, n: int, t: float) -> Indices:
+        return np.rint(2 + rng.random(n) * max(0.0, self.p * size - 2)).astype(np.intp)
+
+
+@dataclass
+class WeightedCurrentToPBest(CurrentToPBest):
+    """jSO's form: the share falls from `p` to `p_end`, and the pull toward pbest grows with time."""
+
+    fewest: int = 2
+    p_end: float = 0.125
+
+    def _pool(self, rng: Generator, size: int, n: int, t: float) -> int:
+        return max(self.fewest, round((self.p + (self.p_end - self.p) * t) * size))
+
+    def _pull(self, F: Floats, t: float) -> Floats:
+        return F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)

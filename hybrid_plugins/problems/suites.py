@@ -1,0 +1,95 @@
+"""The CEC and BBOB suites, evaluated by the compiled code of minionpy, pygmo and ioh."""
+
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks as check
+from .._extras import require
+from .base import Benchmark
+
+
+class _Compiled(Benchmark):
+    """A problem backed by an extension object, which is rebuilt after pickling."""
+
+    function: int
+
+    def _load(self) -> Any:
+        raise NotImplementedError
+
+    @cached_property
+    def _native(self) -> Any:
+        return self._load()
+
+    def _values(self, X: NDArray[Any]) -> ArrayLike:
+        values: list[float] = self._native(X.tolist())
+        return values
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in self.__dict__.items() if key != "_native"}
+
+
+class CEC2013(_Compiled):
+    """Function 1 to 28 of CEC 2013, from pygmo, whose F5 and F21 differ from the organisers' code."""
+
+    FUNCTIONS = tuple(range(1, 29))
+
+    def __init__(self, function: int, n_var: int = 10) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        n_var = check.one_of("the dimension of CEC 2013", n_var, (2, 5, *range(10, 101, 10)))
+        require("pygmo")
+        optimum = 100.0 * (function - 15 if function < 15 else function - 14)
+        super().__init__(f"cec2013-f{function}-d{n_var}", optimum, n_var=n_var, xl=-100.0, xu=100.0)
+
+    def _load(self) -> Any:
+        pygmo = require("pygmo")
+        return pygmo.problem(pygmo.cec2013(self.function, self.n_var))
+
+    def _values(self, X: NDArray[Any]) -> ArrayLike:
+        return list(map(self._native.fitness, X.astype(float, copy=False)))
+
+
+class CEC2017(_Compiled):
+    """Function 1 or 3 to 30 of CEC 2017 (the organisers withdrew F2), from minionpy."""
+
+    FUNCTIONS = (1, *range(3, 31))
+
+    def __init__(self, function: int, n_var: int = 10) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        n_var = check.one_of("the dimension of CEC 2017", n_var, (10, 30, 50, 100))
+        require("minionpy")
+        super().__init__(f"cec2017-f{function}-d{n_var}", 100.0 * function, n_var=n_var, xl=-100.0, xu=100.0)
+
+    def _load(self) -> Any:
+        return require("minionpy").CEC2017Functions(self.function, self.n_var)
+
+
+class CEC2011(_Compiled):
+    """Real-world problem 1 to 22 of CEC 2011, from minionpy. Each has its own dimension."""
+
+    FUNCTIONS = tuple(range(1, 23))
+
+    def __init__(self, function: int) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        native = self._native
+        name = f"cec2011-f{function}-d{native.dimension}"
+        super().__init__(name, None, n_var=native.dimension, xl=native.lb, xu=native.ub)
+
+    def _load(self) -> Any:
+        return require("minionpy").CEC2011Functions(self.function)
+
+
+class BBOB(_Compiled):
+    """An instance of noiseless BBOB function 1 to 24, from ioh."""
+
+    FUNCTIONS = tuple(range(1, 25))
+
+    def __init__(self, function: int, n_var: int = 10, instance: int = 1) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        self.instance = check.integer("instance", instance, 1)
+        self.n_var = check.integer("the dimension of BBOB", n_var, 2)
+        super().__init__(f"bbob-f{function}-d{n_var}", self._native.optimum.y, n_var=n_var, xl=-5.0, xu=5.0)
+
+    def _load(self) -> Any:
+        return require("ioh").get_problem(self.function, self.instance, self.n_var)

@@ -1,0 +1,2 @@
+def read_times(path, instance, decimal):
+    raise NotImplementedError

@@ -1,0 +1,44 @@
+"""The search space."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ..operators.bounds import clip
+from ..operators.types import Floats, Mask
+
+# Stands for a missing bound: beyond any real use, and its square is still finite.
+FAR = 1e150
+
+
+class Box:
+    """Variables in the user's own units, each between `lower` and `upper`.
+
+    Samples come from the region [low, high], which is the whole box unless a bound is missing.
+    `scale` is the region's first width: methods that measure lengths divide by it. A `discrete`
+    variable is searched as a real one, which the host rounds.
+    """
+
+    def __init__(
+        self, lower: Floats, upper: Floats, discrete: Mask, low: Floats | None = None, high: Floats | None = None
+    ) -> None:
+        self.lower, self.upper = np.maximum(lower, -FAR), np.minimum(upper, FAR)
+        self.low = self.lower if low is None else self.clip(low)
+        self.high = self.upper if high is None else self.clip(high)
+        self.scale = self.high - self.low
+        self.dim = len(lower)
+        self.continuous = np.flatnonzero(~discrete)
+        self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
+
+    def clip(self, X: Floats) -> Floats:
+        return clip(X, self.lower, self.upper)
+
+    def sample(self, rng: Generator, n: int) -> Floats:
+        return self.clip(self.low + rng.random((n, self.dim)) * (self.high - self.low))
+
+    def follow(self, x: Floats) -> bool:
+        """If x has left the region, centre a region four times as wide on it and return True."""
+        if not self.is_open or ((self.low <= x) & (x <= self.high)).all():
+            return False
+        reach = 2 * (self.high - self.low)
+        self.low, self.high = self.clip(x - reach), self.clip(x + reach)
+        return True

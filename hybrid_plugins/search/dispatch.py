@@ -1,0 +1,150 @@
+"""A `Search` served one point at a time, to workers whose results come back in any order, late or never."""
+
+import hashlib
+import math
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.types import Floats
+from .points import Points
+from .protocol import Batch, Notes
+from .search import Search
+
+EXTERNAL = "external"  # the phase of points that the user brought
+_REMEMBERED = 4096
+_FAILED = (math.inf, math.inf)
+
+
+class Ticket(NamedTuple):
+    """A point that is out. `place` is its batch's serial number and its row there, or None for a spare."""
+
+    x: Floats
+    phase: str
+    notes: Notes | None
+    place: tuple[int, int] | None
+    key: bytes
+
+
+class Dispatcher:
+    """Hands out the batch point by point, then spares, and never blocks.
+
+    A point that was handed out lately is answered from memory, unless the objective is noisy. `snap`
+    maps the points that mean the same to the objective, such as those that round alike, to one.
+    """
+
+    def __init__(self, search: Search, snap: Callable[[Floats], Floats], noisy: bool) -> None:
+        self.search, self.snap, self.noisy = search, snap, noisy
+        self.known: OrderedDict[bytes, tuple[float, float]] = OrderedDict()
+        self.spares: list[Ticket] = []
+        self.results: Points | None = None  # of the batch that is out; a row counts as failed until it is told
+        self.serial = self.handed = self.missing = 0
+        self.waited = 0  # results that came since the batch's last point went out
+        self.idle = self.barren = 0
+
+    def ask(self) -> Ticket:
+        # A result is given up once the workers have had time for two more rounds.
+        if self.results is not None and self.waited > 2 * self.search.context.workers:
+            self._close(self.results)
+        if self.idle:
+            self.idle -= 1
+            return self._spare()
+        for _ in range(3):
+            ticket = self._from_batch()
+            if ticket is not None:
+                self.barren = 0
+                return ticket
+            if self.results is not None:
+                return self._spare()
+        # The search repeats itself. Back off, as asking it again at every call would cost much time.
+        self.barren += 1
+        self.idle = min(self.barren - 1, 50)
+        return self._spare()
+
+    def tell(self, ticket: Ticket, f: float, cv: float) -> None:
+        point = self._record(ticket.x, f, cv, ticket.phase)
+        if self.results is not None and self.handed == len(self.results):
+            self.waited += 1
+        self._settle(ticket, point)
+
+    def reject(self, ticket: Ticket, cv: float) -> None:
+        """Take back a point that breaks a constraint by `cv` and will not be evaluated. It costs no budget."""
+        self._settle(ticket, Points(ticket.x[None], np.array([[math.inf, cv]])))
+
+    def tell_external(self, x: Floats, f: float, cv: float) -> None:
+        point = self._record(x, f, cv, EXTERNAL)
+        self._remember(self._key(x), point)
+        self.search.inject(point, ())
+
+    def _record(self, x: Floats, f: float, cv: float, phase: str) -> Points:
+        point = Points.measured(x[None], np.array([f]), cv)
+        self.search.record(point, phase)
+        return point
+
+    def _settle(self, ticket: Ticket, point: Points) -> None:
+        self._remember(ticket.key, point)
+        if self.results is not None and ticket.place is not None and ticket.place[0] == self.serial:
+            self._fill(self.results, ticket.place[1], point.Y[0])
+        elif ticket.notes is not None:
+            self.search.inject(point, ticket.notes)
+
+    def _fill(self, results: Points, row: int, result: Floats | tuple[float, float]) -> None:
+        results.Y[row], results.tags[row] = result, None
+        self.missing -= 1
+        if not self.missing:
+            self._close(results)
+
+    def _close(self, results: Points) -> None:
+        self.results, self.spares, self.waited = None, [], 0
+        self.search.tell(results)
+
+    def _from_batch(self) -> Ticket | None:
+        batch = self.search.ask()
+        if self.results is None:
+            self.results = Points.skipped(batch.X)
+            self.serial, self.handed, self.missing = self.serial + 1, 0, len(batch.X)
+        while self.results is not None and self.handed < len(batch.X):
+            row, self.handed = self.handed, self.handed + 1
+            ticket = self._ticket(batch, row, (self.serial, row))
+            if self._claim(ticket):
+                return ticket
+            self._fill(self.results, row, self.known[ticket.key])
+        return None
+
+    def _spare(self) -> Ticket:
+        context = self.search.context
+        if not self.spares:
+            batch = self.search.spare(max(4, context.workers // 4))
+            self.spares = [self._ticket(batch, row, None) for row in range(len(batch.X))]
+        while self.spares:
+            ticket = self.spares.pop()
+            if self._claim(ticket):
+                return ticket
+        for _ in range(20):  # a small discrete space may hold no new point at all
+            ticket = self._ticket(Batch(context.box.sample(context.rng, 1), "random", ()), 0, None)
+            if self._claim(ticket):
+                break
+        return ticket
+
+    def _ticket(self, batch: Batch, row: int, place: tuple[int, int] | None) -> Ticket:
+        x = batch.X[row].copy()
+        notes = batch.notes and tuple(note[row : row + 1] for note in batch.notes)
+        return Ticket(x, batch.phase, notes, place, self._key(x))
+
+    def _key(self, x: Floats) -> bytes:
+        return hashlib.blake2b(self.snap(x).tobytes(), digest_size=12).digest()
+
+    def _claim(self, ticket: Ticket) -> bool:
+        """Return whether a point is new. If so, its twins count as failed until it is told."""
+        if ticket.key in self.known:
+            return False
+        self._remember(ticket.key, None)
+        return True
+
+    def _remember(self, key: bytes, point: Points | None) -> None:
+        if not self.noisy:
+            self.known[key] = _FAILED if point is None else point.key()[::-1]
+            if len(self.known) > _REMEMBERED:
+                self.known.popitem(last=False)

@@ -1,0 +1,107 @@
+"""Evaluated points and their ranking: feasible ones by value, then the others by violation, and failures last."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..operators.types import Floats, Indices, Mask
+
+# The tag of a row that stands in for a point which was never evaluated.
+SKIPPED = False
+
+
+class Points:
+    """Rows of points X with their results Y.
+
+    Y's columns are the value `f`, the constraint violation `cv`, and whatever else the host wants back.
+    A failure has inf for both. `tags` carries one object of the host's per row, and `gradients` those
+    that a batch asked for.
+    """
+
+    __slots__ = ("X", "Y", "gradients", "tags")
+
+    def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None) -> None:
+        self.X, self.Y = X, Y
+        self.tags = np.empty(len(X), dtype=object) if tags is None else tags
+        self.gradients: Floats | None = None
+
+    @classmethod
+    def measured(cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None) -> "Points":
+        """Make points from results as they come: NaN or +inf in either number is a failure."""
+        Y = np.empty((len(X), 2 if raw is None else 2 + raw.shape[1]))
+        Y[:, 0], Y[:, 1] = f, cv
+        if not Y[:, :2].max(initial=0.0) < np.inf:
+            Y[~(Y[:, :2] < np.inf).all(axis=1), :2] = np.inf
+        if raw is not None:
+            Y[:, 2:] = raw
+        return cls(X, Y)
+
+    @classmethod
+    def skipped(cls, X: Floats, columns: int = 2) -> "Points":
+        return cls(X, np.full((len(X), columns), np.inf), np.full(len(X), SKIPPED, dtype=object))
+
+    @classmethod
+    def join(cls, parts: Sequence["Points"]) -> "Points":
+        parts = [part for part in parts if len(part)] or parts[:1]
+        X, Y = np.concatenate([part.X for part in parts]), np.concatenate([part.Y for part in parts])
+        return cls(X, Y, np.concatenate([part.tags for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Points, (self.X, self.Y, self.tags)
+
+    @property
+    def f(self) -> Floats:
+        return self.Y[:, 0]
+
+    @property
+    def cv(self) -> Floats:
+        return self.Y[:, 1]
+
+    def take(self, rows: Indices | Sequence[int]) -> "Points":
+        return Points(self.X.take(rows, axis=0), self.Y.take(rows, axis=0), self.tags.take(rows))
+
+    def put(self, rows: Indices, new: "Points") -> None:
+        self.X[rows], self.Y[rows], self.tags[rows] = new.X, new.Y, new.tags
+
+    def key(self, row: int = 0) -> tuple[float, float]:
+        """Return a tuple that is smaller for a better point."""
+        return self.Y.item(row, 1), self.Y.item(row, 0)
+
+    def order(self, slack: float = 0.0) -> Indices:
+        """Return the rows from best to worst. A violation up to `slack` counts as none."""
+        return np.lexsort((self.Y[:, 0], _violation(self.Y, slack)))
+
+
+def _violation(Y: Floats, slack: float) -> Floats:
+    return np.where((Y[:, 1] <= slack) & (Y[:, 0] < np.inf), 0.0, Y[:, 1]) if slack else Y[:, 1]
+
+
+def beats(new: Floats, old: Floats, slack: float = 0.0) -> Mask:
+    """Return where the results `new` are strictly better than the results `old`."""
+    a, b = _violation(new, slack), _violation(old, slack)
+    return np.where(a == b, new[:, 0] < old[:, 0], a < b)
+
+
+def improvement_weights(new: Floats, old: Floats, slack: float = 0.0) -> Floats:
+    """Return weights that sum to 1, in proportion to how much each winner `new` improved on `old`.
+
+    Gains in value and gains in violation have different units, so each kind is scaled to a mean of 1.
+    Replacing a failure counts as an average gain.
+    """
+    gains = old[:, 0] - new[:, 0]
+    total = gains.sum()
+    if 0 < total < np.inf and not old[:, 1].any():
+        return gains / total
+    eased = _violation(old, slack) - _violation(new, slack)
+    weights = np.ones(len(gains))
+    for kind, gain in ((eased > 0, eased), (eased == 0, gains)):
+        kind &= np.isfinite(gain)
+        if kind.any():
+            relative = gain[kind] / gain[kind].max()
+            weights[kind] = relative / relative.mean()
+    return weights / weights.sum()

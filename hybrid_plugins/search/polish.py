@@ -1,0 +1,85 @@
+"""Local searches inside a box: scaling, discrete variables, constraints and shared batches, for all of them alike."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..operators.local_search import LocalSearch
+from ..operators.types import Floats
+from .points import Points
+from .protocol import Batch, Context
+
+# Makes a local search from a start, its value, the bounds, and whether the host supplies gradients.
+Factory = Callable[[Floats, float, Floats, Floats, bool], LocalSearch]
+_MAX_BATCH_NUMBERS = 2**21
+
+
+@dataclass
+class _Job:
+    search: LocalSearch
+    best: Points
+    feasible: bool
+
+
+class Polish:
+    """A local search from each of some points. They advance together, so that their probes share batches.
+
+    They move the continuous variables only, divided by their scale. From a feasible start they lower
+    the objective and see infeasible points as failures; from an infeasible one they lower the violation
+    until it is gone.
+    """
+
+    def __init__(self, context: Context, starts: Points, factory: Factory, phase: str) -> None:
+        self.box, self.phase = context.box, phase
+        columns = self.box.continuous
+        self.scale = self.box.scale[columns]
+        lower, upper = self.box.lower[columns] / self.scale, self.box.upper[columns] / self.scale
+        self.jobs: list[_Job] = []
+        for row in range(len(starts) if len(columns) else 0):
+            cv, f = starts.key(row)
+            if math.isfinite(cv or f):
+                x = starts.X[row, columns] / self.scale
+                search = factory(x, cv or f, lower, upper, context.has_gradients and cv == 0)
+                self.jobs.append(_Job(search, starts.take([row]), cv == 0))
+        self.asked: list[tuple[_Job, int]] = []
+
+    @property
+    def results(self) -> list[Points]:
+        """The best point that each search has met."""
+        return [job.best for job in self.jobs]
+
+    def ask(self) -> Batch | None:
+        """Return the next batch, or None when every search is done."""
+        self.asked, parts, size = [], [], 0
+        for job in self.jobs:
+            if not job.search.done and size < _MAX_BATCH_NUMBERS:
+                parts.append(job.search.ask())
+                self.asked.append((job, len(parts[-1])))
+                size += parts[-1].size
+        if not parts:
+            return None
+        X = (parts[0] if len(parts) == 1 else np.concatenate(parts)) * self.scale
+        if X.shape[1] < self.box.dim:
+            moved, X = X, np.concatenate([job.best.X.repeat(n, axis=0) for job, n in self.asked])
+            X[:, self.box.continuous] = moved
+        return Batch(self.box.clip(X), self.phase, None, any(job.search.wants_gradient for job, _ in self.asked))
+
+    def tell(self, points: Points) -> None:
+        end = 0
+        values = np.where(points.cv > 0, np.inf, points.f)
+        for job, n in self.asked:
+            start, end = end, end + n
+            merit = (values if job.feasible else points.cv)[start:end]
+            row = start + int(merit.argmin())
+            if points.key(row) < job.best.key():
+                job.best = points.take([row])
+            if not job.search.wants_gradient:
+                job.search.tell(merit)
+            elif points.gradients is None:
+                job.search.done = True
+            else:
+                job.search.tell_gradient(points.gradients[start, self.box.continuous] * self.scale)
+            if not job.feasible and job.best.key()[0] == 0:
+                job.search.done = True

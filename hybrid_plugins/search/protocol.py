@@ -1,0 +1,82 @@
+"""What passes between a `Search` and the strategy inside it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from ..operators.types import Floats
+from .box import Box
+from .points import Points
+
+INITIAL = "initial"
+Notes = tuple[Floats, ...]
+
+
+class Batch(NamedTuple):
+    """Points to evaluate, and the phase that they are counted under.
+
+    `notes` are arrays with an entry per point. They come back to `inject` with a point that is told
+    outside its batch; such a point without notes only counts for the best so far.
+    """
+
+    X: Floats
+    phase: str
+    notes: Notes | None = None
+    wants_gradients: bool = False
+
+
+@dataclass
+class Context:
+    """What a strategy may know about its run. The `Search` keeps it up to date."""
+
+    box: Box
+    rng: Generator
+    workers: int = 1
+    has_gradients: bool = False  # whether the host can evaluate the objective's gradient
+    evaluations: int = 0
+    budget: float = 0.0  # the evaluations that the whole run is expected to take
+    progress: float = 0.0  # the share of the run that is spent
+    best: Points | None = None
+
+
+class Strategy:
+    """Decides which points to try. It holds no generator, thread or lambda, so it pickles between any two calls."""
+
+    size: int  # how many points it starts from
+    elites: "list[Elite] | None" = None
+
+    @property
+    def population(self) -> Points:
+        raise NotImplementedError
+
+    @property
+    def has_converged(self) -> bool:
+        """Whether more evaluations are unlikely to help."""
+        raise NotImplementedError
+
+    def ask(self) -> Batch:
+        """Return the next batch, which is never empty. `tell` is called before the next `ask`."""
+        raise NotImplementedError
+
+    def tell(self, points: Points) -> bool:
+        """Take the whole batch, in order, and return whether that ends a generation."""
+        raise NotImplementedError
+
+    def spare(self, n: int) -> Batch:
+        """Return n further useful points, for idle workers while a batch is out."""
+        raise NotImplementedError
+
+    def inject(self, points: Points, notes: Notes) -> None:
+        """Take points from outside the batch: spares, late results, and with empty notes the user's own."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Elite:
+    """One archived point. It never changes, so the copies in a pymoo history share it."""
+
+    point: Points
+
+    def __deepcopy__(self, memo: object) -> "Elite":
+        return self
