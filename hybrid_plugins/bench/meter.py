@@ -59,6 +59,11 @@ class Meter(Problem):
         """The evaluations to announce to a contestant that must be given a number."""
         return self.evaluations - self.count if self.evaluations else 10_000 * int(self.n_var)
 
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        if kwargs.get("return_as_dictionary") and kwargs.get("return_values_of") and np.ndim(X) == 2:
+            return self._measure(X, kwargs["return_values_of"])[0]  # spares pymoo's formatting a second round
+        return super().evaluate(X, *args, **kwargs)
+
     def do(self, X: NDArray[Any], return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
         return self._measure(X, return_values_of)[0]
 

@@ -81,16 +81,18 @@ def cheap_violation(parameter: p.Parameter) -> float:
     return float(sum(float_penalty(constraint(parameter.value)) for constraint in parameter._constraint_checkers))
 
 
-def withdraw_jobs(state: dict[str, Any], failed_only: bool = False) -> list[p.Parameter]:
+def withdraw_jobs(state: dict[str, Any], told: str, failed_only: bool = False) -> list[p.Parameter]:
     """Remove the jobs of ``minimize`` from an optimizer's attributes, and return their candidates as not yet asked.
 
-    With `failed_only`, remove just the job whose result was being read.
+    With `failed_only`, remove just the job whose result was being read. The candidate with the uid `told`
+    is done with, though its job may still be listed.
     """
     running, finished = list(state["_running_jobs"]), list(state["_finished_jobs"])
     taken, kept = (finished[:1], finished[1:]) if failed_only else (finished + running, [])
     state["_running_jobs"], state["_finished_jobs"] = running if failed_only else [], deque(kept)
-    state["_num_ask"] -= len(taken)
-    return [candidate for candidate, _ in taken]
+    untold = [candidate for candidate, _ in taken if candidate.uid != told]
+    state["_num_ask"] -= len(untold)
+    return untold
 
 
 def count_ask(optimizer: Any) -> None:

@@ -53,6 +53,7 @@ class HybridOptimizer(base.Optimizer):
         self._tickets: dict[str, Ticket] = {}
         self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump
         self._best: p.Parameter | None = None
+        self._last_told = ""
 
     @property
     def phases(self) -> dict[str, Phase]:
@@ -117,8 +118,9 @@ class HybridOptimizer(base.Optimizer):
         cv = 0.0 if constraint_violation is None else float(np.maximum(constraint_violation, 0.0).sum())
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
         tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
-        super().tell(candidate, tame, None if cv == 0 else [1.0])
         with shield:
+            super().tell(candidate, tame, None if cv == 0 else [1.0])
+            self._last_told = candidate.uid
             variables, dispatcher = self._parts()
             context = dispatcher.search.context
             best, candidate.loss = context.best, f if f < math.inf else math.inf
@@ -158,7 +160,7 @@ class HybridOptimizer(base.Optimizer):
                 return super().minimize(*args, **kwargs)
         except BaseException:
             # A future that failed would raise again at every later call, so its candidate is evaluated anew.
-            self._again += internals.withdraw_jobs(self.__dict__, failed_only=True)
+            self._again += internals.withdraw_jobs(self.__dict__, self._last_told, failed_only=True)
             raise
 
     def dump(self, filepath: str | PathLike[str]) -> None:
@@ -167,7 +169,7 @@ class HybridOptimizer(base.Optimizer):
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(self.__dict__)
-        state["_again"] = self._again + internals.withdraw_jobs(state)  # futures cannot be stored
+        state["_again"] = self._again + internals.withdraw_jobs(state, self._last_told)  # futures cannot be stored
         return stored.stamped(state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
