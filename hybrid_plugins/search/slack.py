@@ -1,4 +1,4 @@
-"""The ε-constraint method (Takahama and Sakai, 2006).
+"""The ε-constraint method, after Takahama and Sakai (2006).
 
 Ranking by feasibility alone pulls a population onto the first feasible spot that it finds, and on a thin
 region, such as that of an equality, it cannot move from there. So early in a run small violations are
@@ -13,23 +13,29 @@ from ..operators.types import Floats
 
 _SHARE = 0.2  # of the first population starts within the slack
 _END = 0.5  # the share of the run after which there is none
-_FINAL = 1e-6  # the level at that time, relative to the first
+_FALL = 1e-4  # the least factor by which it falls until then
 
 
 class Slack:
-    """A level of violation that falls geometrically, and to 0 as soon as feasible points are common."""
+    """A level of violation that falls geometrically, and to 0 as soon as feasible points are common.
+
+    It never exceeds the median violation, or the population could settle on an infeasible point unopposed.
+    """
 
     def __init__(self) -> None:
-        self.first: float | None = None
         self.level = 0.0
+        self.progress: float | None = None
+        self.is_over = False
 
     def update(self, violations: Floats, progress: float) -> None:
-        if self.first == 0:
+        if self.is_over:
             return
-        typical = float(np.sort(violations)[int(_SHARE * len(violations))])
+        ranked = np.sort(violations)
+        typical, median = float(ranked[int(_SHARE * len(ranked))]), float(ranked[(len(ranked) - 1) // 2])
         if typical == 0 or progress >= _END:
-            self.first = self.level = 0.0
-        elif self.first is not None:
-            self.level = self.first * _FINAL ** (progress / _END)
+            self.level, self.is_over = 0.0, True
+        elif self.progress is not None:
+            self.level = min(self.level * _FALL ** ((progress - self.progress) / _END), median)
+            self.progress = progress
         elif typical < math.inf:
-            self.first = self.level = typical
+            self.level, self.progress = typical, progress
