@@ -1,6 +1,8 @@
 """Adaptive differential evolution, and its hybrids with local search, for pymoo and Nevergrad."""
 
-from ._nevergrad import as_nevergrad, register_with_nevergrad as _register_with_nevergrad
+from ._nevergrad import as_nevergrad
+from ._nevergrad import register_with_nevergrad as _register_with_nevergrad
+from .algorithms.auto import AutoHybrid
 from .algorithms.classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .algorithms.jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
 from .algorithms.jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
@@ -22,6 +24,7 @@ __all__ = [
     "RJADETAADPLS",
     "RJADETALS",
     "SHADE",
+    "AutoHybrid",
     "Checkpoint",
     "ClassicDE",
     "RandomKeys",

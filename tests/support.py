@@ -16,7 +16,7 @@ def bowl(x):
 
 
 def ripples(x):
-    return float(np.sum((x - 1) ** 2 + 3 * (1 - np.cos(4 * (x - 1)))))
+    return bowl(x) + float(np.sum(3 * (1 - np.cos(4 * np.cumsum(x - 1)))))
 
 
 class Recorded(Problem):
@@ -69,7 +69,7 @@ def solve(host, algorithm, problem, budget, seed=1):
 
 def eager(algorithm_class, **options):
     """Return the algorithm set so that all its phases occur within a few hundred evaluations."""
-    settings = {"pop_size": 10, "kappa": 3, "elite_start": 0.1, "stagnation_limit": 1, "sigma": 5.0, "local_share": 0.7}
+    settings = {"pop_size": 10, "kappa": 3, "elite_start": 0.1, "stagnation_limit": 1, "sigma": 5.0, "local_share": 0.5}
     fields = algorithm_class.__dataclass_fields__
     return algorithm_class(**{name: value for name, value in settings.items() if name in fields} | options)
 

@@ -1,6 +1,7 @@
 """The algorithms: each names its parameters and puts operators together."""
 
 from ..hosts.pymoo_algorithm import HybridAlgorithm
+from .auto import AutoHybrid
 from .classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
 from .jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
@@ -10,6 +11,7 @@ from .shade import JSO, LSHADE, SHADE
 ALGORITHMS: dict[str, type[HybridAlgorithm]] = {
     algorithm.__name__: algorithm
     for family in (
+        (AutoHybrid,),
         (ClassicDE, DEHLS, JDE, JDEHLS),
         (JADE, RJADETA, RJADETALS, RJADETAADPLS),
         (SHADE, LSHADE, JSO, JSOCMAES, JSOLBFGS, JSOCMAESLBFGS),

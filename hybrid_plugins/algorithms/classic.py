@@ -101,4 +101,4 @@ class DEHLS(_WithHadamard, ClassicDE):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class JDEHLS(_WithHadamard, JDE):
-    """`JDE` with Hadamard local search. It takes the parameters of `JDE`, and `order` and `hls_probability` of `DEHLS`."""
+    """`JDE` with Hadamard local search. Its `order` and `hls_probability` are as for `DEHLS`."""

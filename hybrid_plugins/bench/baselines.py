@@ -24,10 +24,31 @@ from .meter import Meter
 Runner = Callable[[Meter, int], None]
 Options = dict[str, Any]
 
-_MINIONPY = (
-    "ABC ACMAES AGSK ARRDE BIPOP_aCMAES CMAES DA DE DMSPSO IMODE j2020 JADE jSO L_BFGS_B LSHADE LSHADE_cnEpSin "
-    "LSRTDE NelderMead NLSHADE_RSP PSO RCMAES RDEX SPSO2011"
-).split()
+_MINIONPY = [
+    "ABC",
+    "ACMAES",
+    "AGSK",
+    "ARRDE",
+    "BIPOP_aCMAES",
+    "CMAES",
+    "DA",
+    "DE",
+    "DMSPSO",
+    "IMODE",
+    "j2020",
+    "JADE",
+    "jSO",
+    "L_BFGS_B",
+    "LSHADE",
+    "LSHADE_cnEpSin",
+    "LSRTDE",
+    "NelderMead",
+    "NLSHADE_RSP",
+    "PSO",
+    "RCMAES",
+    "RDEX",
+    "SPSO2011",
+]
 
 
 def known(name: str, names: Iterable[str], prefix: str = "") -> str:
@@ -68,7 +89,7 @@ def nevergrad(name: str, options: Options) -> Runner:
     def run(meter: Meter, seed: int) -> None:
         # Nevergrad starts at its initial value. The default, the centre of the box, would be a free hit on
         # unshifted functions, so it starts at a random point like the others.
-        parametrization = ng.p.Array(init=np.random.default_rng(seed).random(meter.n_var), lower=0.0, upper=1.0)
+        parametrization = ng.p.Array(init=np.random.default_rng(seed).random(meter.box.dim), lower=0.0, upper=1.0)
         parametrization.random_state = np.random.RandomState(seed)
         optimizer = factory(parametrization, budget=meter.horizon)
         for _ in range(meter.horizon):
@@ -87,7 +108,7 @@ def _scipy_de(options: Options, meter: Meter, seed: int) -> None:
     from scipy.optimize import differential_evolution
 
     settings = {"maxiter": 10**9, "tol": 0, "polish": False, **options}
-    bounds = np.c_[meter.xl, meter.xu]
+    bounds = np.c_[meter.box.lower, meter.box.upper]
     differential_evolution(lambda x: meter.values(x[None])[0], bounds, seed=seed, **settings)
 
 
@@ -99,17 +120,17 @@ def _slsqp(options: Options, meter: Meter, seed: int) -> None:
     def output(key: str, sign: float, x: NDArray[Any]) -> Any:
         """Share one evaluation among the objective and the constraints at a point."""
         if x.tobytes() not in seen:
-            if len(seen) > 2 * meter.n_var + 2:
+            if len(seen) > 2 * meter.box.dim + 2:
                 del seen[next(iter(seen))]
-            seen[x.tobytes()] = meter.evaluate(np.clip(x, meter.xl, meter.xu), return_as_dictionary=True)
-        return sign * seen[x.tobytes()][key]
+            seen[x.tobytes()] = meter.evaluate(meter.decode(x[None]), return_as_dictionary=True)
+        return sign * seen[x.tobytes()][key][0]
 
     kinds = [("ineq", "G", meter.n_ieq_constr), ("eq", "H", meter.n_eq_constr)]
     local_minimize(
         lambda x: output("F", 1, x)[0],
-        np.random.default_rng(seed).uniform(meter.xl, meter.xu),
+        np.random.default_rng(seed).uniform(meter.box.lower, meter.box.upper),
         method="SLSQP",
-        bounds=np.c_[meter.xl, meter.xu],
+        bounds=np.c_[meter.box.lower, meter.box.upper],
         constraints=[{"type": kind, "fun": partial(output, key, -1)} for kind, key, count in kinds if count],
         options={"maxiter": 1000, "ftol": 1e-11, **options},
     )
@@ -123,7 +144,7 @@ def cma(name: str, options: Options) -> Runner:
         rng = np.random.default_rng(seed)
         library.fmin2(
             None,
-            lambda: rng.uniform(0.1, 0.9, meter.n_var),
+            lambda: rng.uniform(0.1, 0.9, meter.box.dim),
             0.2,
             {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options},
             parallel_objective=lambda U: meter.values(_from_unit(meter, np.array(U))).tolist(),
@@ -139,9 +160,9 @@ def minionpy(name: str, options: Options) -> Runner:
     known(name, _MINIONPY, "minionpy:")
 
     def run(meter: Meter, seed: int) -> None:
-        bounds = list(zip(meter.xl.tolist(), meter.xu.tolist(), strict=True))
+        bounds = list(zip(meter.box.lower.tolist(), meter.box.upper.tolist(), strict=True))
         needs_start = name in ("NelderMead", "DA", "L_BFGS_B")
-        x0 = [np.random.default_rng(seed).uniform(meter.xl, meter.xu).tolist()] if needs_start else None
+        x0 = [np.random.default_rng(seed).uniform(meter.box.lower, meter.box.upper).tolist()] if needs_start else None
         library.Minimizer(
             lambda X: meter.values(np.array(X)).tolist(), bounds, x0, name, meter.horizon, seed=seed, options=options
         ).optimize()
@@ -150,7 +171,7 @@ def minionpy(name: str, options: Options) -> Runner:
 
 
 def _from_unit(meter: Meter, U: NDArray[Any]) -> Any:
-    return meter.xl + U * (meter.xu - meter.xl)
+    return meter.box.lower + U * meter.box.scale
 
 
 LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {

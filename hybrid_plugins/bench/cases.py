@@ -17,6 +17,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 from .. import _checks as check
+from ..hosts.pymoo_variables import Variables
 from ..problems import BBOB, CEC2011, CEC2013, CEC2017, BlockingFlowShop, Classic, GearTrain, RandomKeys
 
 
@@ -65,6 +66,7 @@ class Case:
         name = self.name or problem.name()
         if problem.n_obj != 1:
             raise ValueError(f"{name} has {problem.n_obj} objectives; a comparison needs exactly one")
+        Variables(problem)  # refuses a bad box
         shop = problem.problem if isinstance(problem, RandomKeys) else problem
         times = shop.times if isinstance(shop, BlockingFlowShop) else None
         front = problem.pareto_front()

@@ -5,10 +5,11 @@ import time
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 
 from ..hosts import pymoo_constraints
+from ..hosts.pymoo_variables import Variables
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
@@ -33,6 +34,9 @@ class Meter(Problem):
         if hasattr(problem, "vars"):
             self.vars = problem.vars
         self.problem, self.evaluations, self.seconds, self.target = problem, evaluations, seconds, target
+        # Contestants outside pymoo see every problem as this box of real numbers.
+        self.variables = Variables(problem)
+        self.box = self.variables.box()
         self.count = 0
         self.value = self.violation = math.inf
         self.x: Any = None
@@ -67,9 +71,12 @@ class Meter(Problem):
     def do(self, X: NDArray[Any], return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
         return self._measure(X, return_values_of)[0]
 
-    def values(self, X: ArrayLike) -> NDArray[np.float64]:
-        """Return one finite number per row: feasible points by value, then infeasible ones, then failures."""
-        _, f, violation = self._measure(np.minimum(np.maximum(X, self.xl), self.xu), ["F"])
+    def decode(self, X: NDArray[Any]) -> NDArray[Any]:
+        return self.variables.decode(self.box.clip(X))
+
+    def values(self, X: NDArray[Any]) -> NDArray[np.float64]:
+        """Return a number per point of `box`: feasible points by value, then infeasible ones, then failures."""
+        _, f, violation = self._measure(self.decode(X), ["F"])
         if violation is not None:
             f = np.where(violation > 0, _INFEASIBLE * (1 + violation), f)
         return np.minimum(f, 1e100)

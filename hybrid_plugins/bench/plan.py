@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import joblib
 from pymoo.core.algorithm import Algorithm
@@ -16,10 +16,10 @@ from .cases import Case, own_case, suite_cases
 from .contestants import runner
 from .runs import Run
 
-Contestant = str | Algorithm
-Contestants = Sequence[Contestant] | Mapping[str, Contestant]
-Source = Problem | str | os.PathLike[str]
-Sources = Source | Sequence[Source] | Mapping[str, Source]
+Contestant: TypeAlias = str | Algorithm
+Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
+Source: TypeAlias = Problem | str | os.PathLike[str]
+Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 _AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
 # The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.

@@ -50,7 +50,7 @@ def appending(folder: Path, settings: dict[str, Any]) -> Iterator[tuple[list[Rec
         if not (folder / "settings.json").exists():
             if (folder / "runs.jsonl").exists():
                 raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
-            header = {"format": FORMAT, "settings": settings, "versions": _versions()}
+            header: dict[str, Any] = {"format": FORMAT, "settings": settings, "versions": _versions()}
             write_atomically(folder / "settings.json", json.dumps(_plain(header), indent=1).encode())
         header, records = read(folder)
         changed = [key for key, value in _plain(settings).items() if header["settings"].get(key) != value]

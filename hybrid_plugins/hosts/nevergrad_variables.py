@@ -98,7 +98,8 @@ class Variables:
         self.ends = np.cumsum([part.shape[1] for part in parts]).tolist()
         lower, upper, start, sigma, discrete, integer = np.concatenate(parts, axis=1)
         self.integer = integer > 0
-        self.lower, self.upper = np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper)
+        self.lower: Floats = np.where(self.integer, np.ceil(lower), lower)
+        self.upper: Floats = np.where(self.integer, np.floor(upper), upper)
         lower, upper = self.lower - 0.5 * integer, self.upper + 0.5 * integer
         reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(_SIGMAS * sigma, integer))
         self.box = Box(lower, upper, discrete > 0, start - reach, start + reach)

@@ -12,9 +12,18 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..search.protocol import Context, Strategy
 
-_PYMOO_OPTIONS = (
-    "termination output display callback archive return_least_infeasible save_history verbose seed evaluator"
-).split()
+_PYMOO_OPTIONS = [
+    "termination",
+    "output",
+    "display",
+    "callback",
+    "archive",
+    "return_least_infeasible",
+    "save_history",
+    "verbose",
+    "seed",
+    "evaluator",
+]
 
 
 @dataclass(eq=False, repr=False)

@@ -139,3 +139,21 @@ class JSOHistory(SuccessHistory):
         self.F[self.next] = (self.F[self.next] + lehmer_mean(won.F, won.weights)) / 2
         self.CR[self.next] = (self.CR[self.next] + lehmer_mean(won.CR, won.weights)) / 2
         self.next = (self.next + 1) % (len(self.F) - 1)
+
+
+class SuccessRate:
+    """L-SRTDE: F rises from `base` with the share of trials that succeed, and CR has a history as in jSO."""
+
+    def __init__(self, base: float, slots: int = 5) -> None:
+        self.base, self.rate = base, 0.5
+        self.CR, self.next = np.ones(slots), 0
+
+    def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
+        n = len(targets)
+        F = self.base + 0.25 * np.tanh(5 * self.rate) + 0.02 * rng.standard_normal(n)
+        return F, normal_CR(rng, self.CR.take(draw(rng, len(self.CR), n)), n, spread=0.05)
+
+    def learn(self, won: Successes) -> None:
+        self.rate = won.rate
+        self.CR[self.next] = (self.CR[self.next] + lehmer_mean(won.CR, won.weights)) / 2
+        self.next = (self.next + 1) % len(self.CR)

@@ -22,7 +22,7 @@ def midpoint(V: Floats, parents: Floats, lower: Floats, upper: Floats) -> Floats
 
 def redraw(rng: Generator, V: Floats, lower: Floats, upper: Floats, low: Floats, high: Floats) -> Floats:
     """Redraw a coordinate that is outside [lower, upper] uniformly from [low, high]."""
-    outside = ((V < lower) | (V > upper)).ravel().nonzero()[0]
+    outside = ((lower > V) | (upper < V)).ravel().nonzero()[0]
     if len(outside):
         columns = outside % V.shape[1]
         V.put(outside, low.take(columns) + rng.random(len(outside)) * (high - low).take(columns))

@@ -55,12 +55,19 @@ class CMAES:
         z = rng.standard_normal((n, len(self.mean)))  # (38)
         return self.mean + (z * (self.sigma * self.lengths)) @ self.axes.T  # (39), (40)
 
-    def update(self, X: Floats, order: Indices) -> None:
-        """Learn from `size` samples, which `order` lists from best to worst."""
+    def update(self, X: Floats, order: Indices, longest: float | None = None) -> None:
+        """Learn from at least `size` samples, which `order` lists from best to worst.
+
+        Samples that did not come from the present distribution need `longest`, a cap on their Mahalanobis length.
+        """
         n, mu, w = len(self.mean), self.mu, self.weights
         self.generation += 1
-        y = (X.take(order[: len(w)], axis=0) - self.mean) / self.sigma
+        rows = order[: len(w)] if len(order) == self.size else np.r_[order[:mu], order[len(order) - len(w) + mu :]]
+        y = (X.take(rows, axis=0) - self.mean) / self.sigma
         white = (y @ self.axes) / self.lengths
+        if longest is not None:
+            shrink = longest / np.maximum(np.sqrt(np.einsum("ij,ij->i", white, white)), longest)[:, None]
+            y, white = y * shrink, white * shrink
         y_w = w[:mu] @ y[:mu]  # (41)
         self.mean = self.mean + self.sigma * y_w  # (42)
 

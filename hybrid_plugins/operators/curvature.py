@@ -60,3 +60,25 @@ class LBFGS:
 
     def update(self, s: Floats, y: Floats) -> None:
         self.pairs.append((s, y))
+
+
+class BFGS:
+    """Dense BFGS. H starts as a multiple of I that errs on the large side, which BFGS corrects much faster."""
+
+    def __init__(self, H: Floats | None = None) -> None:
+        self.H = H
+
+    @property
+    def is_scaled(self) -> bool:
+        return self.H is not None
+
+    def times(self, g: Floats) -> Floats:
+        return g if self.H is None else self.H @ g
+
+    def update(self, s: Floats, y: Floats) -> None:
+        sy = s @ y
+        if self.H is None:
+            self.H = np.eye(len(s)) * (100 * (s @ s) / sy)
+        Hy = self.H @ y
+        cross = np.outer(s, (0.5 * (1 + y @ Hy / sy) * s - Hy) / sy)
+        self.H = self.H + cross + cross.T

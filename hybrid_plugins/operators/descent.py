@@ -58,9 +58,12 @@ class Descent(LocalSearch):
         else:
             self._start_line(g)
 
+    def _stencil_at(self, x: Floats) -> Stencil:
+        return Stencil(x, self.lower, self.upper, self.probes)
+
     def _measure_gradient(self) -> None:
         if self.probes:
-            self.stencil = Stencil(self.x, self.lower, self.upper, self.probes)
+            self.stencil = self._stencil_at(self.x)
         else:
             self.wants_gradient = True
 

@@ -93,3 +93,42 @@ class Wolfe(LineSearch):
         else:
             self.low = self.alpha
             self._try(4 * self.alpha if self.high == math.inf else (self.low + self.high) / 2)
+
+
+class Parabolic(LineSearch):
+    """Steps to the minima of parabolas through the values seen, several times, as values are cheap beside gradients."""
+
+    refinements = 0
+
+    def __init__(self, x: Floats, f: float, g: Floats, d: Floats, lower: Floats, upper: Floats) -> None:
+        super().__init__(x, f, g, d, lower, upper)
+        self.seen, self.best = [(0.0, f)], 0.0
+
+    def tell(self, f: float) -> None:
+        self.seen = sorted([*self.seen, (self.alpha, f)])
+        if f < self.f:
+            self.best, self.x, self.f, self.g = self.alpha, self.point, f, None
+        if not self.best:
+            self._try(self.alpha * min(max(self._parabola(f), 0.05), 0.5), 10)
+            return
+        index = self.seen.index((self.best, self.f))
+        if index == len(self.seen) - 1:
+            alpha = self.alpha * self._parabola(f) if index == 1 else vertex(*self.seen[-3:])
+            alpha = min(alpha, 6 * self.best)
+        else:
+            self.refinements += 1
+            alpha = self.alpha * self._parabola(f) if index == 1 and self.alpha == self.best else math.inf
+            if not alpha < self.seen[index + 1][0]:
+                alpha = vertex(*self.seen[index - 1 : index + 2])
+        if self.refinements > 2 or not 0.15 * self.best < abs(alpha - self.best) < math.inf:
+            self.done = True
+        else:
+            self._try(alpha)
+
+
+def vertex(a: tuple[float, float], b: tuple[float, float], c: tuple[float, float]) -> float:
+    """Return where the parabola through three ascending points is lowest, or inf if it has no minimum."""
+    if not a[0] < b[0] < c[0]:
+        return math.inf
+    left, right = (b[1] - a[1]) / (b[0] - a[0]), (c[1] - b[1]) / (c[0] - b[0])
+    return (a[0] + b[0] - left * (c[0] - a[0]) / (right - left)) / 2 if 0 < right - left < math.inf else math.inf

@@ -1,5 +1,6 @@
 """DE mutations: each adds scaled differences of population members to a base point."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -128,3 +129,27 @@ class WeightedCurrentToPBest(CurrentToPBest):
 
     def _pull(self, F: Floats, t: float) -> Floats:
         return F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
+
+
+@dataclass
+class FrontToTop:
+    """L-SRTDE's v = x + F·(pbest − x) + F·(r1 − r2).
+
+    x and r1 come from the population, r1 with weight exp(−3·rank/NP). pbest and r2 come from `top`, which
+    lists the best points ever seen in order; the higher the `success_rate`, the fewer can be pbest.
+    """
+
+    top: Floats
+    success_rate: float = 0.5
+    archive: Archive | None = None
+    min_size = 4
+
+    def __call__(self, rng: Generator, X: Floats, order: Indices, targets: Indices, F: Floats, t: float) -> Floats:
+        n, size, top = len(targets), len(X), self.top
+        pool = min(len(top), max(2, int(0.7 * size * math.exp(-7 * self.success_rate))))
+        ranks = (np.log1p(rng.random(n) * math.expm1(-3)) * (-size / 3)).astype(np.intp)
+        x = X.take(targets, axis=0)
+        step = top.take(draw(rng, pool, n), axis=0) - x
+        step += X.take(order.take(ranks, mode="clip"), axis=0)
+        step -= top.take(draw(rng, len(top), n), axis=0)
+        return x + F[:, None] * step

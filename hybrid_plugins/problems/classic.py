@@ -114,8 +114,8 @@ class Classic(Benchmark):
         self, function: int | str, n_var: int = 30, *, shifted: bool = False, instance: int = 1, seed: int = 0
     ) -> None:
         names = list(_FUNCTIONS)
-        function = check.one_of("function", function, [*self.FUNCTIONS, *names])
-        self.function = function if isinstance(function, str) else names[function - 1]
+        options: list[int | str] = [*self.FUNCTIONS, *names]
+        self.function = names[options.index(check.one_of("function", function, options)) % len(names)]
         n_var = check.integer("the dimension", n_var, 1)
         _, bound, minimiser = _FUNCTIONS[self.function]
         name = f"{'shifted-' if shifted else ''}{self.function}-d{n_var}"

@@ -170,8 +170,11 @@ class Evolution(Strategy):
         if self.ties_replace:
             rows = (~beats(old, trials.Y, slack) & (trials.cv < np.inf)).nonzero()[0]
         if len(rows):
-            members.put(targets.take(rows), trials.take(rows))
+            self._admit(trials.take(rows), targets.take(rows))
         return won
+
+    def _admit(self, winners: Points, targets: Indices) -> None:
+        self.members.put(targets, winners)
 
     def _adapt(self) -> None:
         if self.successes:

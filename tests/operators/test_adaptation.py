@@ -33,7 +33,7 @@ def test_jde_redraws_at_rate_tau_and_keeps_the_winners_values():
 def test_jade_update():
     control = a.MovingMeans(0.5, 0.5, 0.1)
     control.learn(WON)
-    assert [control.F, control.CR] == pytest.approx([0.45 + 0.1 * 5 / 6, 0.45 + 0.1 * 0.4])
+    assert pytest.approx([0.45 + 0.1 * 5 / 6, 0.45 + 0.1 * 0.4]) == [control.F, control.CR]
 
 
 def test_shade_update():

@@ -1,0 +1,137 @@
+"""Summaries and tests of final results. Lower is better throughout."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+ALPHA = 0.05
+TARGETS = np.logspace(2, -8, 51)
+
+
+def holm(p_values: ArrayLike) -> NDArray[np.float64]:
+    """Return Holm's adjusted p-values."""
+    p = np.asarray(p_values, dtype=float)
+    order = p.argsort()
+    return np.minimum(np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)), 1.0)[order.argsort()]
+
+
+def critical_difference(algorithms: int, problems: int) -> float:
+    """Return the least difference in mean rank that Nemenyi's test finds significant (Demšar, 2006)."""
+    q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf) / math.sqrt(2)
+    return float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))
+
+
+class Scores:
+    """Each run's error, or its value where the optimum is unknown. A failed or infeasible run scores inf.
+
+    Scores are rounded to 9 significant digits, so that rounding error decides no rank; beside published
+    results, which are printed with fewer, to 6.
+    """
+
+    def __init__(self, runs: pd.DataFrame, published: pd.DataFrame | None = None) -> None:
+        self.digits = 9 if published is None else 6
+        table = runs.assign(error=runs["error"].fillna(runs["value"]).fillna(np.inf))[["problem", "algorithm", "error"]]
+        if published is not None and "error" in published:
+            table = pd.concat([table, published])
+        self.samples = {
+            key: self._rounded(group) for key, group in table.groupby(["problem", "algorithm"], sort=False)["error"]
+        }
+        rows = [(*key, *_describe(sample)) for key, sample in self.samples.items()]
+        self.summary = pd.DataFrame(rows, columns=["problem", "algorithm", "runs", "missing", "mean", "std", "median"])
+        if published is not None and "error" not in published:
+            self.summary = pd.concat(
+                [self.summary, published.drop_duplicates(["problem", "algorithm"]).assign(missing=0)]
+            )
+        self.summary["mean"] = self._rounded(self.summary["mean"])
+        self.problems, self.algorithms = (list(self.summary[name].unique()) for name in ("problem", "algorithm"))
+        self._rows = {(row["problem"], row["algorithm"]): row for row in self.summary.to_dict("records")}
+
+    def _rounded(self, values: Any) -> NDArray[np.float64]:
+        return np.array([float(f"{value:.{self.digits}g}") for value in values])
+
+    def row(self, problem: str, algorithm: str) -> dict[str, Any] | None:
+        return self._rows.get((problem, algorithm))
+
+    def shared(self, algorithms: Sequence[str]) -> list[str]:
+        """Return the problems on which all of these algorithms have results."""
+        return [problem for problem in self.problems if all(self.row(problem, a) for a in algorithms)]
+
+    def standing(self, problem: str, algorithm: str) -> tuple[float, float]:
+        """Return what ranks an algorithm on a problem: its share of runs without a result, then its mean."""
+        row = self._rows[problem, algorithm]
+        return row["missing"] / row["runs"], row["mean"]
+
+    def ranks(self) -> pd.DataFrame:
+        """Return each algorithm's rank on each problem that all share."""
+        problems = self.shared(self.algorithms)
+        standings = [[self.standing(problem, a) for a in self.algorithms] for problem in problems]
+        ranks = [stats.rankdata([sorted(row).index(standing) for standing in row]) for row in standings]
+        return pd.DataFrame(ranks, index=problems, columns=self.algorithms, dtype=float)
+
+    def friedman(self) -> float | None:
+        ranks = self.ranks()
+        if min(ranks.shape) < 3 or (ranks.nunique(axis=1) == 1).all():
+            return None
+        return float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue)
+
+    def verdicts(self, first: str, second: str) -> dict[str, int]:
+        """Return for each problem 1 if `first` is significantly better, −1 if worse, else 0, by Holm over problems."""
+        problems = self.shared([first, second])
+        tests = [self._test(problem, first, second) for problem in problems]
+        significant = holm([p for p, _ in tests]) < ALPHA
+        return {problem: sign * bool(s) for problem, (_, sign), s in zip(problems, tests, significant, strict=True)}
+
+    def _test(self, problem: str, first: str, second: str) -> tuple[float, int]:
+        """Use the rank-sum test, or Welch's t-test where only a mean and a deviation are published."""
+        a, b = self.samples.get((problem, first)), self.samples.get((problem, second))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)
+            if a is not None and b is not None:
+                pooled = stats.rankdata(np.r_[a, b])
+                statistic, p = stats.mannwhitneyu(pooled[: len(a)], pooled[len(a) :])
+                lead = len(a) * len(b) / 2 - statistic
+            else:
+                rows = self._rows[problem, first], self._rows[problem, second]
+                moments = [row[key] for row in rows for key in ("mean", "std", "runs")]
+                p = stats.ttest_ind_from_stats(*moments, equal_var=False).pvalue
+                lead = rows[1]["mean"] - rows[0]["mean"]
+        return (1.0 if math.isnan(p) else float(p)), int(lead > 0) - int(lead < 0)
+
+    def signed_rank(self, first: str, second: str) -> tuple[float, float, float]:
+        """Return R+ (for `first`), R− and the p-value of Wilcoxon's test on the problems' means."""
+        pairs = [(self.standing(p, first), self.standing(p, second)) for p in self.shared([first, second])]
+        gaps = np.array(
+            [b[1] - a[1] if a[0] == b[0] else math.copysign(1e308, b[0] - a[0]) for a, b in pairs if a != b]
+        )
+        if not len(gaps):
+            return 0.0, 0.0, 1.0
+        ranks = stats.rankdata(np.abs(gaps))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            p = stats.wilcoxon(ranks * np.sign(gaps)).pvalue
+        return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), float(p)
+
+
+def _describe(sample: NDArray[np.float64]) -> tuple[int, int, float, float, float]:
+    found = sample[sample < np.inf]
+    with np.errstate(all="ignore"):
+        mean = float(found.mean()) if len(found) else math.inf
+        std = float(found.std(ddof=1)) if len(found) > 1 else math.nan
+        return len(sample), len(sample) - len(found), mean, std, float(np.median(sample))
+
+
+def targets_reached(errors: ArrayLike) -> Any:
+    """Return for each error the share of `TARGETS` that it meets."""
+    return (np.asarray(errors, dtype=float)[..., None] <= TARGETS * (1 + 1e-9)).mean(axis=-1)
+
+
+def relative_deviation(runs: pd.DataFrame) -> pd.Series:
+    """Return each run's percentage above the best known makespan, or the best of all runs where none is known."""
+    best = runs["optimum"].fillna(runs.groupby("problem")["value"].transform("min"))
+    return 100 * (runs["value"] - best) / best

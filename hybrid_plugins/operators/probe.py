@@ -1,0 +1,67 @@
+"""A quasi-Newton descent that runs to full precision where the function is smooth, and gives up soon where not."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from .curvature import BFGS, LBFGS
+from .descent import Descent
+from .differences import Stencil
+from .line_search import LineSearch, Parabolic, Wolfe
+from .types import Floats
+
+_DENSE_UP_TO = 200  # variables
+_STEPS = {1: 1e-9, 2: 1e-10}  # of the differences: tiny, as they must resolve the last digits of a sharp minimum
+
+
+class Probe(Descent):
+    """Uses forward differences until its strides get short, and central ones from then on.
+
+    It also stops once its recent gains are small beside what it lacks to beat the value `rival`. With
+    `ahead`, for workers that would otherwise wait, each trial step comes with the probes of its gradient.
+    """
+
+    def __init__(
+        self,
+        x: Floats,
+        f: float,
+        lower: Floats,
+        upper: Floats,
+        supplied: bool,
+        *,
+        rival: float = math.inf,
+        reach: float = 0.1,
+        ahead: bool = False,
+    ) -> None:
+        self.rival, self.ahead, self.recent = rival, ahead, deque([f], maxlen=5)
+        curvature = BFGS() if len(x) <= _DENSE_UP_TO else LBFGS(30)
+        line_search, probes = Wolfe if ahead else Parabolic, 0 if supplied else 1
+        super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
+
+    def ask(self) -> Floats:
+        if self.ahead and self.stencil is None and self.line is not None:
+            return np.vstack([self.line.point, self._stencil_at(self.line.point).points()])
+        return super().ask()
+
+    def tell(self, values: Floats) -> None:
+        was_trial = self.ahead and self.stencil is None
+        super().tell(values)
+        if was_trial and self.line is not None and self.line.wants_gradient:
+            super().tell(values[1:])
+
+    def _stencil_at(self, x: Floats) -> Stencil:
+        return Stencil(x, self.lower, self.upper, self.probes, _STEPS[self.probes])
+
+    def _end_line(self, line: LineSearch) -> None:
+        self.recent.append(self.f)
+        stride = float(np.linalg.norm(self.x - line.origin))
+        stalled = not line.f0 - line.f > 1e-14 * abs(line.f) or stride < (1e-6 if self.probes == 1 else 1e-13)
+        hopeless = len(self.recent) == self.recent.maxlen and self.f - self.rival > 10 * (self.recent[0] - self.f)
+        if stalled and self.probes == 1 and -math.inf < self.f <= self.rival:
+            self.probes, self.line = 2, None
+            self._measure_gradient()
+        elif stalled or hopeless:
+            self.done = True
+        else:
+            super()._end_line(line)
