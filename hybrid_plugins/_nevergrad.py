@@ -5,6 +5,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 import wrapt
+from pymoo.core.callback import Callback
 
 from .algorithms import ALGORITHMS
 from .hosts.pymoo_algorithm import HybridAlgorithm
@@ -32,10 +33,14 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
         ("sampling", "use optimizer.suggest"),
         ("repair", "describe the variables in the parametrization"),
         ("use_gradient", "Nevergrad passes no gradients"),
+        ("seed", "set parametrization.random_state"),
+        ("termination", "give a budget, or register an EarlyStopping callback"),
     ):
         value = getattr(algorithm, name, None)
         if value is not None and value is not False:
             raise ValueError(f"{name} works only in pymoo; {instead}")
+    if type(algorithm.callback) is not Callback:
+        raise ValueError("callback works only in pymoo; use optimizer.register_callback")
     return Configured(type(algorithm)(**algorithm._changed()))
 
 

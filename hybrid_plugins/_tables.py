@@ -55,7 +55,7 @@ def split_rows(text: str) -> list[Row]:
             rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
         except csv.Error as error:
             raise ValueError(f"line {reader.line_num}: {error}") from error
-    rows = [row for row in rows if any(row.cells) and not re.match(r"#\s*[^\d\s]", row.cells[0])]
+    rows = [row for row in rows if any(row.cells) and not re.match(r"#+\s", row.cells[0])]
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
     return [Row(row.line, [row.cells[i] if i < len(row.cells) else "" for i in used]) for row in rows]
 

@@ -1,6 +1,7 @@
 """From what a user asks for to the settings that are stored and the runs that follow from them."""
 
 import os
+import pickle
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -105,7 +106,16 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
 
 
 def _identity(contestant: Contestant) -> str:
-    return contestant if isinstance(contestant, str) else f"{type(contestant).__name__} {joblib.hash(contestant)}"
+    """Return what tells a contestant from a changed one when a comparison is resumed."""
+    if isinstance(contestant, str):
+        return contestant
+    name, state = type(contestant).__name__, contestant
+    if isinstance(contestant, HybridAlgorithm):
+        name, state = repr(contestant), (contestant.x0, contestant.sampling, contestant.repair)
+    try:
+        return f"{name} {joblib.hash(state)}"
+    except pickle.PicklingError:  # it holds a lambda or a local class
+        return name
 
 
 def _distinct(kind: str, names: list[str]) -> None:

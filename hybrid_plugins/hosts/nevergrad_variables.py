@@ -96,7 +96,8 @@ class Variables:
         self.constrained = internals.constrained_paths(parametrization)
         parts = [leaf.describe() for leaf in self.leaves]
         self.ends = np.cumsum([part.shape[1] for part in parts]).tolist()
-        lower, upper, start, sigma, discrete, integer = np.concatenate(parts, axis=1)
+        columns: list[Floats] = list(np.concatenate(parts, axis=1))
+        lower, upper, start, sigma, discrete, integer = columns
         self.integer = integer > 0
         self.lower: Floats = np.where(self.integer, np.ceil(lower), lower)
         self.upper: Floats = np.where(self.integer, np.floor(upper), upper)

@@ -62,15 +62,17 @@ def _spreadsheet(rows: list[Row], decimal: str | None) -> Table:
         body.pop()  # a note under the table
     corner = None if header is None else header[0]
     by_machine = corner is not None and _MACHINE.fullmatch(corner)
-    labelled = corner is not None and (not corner or by_machine or _JOB.fullmatch(corner))
-    labelled = labelled or not any(is_number(row.cells[0]) for row in body)
     columns = [
         i
-        for i in range(1 if labelled else 0, len(body[0].cells))
-        if any(row.cells[i] for row in body) and not (header and _TOTAL.fullmatch(header[i]))
+        for i in range(len(body[0].cells))
+        if not (i == 0 and (by_machine or corner == ""))
+        and not (header and (_JOB.fullmatch(header[i]) or _TOTAL.fullmatch(header[i])))
+        and any(re.match(r"[-+'=#.,]|\d", row.cells[i]) for row in body)  # other columns are names or remarks
     ]
+    if not columns:
+        raise ValueError("it holds no column of times")
     table = numbers([Row(row.line, [row.cells[i] for i in columns]) for row in body], decimal)
-    if not labelled and len(table) > 3 and [row[0] - table[0][0] for row in table] == list(range(len(table))):
+    if columns[0] == 0 and len(table) > 3 and [row[0] - table[0][0] for row in table] == list(range(len(table))):
         raise ValueError("its first column counts up by one; if those are job numbers, head the column 'job'")
     for row, times in zip(body, table, strict=True):
         if min(times, default=0) < 0:

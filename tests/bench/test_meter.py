@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+from hybrid_plugins.bench.meter import Finished, Meter
+from hybrid_plugins.bench.plan import gather_cases, make_plan
+from hybrid_plugins.bench.speed import measure
+
+from ..support import Recorded, bowl
+from ..user_cases.test_variables import Mixed
+
+CONTESTANTS = [
+    *("AutoHybrid", "DEHLS(order=8, strategy='best/1')", "pymoo:DE(pop_size=20)", "pymoo:CMAES", "pymoo:NelderMead"),
+    *("ng:TwoPointsDE", "scipy:DE", "scipy:SLSQP", "cma:BIPOP", "cma:IPOP", "minionpy:jSO", "minionpy:L_BFGS_B"),
+]
+CALLS = []
+
+
+def counted(x):
+    CALLS.append(bowl(x))
+    return CALLS[-1]
+
+
+def execute(contestant, problem, budget=None, seconds=None):
+    CALLS.clear()
+    return make_plan(gather_cases(None, None, None, None, problem), [contestant], budget, seconds, 1, 0, None)[1][
+        0
+    ].execute()
+
+
+@pytest.mark.parametrize("contestant", CONTESTANTS)
+def test_every_contestant_gets_exactly_the_budget(contestant):
+    record = execute(contestant, Recorded(counted), 233)
+    assert (record["status"], record["evaluations"], len(CALLS)) == ("ok", 233, 233)
+    assert record["value"] == min(CALLS) == bowl(record["x"])
+    assert all(best == min(CALLS[: int(spent)]) for spent, best in record["trace"])
+    assert execute(contestant, Recorded(counted), 233)["trace"] == record["trace"]
+
+
+@pytest.mark.parametrize("contestant", ["JSO", "pymoo:DE", "scipy:SLSQP", "minionpy:jSO"])
+def test_results_after_the_time_limit_do_not_count(contestant, monkeypatch):
+    for clock in ("time.perf_counter", "time.time"):
+        monkeypatch.setattr(clock, lambda: len(CALLS) / 1000)
+    record = execute(contestant, Recorded(counted), seconds=0.5)
+    assert 350 < record["evaluations"] < 500 <= len(CALLS)
+    assert record["value"] == min(CALLS[: record["evaluations"]])
+
+
+@pytest.mark.parametrize("contestant", ["JSO", "scipy:SLSQP", "cma:BIPOP", "minionpy:jSO"])
+def test_only_feasible_points_count(contestant):
+    record = execute(contestant, Recorded(n_var=2, outputs={"G": lambda x: 2 - x[0]}), 600)
+    assert record["violation"] == 0 and record["x"][0] >= 2 and record["value"] < 2
+
+
+@pytest.mark.parametrize("contestant", ["JSO", "pymoo:MixedVariableGA", "scipy:DE", "ng:DE"])
+def test_mixed_variables(contestant):
+    problem = Mixed()
+    problem.vars["kind"].options = ["a", None]  # pymoo's GA cannot draw from options of several shapes
+    record = execute(contestant, problem, 150)
+    assert record["status"] == "ok" and set(record["x"]) == {"rate", "n", "flag", "kind"}
+
+
+def test_the_target_ends_a_run():
+    meter = Meter(Recorded(), 100, None, target=0.0)
+    meter.values(np.zeros((2, 5)))
+    with pytest.raises(Finished):
+        meter.values(np.ones((1, 5)))
+    assert meter.count == 3 and meter.full_trace()[-1] == (100, 0)
+
+
+def test_speed_table_relates_each_time_to_its_peer():
+    table = measure(budget=120, repeats=1)
+    assert table.loc["pymoo DE", "times faster than pymoo DE"] == 1
+    assert table.loc["JSO", "times faster than pymoo DE"] == table.loc["pymoo DE", "µs"] / table.loc["JSO", "µs"]
+    assert (table.loc["AutoHybrid"] > 0).all() and table.loc["minionpy jSO", "µs"] > 0

@@ -1,0 +1,54 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from hybrid_plugins.bench.statistics import Scores, critical_difference, holm, relative_deviation, targets_reached
+
+
+def runs(**samples):
+    rows = [(f"p{i}", name, e) for name, table in samples.items() for i, errors in enumerate(table) for e in errors]
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "error"]).assign(value=np.nan)
+
+
+def test_holm():
+    assert holm([0.04, 0.01, 0.03, 0.9]).tolist() == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_critical_difference_equals_demsars_example():
+    assert critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
+
+
+def test_verdicts_are_corrected_over_problems():
+    low, high, overlapping = np.arange(8.0), np.arange(8.0) + 10, np.r_[2.5, 3.5, 4.5, 5.5, 7.1:11]
+    assert 0.025 < stats.mannwhitneyu(low, overlapping).pvalue < 0.05
+    assert Scores(runs(a=[low], b=[overlapping])).verdicts("a", "b") == {"p0": 1}
+    scores = Scores(runs(a=[low, high, low, low], b=[high, low, overlapping, low]))
+    assert list(scores.verdicts("a", "b").values()) == [1, -1, 0, 0]
+
+
+def test_ranks_put_failures_last_and_ignore_rounding_error():
+    scores = Scores(runs(a=[[300, 300], [0, np.nan]], b=[[300 + 1e-11, 300], [5, 5]], c=[[1, 1], [np.nan, np.nan]]))
+    assert scores.ranks().to_numpy().tolist() == [[2.5, 2.5, 1], [2, 1, 3]]
+
+
+def test_tests_over_problems_equal_scipys():
+    a, b, c = np.random.default_rng(0).random((3, 12, 1)).round(6)
+    scores = Scores(runs(a=a, b=b, c=c))
+    plus, minus, p = scores.signed_rank("a", "b")
+    assert (minus, plus + minus) == (stats.wilcoxon(a[:, 0], b[:, 0], alternative="greater").statistic, 78)
+    assert p == pytest.approx(stats.wilcoxon(a[:, 0], b[:, 0]).pvalue)
+    assert scores.friedman() == pytest.approx(stats.friedmanchisquare(a[:, 0], b[:, 0], c[:, 0]).pvalue)
+
+
+def test_published_means_are_tested_by_welch():
+    published = pd.DataFrame(
+        {"problem": ["p0", "p1"], "algorithm": "paper", "runs": 51, "mean": [9.0, 2.1], "std": 1.0}
+    )
+    assert Scores(runs(a=[[1, 2, 3, 2]] * 2), published).verdicts("a", "paper") == {"p0": 1, "p1": 0}
+
+
+def test_targets_and_relative_deviation():
+    assert (51 * targets_reached([np.nan, 101, 100, 1, 1e-8, 0])).tolist() == pytest.approx([0, 0, 1, 11, 51, 51])
+    table = pd.DataFrame({"problem": ["ta", "own", "own"], "value": [110.0, 50, 60], "optimum": [100, np.nan, np.nan]})
+    assert relative_deviation(table).tolist() == [10, 0, 20]

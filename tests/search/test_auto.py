@@ -1,0 +1,77 @@
+"""AutoHybrid's parts, each on the kind of function that it is there for."""
+
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+
+from hybrid_plugins import AutoHybrid
+from hybrid_plugins.operators.adaptation import SuccessRate
+from hybrid_plugins.operators.curvature import BFGS
+from hybrid_plugins.operators.line_search import Parabolic
+from hybrid_plugins.operators.mutation import FrontToTop
+from hybrid_plugins.problems import Classic
+
+from ..operators.test_adaptation import TARGETS, WON
+from ..support import Recorded, ripples
+
+ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
+
+
+def run(problem, budget):
+    return minimize(problem, AutoHybrid(), ("n_eval", budget), seed=1)
+
+
+def test_bfgs_update_equals_the_product_form():
+    s, y, H = np.array([1.0, 0.5]), np.array([2.0, -1.0]), np.array([[2.0, 0.3], [0.3, 1.0]])
+    bfgs, V = BFGS(H), np.eye(2) - np.outer(y, s) / (s @ y)
+    bfgs.update(s, y)
+    assert np.allclose(bfgs.H, V.T @ H @ V + np.outer(s, s) / (s @ y))
+
+
+@pytest.mark.parametrize("length", [0.01, 0.5, 1.5, 8.0, 500.0])
+def test_parabolic_search_is_exact_on_a_parabola(length):
+    line = Parabolic(np.zeros(1), 1.0, np.array([-2.0]), np.array([length]), np.array([-1e3]), np.array([1e3]))
+    while not line.done:
+        line.tell((line.point[0] - 1) ** 2)
+    assert line.x[0] == pytest.approx(1) and line.trials <= 5
+
+
+def test_success_rate_sets_F():
+    control = SuccessRate(0.4)
+    control.learn(WON._replace(rate=0.1))
+    assert control.sample(np.random.default_rng(0), TARGETS, 0)[0].mean() == pytest.approx(0.5155, abs=0.002)
+    assert control.CR.tolist() == pytest.approx([0.78, 1, 1, 1, 1])
+
+
+def test_front_mutation_prefers_good_donors():
+    X, scheme = np.arange(100.0)[:, None], FrontToTop(top=np.zeros((100, 1)))
+    r1 = scheme(np.random.default_rng(0), X, np.arange(100), TARGETS, np.ones(len(TARGETS)), 0)
+    weights = np.exp(-3 * np.arange(100) / 100)
+    assert r1.mean() == pytest.approx(np.average(np.arange(100), weights=weights), abs=1)
+
+
+def test_the_probe_solves_a_rotated_ellipsoid():
+    result = run(Recorded(lambda x: (ROTATION @ (x - 1)) ** 2 @ np.logspace(0, 6, 5)), 400)
+    assert result.F[0] < 1e-10 and max(result.phases, key=lambda p: result.phases[p].improvement) == "bfgs"
+
+
+def test_the_scan_solves_a_separable_function_and_costs_three_evaluations_otherwise():
+    assert run(Classic("schwefel_2_26", 5, shifted=True), 1000).F[0] < 1e-8
+    assert run(Recorded(ripples), 1000).phases["scan"].evaluations == 3
+
+
+def test_cmaes_solves_a_function_without_gradients():
+    result = run(Recorded(lambda x: float(np.floor(20 * np.abs(ROTATION @ (x - 1))).sum())), 2000)
+    assert result.F[0] == 0 and result.phases["bfgs"].improvement == 0
+
+
+def test_de_gets_large_budgets_and_constrained_problems():
+    def de_share(budget, **outputs):
+        phases = run(Recorded(ripples, n_var=3, outputs=outputs), budget).phases
+        return phases["de"].evaluations / budget if "de" in phases else 0
+
+    assert de_share(600) == 0 and de_share(12_000) > 0.2 and de_share(600, G=lambda x: x[0] + 1) > 0.6
+
+
+def test_an_optimum_on_the_bounds_is_reached_exactly():
+    assert run(Recorded(lambda x: ripples(x) / 100 + x @ [9, -9, 9, -9, 9]), 300).X.tolist() == [-5, 5, -5, 5, -5]
