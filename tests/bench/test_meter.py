@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.variable import Choice, Integer, Real
 
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.plan import gather_cases, make_plan
 from hybrid_plugins.bench.speed import measure
 
 from ..support import Recorded, bowl
-from ..user_cases.test_variables import Mixed
 
 CONTESTANTS = [
     *("AutoHybrid", "DEHLS(order=8, strategy='best/1')", "pymoo:DE(pop_size=20)", "pymoo:CMAES", "pymoo:NelderMead"),
@@ -51,12 +52,20 @@ def test_only_feasible_points_count(contestant):
     assert record["violation"] == 0 and record["x"][0] >= 2 and record["value"] < 2
 
 
+class Mixed(ElementwiseProblem):
+    def __init__(self):
+        super().__init__(
+            vars={"x": Real(bounds=(0, 1)), "n": Integer(bounds=(0, 9)), "kind": Choice(options=["a", "b"])}
+        )
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = x["x"] + x["n"] + 10 * (x["kind"] == "a")
+
+
 @pytest.mark.parametrize("contestant", ["JSO", "pymoo:MixedVariableGA", "scipy:DE", "ng:DE"])
 def test_mixed_variables(contestant):
-    problem = Mixed()
-    problem.vars["kind"].options = ["a", None]  # pymoo's GA cannot draw from options of several shapes
-    record = execute(contestant, problem, 150)
-    assert record["status"] == "ok" and set(record["x"]) == {"rate", "n", "flag", "kind"}
+    record = execute(contestant, Mixed(), 150)
+    assert record["status"] == "ok" and record["x"]["kind"] == "b" and record["x"]["n"] in range(4)
 
 
 def test_the_target_ends_a_run():

@@ -20,7 +20,7 @@ def test_critical_difference_equals_demsars_example():
 
 
 def test_verdicts_are_corrected_over_problems():
-    low, high, overlapping = np.arange(8.0), np.arange(8.0) + 10, np.r_[2.5, 3.5, 4.5, 5.5, 7.1:11]
+    low, high, overlapping = np.arange(8.0), np.arange(8.0) + 10, np.r_[2.5, 3.5, 4.5, 6.5, 7.1:11]
     assert 0.025 < stats.mannwhitneyu(low, overlapping).pvalue < 0.05
     assert Scores(runs(a=[low], b=[overlapping])).verdicts("a", "b") == {"p0": 1}
     scores = Scores(runs(a=[low, high, low, low], b=[high, low, overlapping, low]))
