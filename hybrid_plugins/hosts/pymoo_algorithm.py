@@ -16,7 +16,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.util.misc import termination_from_tuple
 
 from ..search.points import Points
-from ..search.protocol import INITIAL, Batch, Context
+from ..search.protocol import INITIAL, Context
 from ..search.search import EVALUATIONS_PER_VARIABLE, Search
 from . import stored
 from .interrupts import shield
@@ -177,13 +177,13 @@ class HybridAlgorithm(Parameters):
     def _step_on_arrays(self) -> None:
         with shield:
             search, X = self._ask()
-        wants_gradients = self._wants_gradients()
-        wanted = [*OUTPUTS, "dF"] if wants_gradients else OUTPUTS
+        wants_gradients, constrained = self._wants_gradients(), self.problem.n_constr > 0
+        wanted = (OUTPUTS if constrained else ["F"]) + ["dF"] * wants_gradients
         out = self.problem.evaluate(
             self._variables.decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self
         )
         with shield:
-            points = from_outputs(X, out)
+            points = from_outputs(X, out, constrained)
             if wants_gradients:
                 points.gradients = supplied_gradients(out["dF"], points, self._variables)
             self.evaluator.n_eval += len(X)
@@ -198,15 +198,13 @@ class HybridAlgorithm(Parameters):
         search = self._search or self._start()
         if search.batch is None:
             search.schedule(*self._limits(search.context.evaluations))
-        if self._asked is not None:
-            return search, search.ask().X[: len(self._asked)]
-        return search, search.affordable(search.ask())
+        batch = search.ask()
+        return search, search.affordable(batch) if self._asked is None else batch.X[: len(self._asked)]
 
     def _tell(self, search: Search, evaluated: Points, points: Points) -> bool:
         """Return whether the generation, or the run, has ended."""
-        batch: Batch = search.ask()
         before = search.context.progress
-        search.record(evaluated, batch.phase)
+        search.record(evaluated, search.ask().phase)
         search.schedule(*self._limits(search.context.evaluations))
         ended = search.tell(points)
         self._views, self._last, self._asked = {}, evaluated, None
@@ -274,7 +272,7 @@ class HybridAlgorithm(Parameters):
         """Finish the generation that a callback saved, and accept a termination newly given as a tuple."""
         if self._reporting and self._restored:
             self.n_iter, self._reporting = self._reporting + 1, 0
-        if isinstance(self.termination, tuple | str):
+        if isinstance(self.termination, (tuple, str)):
             self.termination = termination_from_tuple(self.termination)
 
     def _individuals(self, points: Points) -> Population:

@@ -37,8 +37,8 @@ def cauchy_F(rng: Generator, centre: Floats | float, n: int) -> Floats:
     return np.minimum(centre + 0.1 * np.tan(top - rng.random(n) * (top + np.arctan(10 * centre))), 1.0)
 
 
-def normal_CR(rng: Generator, centre: Floats | float, n: int, floor: float = 0.0, spread: float = 0.1) -> Floats:
-    return np.minimum(np.maximum(centre + spread * rng.standard_normal(n), floor), 1.0)
+def normal_CR(rng: Generator, centre: Floats | float, n: int, spread: float = 0.1) -> Floats:
+    return np.minimum(np.maximum(centre + spread * rng.standard_normal(n), 0.0), 1.0)
 
 
 def lehmer_mean(values: Floats, weights: Floats) -> float:
@@ -54,7 +54,8 @@ class Constant:
     CR: float
 
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
-        return np.full(len(targets), self.F), np.full(len(targets), self.CR)
+        zeros = np.zeros(len(targets))
+        return zeros + self.F, zeros + self.CR
 
     def learn(self, won: Successes) -> None:
         """Nothing adapts."""

@@ -12,6 +12,7 @@ from .types import Floats, Indices
 
 # Each scheme and the number of random donors that it takes.
 SCHEMES = {"rand/1": 3, "best/1": 2, "rand/2": 5, "best/2": 4, "rand-to-best/1": 3, "current-to-best/1": 2}
+_FIRST = np.arange(1.0, 6.0)[:, None]
 
 
 class Mutation(Protocol):
@@ -32,7 +33,7 @@ def draw(rng: Generator, high: int | Indices, n: int) -> Indices:
 
 def donors(rng: Generator, size: int, targets: Indices, count: int) -> Indices:
     """Return (count, targets) indices below `size`, which in each column differ from each other and the target."""
-    offsets = (rng.random((count, len(targets))) * np.arange(size - 1, size - 1 - count, -1)[:, None]).astype(np.intp)
+    offsets = (rng.random((count, len(targets))) * (size - _FIRST[:count])).astype(np.intp)
     for row in range(count - 2, -1, -1):  # decode a Lehmer code: later draws skip over earlier ones
         later = offsets[row + 1 :]
         later += later >= offsets[row]

@@ -167,7 +167,7 @@ class Evolution(Strategy):
             self.successes.append((losers, F.take(rows), CR.take(rows), trials.Y.take(rows, 0), old.take(rows, 0)))
             if self.mutation.archive is not None:
                 self.mutation.archive.add(self.context.rng, members.X.take(losers, axis=0), len(members))
-        if self.ties_replace:
+        if self.ties_replace and np.count_nonzero(trials.f == old[:, 0]):
             rows = (~beats(old, trials.Y, slack) & (trials.cv < np.inf)).nonzero()[0]
         if len(rows):
             self._admit(trials.take(rows), targets.take(rows))
@@ -185,7 +185,8 @@ class Evolution(Strategy):
         self.successes, self.tried = [], 0
 
     def _end_generation(self) -> None:
-        self.slack.update(self.members.cv, self.context.progress)
+        if not self.slack.is_over:
+            self.slack.update(self.members.cv, self.context.progress)
         size, box = self._planned_size(), self.context.box
         if box.is_open and box.follow(self.members.X[self.order()[0]]):
             size //= 2  # the next batch refills the population from the wider region

@@ -1,5 +1,6 @@
 """Evaluated points and their ranking: feasible ones by value, then the others by violation, and failures last."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,7 +33,8 @@ class Points:
         """Make points from results as they come: NaN or +inf in either number is a failure."""
         Y = np.empty((len(X), 2 if raw is None else 2 + raw.shape[1]))
         Y[:, 0], Y[:, 1] = f, cv
-        if not Y[:, :2].max(initial=0.0) < np.inf:
+        # argmax stops at a NaN, and is the quickest way to learn that nothing failed.
+        if not (Y.item(f.argmax(), 0) < math.inf and (cv if isinstance(cv, float) else cv.max()) < math.inf):
             Y[~(Y[:, :2] < np.inf).all(axis=1), :2] = np.inf
         if raw is not None:
             Y[:, 2:] = raw
@@ -74,7 +76,12 @@ class Points:
 
     def order(self, slack: float = 0.0) -> Indices:
         """Return the rows from best to worst. A violation up to `slack` counts as none."""
+        if not np.count_nonzero(self.Y[:, 1]):
+            return self.Y[:, 0].argsort(kind="stable")
         return np.lexsort((self.Y[:, 0], _violation(self.Y, slack)))
+
+    def best_row(self) -> int:
+        return int(self.order()[0] if np.count_nonzero(self.Y[:, 1]) else self.Y[:, 0].argmin())
 
 
 def _violation(Y: Floats, slack: float) -> Floats:
@@ -95,7 +102,7 @@ def improvement_weights(new: Floats, old: Floats, slack: float = 0.0) -> Floats:
     """
     gains = old[:, 0] - new[:, 0]
     total = gains.sum()
-    if 0 < total < np.inf and not old[:, 1].any():
+    if 0 < total < np.inf and not np.count_nonzero(old[:, 1]):
         return gains / total
     eased = _violation(old, slack) - _violation(new, slack)
     weights = np.ones(len(gains))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,15 @@ from .points import Points
 from .protocol import INITIAL, Batch, Context, Notes, Strategy
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the horizon of a run that has no limit
+
+
+T = TypeVar("T")
+
+
+@np.errstate(all="ignore")
+def _quietly(call: Callable[..., T], *arguments: object) -> T:
+    """Strategies compute with the infinities of failed points and check the outcome, so NumPy need not warn."""
+    return call(*arguments)
 
 
 class Phase(NamedTuple):
@@ -55,8 +64,7 @@ class Search:
     def ask(self) -> Batch:
         """Return the batch that is out, or the next one."""
         if self.batch is None:
-            with np.errstate(all="ignore"):
-                self.batch = self.strategy.ask() if self.starts is None else Batch(self.starts, INITIAL, ())
+            self.batch = _quietly(self.strategy.ask) if self.starts is None else Batch(self.starts, INITIAL, ())
         return self.batch
 
     def affordable(self, batch: Batch) -> Floats:
@@ -67,16 +75,16 @@ class Search:
     def record(self, points: Points, phase: str, counted: bool = True) -> None:
         """Count evaluated points and keep the best."""
         context, gain = self.context, 0.0
-        row = int(points.order()[0])
+        row = points.best_row()
         cv, f = points.key(row)
         if context.best is None or (cv, f) < context.best.key():
             if context.best is not None and context.best.key()[0] == 0 and phase != INITIAL:
                 gain = context.best.key()[1] - f
             context.best = points.take([row])
         if counted:
-            context.evaluations += len(points)
+            context.evaluations += len(points.X)
             evaluations, improvement = self.phases.get(phase, (0, 0.0))
-            self.phases[phase] = Phase(evaluations + len(points), improvement + gain)
+            self.phases[phase] = Phase(evaluations + len(points.X), improvement + gain)
 
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
@@ -85,19 +93,16 @@ class Search:
             self.starts = None
             self.inject(points, ())
             return len(points) >= self.strategy.size
-        if len(points) < len(batch.X):
+        if len(points.X) < len(batch.X):
             points = Points.join([points, Points.skipped(batch.X[len(points) :], points.Y.shape[1])])
-        with np.errstate(all="ignore"):
-            return self.strategy.tell(points)
+        return _quietly(self.strategy.tell, points)
 
     def spare(self, n: int) -> Batch:
-        with np.errstate(all="ignore"):
-            return self.strategy.spare(n)
+        return _quietly(self.strategy.spare, n)
 
     def inject(self, points: Points, notes: Notes) -> None:
         """Offer recorded points from outside the batch to the strategy."""
-        with np.errstate(all="ignore"):
-            self.strategy.inject(points, notes)
+        _quietly(self.strategy.inject, points, notes)
 
     @property
     def failure(self) -> str | None:

@@ -78,7 +78,7 @@ class LocalStage(Stage):
     def tell(self, points: Points) -> bool:
         if self.polish is None:
             self.first, self.population = None, points
-            self._keep_best(points, points.order()[0])
+            self._keep_best(points, points.best_row())
             return True
         self.polish.tell(points)
         self.population = self.best = self.polish.results[0]
