@@ -88,8 +88,7 @@ class Meter(Problem):
             X = X[: self.evaluations - self.count]
         if self._integers:
             X = np.rint(X).astype(int)
-        if self.n_constr:
-            wanted = list(dict.fromkeys([*wanted, "G", "H"]))
+        wanted = list(dict.fromkeys([*wanted, "G", "H"]))
         out = self.problem.evaluate(X, return_values_of=wanted, return_as_dictionary=True)
         f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
         violation = None

@@ -35,7 +35,8 @@ def arity(leaf: p.Data) -> int | None:
 
 
 def choose(leaf: p.Data, indices: Floats) -> None:
-    leaf.value = indices
+    with np.errstate(divide="ignore"):  # for a choice of one
+        leaf.value = indices
     if layers.SoftmaxSampling.filter_from(leaf):
         leaf._value = 1000.0 * (leaf._value > 0)  # so that a copy, which samples again, chooses the same
 

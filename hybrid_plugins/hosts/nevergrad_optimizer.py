@@ -147,11 +147,11 @@ class HybridOptimizer(base.Optimizer):
     def recommend(self) -> p.Parameter:
         """Return the best candidate told so far, or the initial value if there is none."""
         if self._best is None:
-            return self.parametrization.spawn_child()
+            return self.parametrization
         failure = self._parts()[1].search.failure
         if failure:
             warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
-            return self.parametrization.spawn_child()
+            return self.parametrization
         return self._best if self.parametrization.function.deterministic else super().recommend()
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:

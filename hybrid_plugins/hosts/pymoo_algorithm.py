@@ -177,13 +177,13 @@ class HybridAlgorithm(Parameters):
     def _step_on_arrays(self) -> None:
         with shield:
             search, X = self._ask()
-        wants_gradients, constrained = self._wants_gradients(), self.problem.n_constr > 0
-        wanted = (OUTPUTS if constrained else ["F"]) + ["dF"] * wants_gradients
+        wants_gradients = self._wants_gradients()
+        wanted = [*OUTPUTS, "dF"] if wants_gradients else OUTPUTS  # wrappers of problems expect G and H to be asked for
         out = self.problem.evaluate(
             self._variables.decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self
         )
         with shield:
-            points = from_outputs(X, out, constrained)
+            points = from_outputs(X, out)
             if wants_gradients:
                 points.gradients = supplied_gradients(out["dF"], points, self._variables)
             self.evaluator.n_eval += len(X)

@@ -20,15 +20,14 @@ from .pymoo_variables import Variables
 OUTPUTS = ["F", "G", "H"]
 
 
-def from_outputs(X: Floats, out: dict[str, Any], constrained: bool) -> Points:
+def from_outputs(X: Floats, out: dict[str, Any]) -> Points:
     """Make points from what ``Problem.evaluate`` returned for them."""
-    F = out["F"]
-    if constrained:
-        G, H = out["G"], out["H"]
+    F, G, H = out["F"], out["G"], out["H"]
+    if G.size or H.size:
         points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1))
     else:
         points = Points.measured(X, F[:, 0], 0.0, F)
-    if len(out) > (len(OUTPUTS) if constrained else 1):
+    if len(out) > len(OUTPUTS):
         extras = {key: values for key, values in out.items() if key not in OUTPUTS and values is not None}
         for row in range(len(X)):
             points.tags[row] = {key: _entry(values, row) for key, values in extras.items()}
@@ -47,7 +46,7 @@ def from_individuals(X: Floats, individuals: Population, problem: Problem) -> Po
         if any(value is None or np.size(value) != size for value in values):
             raise ValueError(f"each individual needs {size} value(s) of {key}: evaluate them all before tell")
         out[key] = np.array([np.ravel(value) for value in values], dtype=float).reshape(len(X), size)
-    points = from_outputs(X, out, constrained=True)
+    points = from_outputs(X, out)
     points.tags[:] = individuals
     return points
 

@@ -18,8 +18,9 @@ _STEPS = {1: 1e-9, 2: 1e-10}  # of the differences: tiny, as they must resolve t
 class Probe(Descent):
     """Uses forward differences until its strides get short, and central ones from then on.
 
-    It also stops once its recent gains are small beside what it lacks to beat the value `rival`. With
-    `ahead`, for workers that would otherwise wait, each trial step comes with the probes of its gradient.
+    It also stops when it keeps running into failed points, along which it could only creep, or once its
+    recent gains are small beside what it lacks to beat the value `rival`. With `ahead`, for workers that
+    would otherwise wait, each trial step comes with the probes of its gradient.
     """
 
     def __init__(
@@ -35,6 +36,7 @@ class Probe(Descent):
         ahead: bool = False,
     ) -> None:
         self.rival, self.ahead, self.recent = rival, ahead, deque([f], maxlen=5)
+        self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
         curvature = BFGS() if len(x) <= _DENSE_UP_TO else LBFGS(30)
         line_search, probes = Wolfe if ahead else Parabolic, 0 if supplied else 1
         super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
@@ -45,9 +47,10 @@ class Probe(Descent):
         return super().ask()
 
     def tell(self, values: Floats) -> None:
-        was_trial = self.ahead and self.stencil is None
+        was_trial = self.stencil is None
+        self.hit_wall |= was_trial and bool(values[0] == math.inf)
         super().tell(values)
-        if was_trial and self.line is not None and self.line.wants_gradient:
+        if self.ahead and was_trial and self.line is not None and self.line.wants_gradient:
             super().tell(values[1:])
 
     def _stencil_at(self, x: Floats) -> Stencil:
@@ -55,10 +58,13 @@ class Probe(Descent):
 
     def _end_line(self, line: LineSearch) -> None:
         self.recent.append(self.f)
+        self.hit_wall, self.walls = False, self.walls + 1 if self.hit_wall else 0
         stride = float(np.linalg.norm(self.x - line.origin))
         stalled = not line.f0 - line.f > 1e-14 * abs(line.f) or stride < (1e-6 if self.probes == 1 else 1e-13)
         hopeless = len(self.recent) == self.recent.maxlen and self.f - self.rival > 10 * (self.recent[0] - self.f)
-        if stalled and self.probes == 1 and -math.inf < self.f <= self.rival:
+        if self.walls >= 3:
+            self.done = True
+        elif stalled and self.probes == 1 and -math.inf < self.f <= self.rival:
             self.probes, self.line = 2, None
             self._measure_gradient()
         elif stalled or hopeless:

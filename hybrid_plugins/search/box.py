@@ -21,7 +21,7 @@ class Box:
     def __init__(
         self, lower: Floats, upper: Floats, discrete: Mask, low: Floats | None = None, high: Floats | None = None
     ) -> None:
-        self.lower, self.upper = np.maximum(lower, -FAR), np.minimum(upper, FAR)
+        self.lower, self.upper = np.nan_to_num(lower, neginf=-FAR), np.nan_to_num(upper, posinf=FAR)
         self.low = self.lower if low is None else self.clip(low)
         self.high = self.upper if high is None else self.clip(high)
         self.scale = self.high - self.low

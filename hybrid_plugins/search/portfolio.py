@@ -144,7 +144,7 @@ class Portfolio(Strategy):
         return (self.records[kind].spent + 1) / (RESTARTS[kind] * (0.05 + share))
 
     def _make(self, kind: str) -> Stage | None:
-        """Return a stage of this kind, or None if it does not suit the budget."""
+        """Return a stage of this kind, or None if it does not suit the problem or the budget."""
         context, box = self.context, self.context.box
         if kind == "probe":
             if context.budget < 4 * box.dim and not context.has_gradients:
@@ -153,7 +153,8 @@ class Portfolio(Strategy):
             first = Batch(box.sample(context.rng, self.size), INITIAL) if context.evaluations < self.size else None
             return self._descent(context.best, first)
         if kind == "scan":
-            return LocalStage(context, self._scan, "scan", context.best) if self._scan_rounds() >= 20 else None
+            suits = self._scan_rounds() >= 20 and not self.is_constrained
+            return LocalStage(context, self._scan, "scan", context.best) if suits else None
         if kind == "de":
             return self._de() if self._de_share() else None
         if kind == "cmaes":

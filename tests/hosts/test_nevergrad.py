@@ -52,6 +52,7 @@ PARAMETERS = {
     "integer log": (ng.p.Log(lower=1, upper=1000).set_integer_casting(), 1, 1000),
     "arithmetic": (2 * ng.p.Scalar(lower=0, upper=1) + 1, 1, 3),
     "choice": (ng.p.Choice([3, 5, 8], repetitions=2), 3, 8),
+    "choice of one": (ng.p.Choice([3]), 3, 3),
     "transition": (ng.p.TransitionChoice([3, 5, 8]), 3, 8),
     "unordered": (ng.p.TransitionChoice([3, 5, 8], ordered=False), 3, 8),
     "nested": (ng.p.Tuple(ng.p.Choice([ng.p.Scalar(lower=0, upper=1), ng.p.Log(lower=2, upper=9)])), 0, 9),

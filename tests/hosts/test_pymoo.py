@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import CallbackCollection
 from pymoo.core.individual import Individual, default_config
@@ -137,6 +138,11 @@ def test_pymoo_ends_a_generation_in_the_order_that_we_rely_on():
 def test_gradients_from_automatic_differentiation():
     problem = AutomaticDifferentiation(get_problem("sphere", n_var=50))
     assert minimize(problem, AutoHybrid(use_gradient=True), ("n_eval", 30), seed=1).F[0] < 1e-12
+
+
+def test_problem_wrappers():
+    problem = ConstraintsAsPenalty(get_problem("g24"), penalty=100.0)
+    assert minimize(problem, JSO(), ("n_eval", 2000), seed=1).F[0] == pytest.approx(-5.508, abs=0.01)
 
 
 def test_tell_takes_a_part_of_the_batch_and_points_of_the_users():

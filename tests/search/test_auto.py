@@ -12,7 +12,7 @@ from hybrid_plugins.operators.mutation import FrontToTop
 from hybrid_plugins.problems import Classic
 
 from ..operators.test_adaptation import TARGETS, WON
-from ..support import Recorded, ripples
+from ..support import Recorded, bowl, ripples
 
 ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
 
@@ -71,6 +71,14 @@ def test_de_gets_large_budgets_and_constrained_problems():
         return phases["de"].evaluations / budget if "de" in phases else 0
 
     assert de_share(600) == 0 and de_share(12_000) > 0.2 and de_share(600, G=lambda x: x[0] + 1) > 0.6
+
+
+@pytest.mark.parametrize("wall", ["constraint", "failures"])
+def test_the_probe_does_not_creep_along_a_wall(wall):
+    problem = Recorded(outputs={"G": lambda x: x[1]})
+    if wall == "failures":
+        problem = Recorded(lambda x: np.nan if x[1] > 0 else bowl(x))
+    assert run(problem, 1000).F[0] < 1.05
 
 
 def test_an_optimum_on_the_bounds_is_reached_exactly():
