@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -98,9 +99,10 @@ class Scores:
                 lead = len(a) * len(b) / 2 - statistic
             else:
                 rows = self._rows[problem, first], self._rows[problem, second]
-                moments = [row[key] for row in rows for key in ("mean", "std", "runs")]
-                p = stats.ttest_ind_from_stats(*moments, equal_var=False).pvalue
                 lead = rows[1]["mean"] - rows[0]["mean"]
+                rounding = sum(_rounding(row["mean"]) for row, s in zip(rows, (a, b), strict=True) if s is None)
+                gap, (one, two) = max(0.0, abs(lead) - rounding), [(row["std"], row["runs"]) for row in rows]
+                p = stats.ttest_ind_from_stats(0.0, *one, gap, *two, equal_var=False).pvalue
         return (1.0 if math.isnan(p) else float(p)), int(lead > 0) - int(lead < 0)
 
     def signed_rank(self, first: str, second: str) -> tuple[float, float, float]:
@@ -116,6 +118,12 @@ class Scores:
             warnings.simplefilter("ignore", UserWarning)
             p = stats.wilcoxon(ranks * np.sign(gaps)).pvalue
         return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), float(p)
+
+
+def _rounding(printed: float) -> float:
+    """Return half a unit of a published number's last digit, taking it to have at least three."""
+    _, digits, exponent = Decimal(repr(float(printed))).normalize().as_tuple()
+    return 0.5 * 10.0 ** (int(exponent) - max(0, 3 - len(digits))) if printed else 0.0
 
 
 def _describe(sample: NDArray[np.float64]) -> tuple[int, int, float, float, float]:

@@ -48,6 +48,11 @@ def test_published_means_are_tested_by_welch():
     assert Scores(runs(a=[[1, 2, 3, 2]] * 2), published).verdicts("a", "paper") == {"p0": 1, "p1": 0}
 
 
+def test_the_rounding_of_a_published_mean_is_no_difference():
+    published = pd.DataFrame({"problem": ["p0", "p1"], "algorithm": "paper", "runs": 51, "mean": 30.4, "std": 0.0})
+    assert Scores(runs(a=[[30.434] * 5, [30.46] * 5]), published).verdicts("a", "paper") == {"p0": 0, "p1": -1}
+
+
 def test_targets_and_relative_deviation():
     assert (51 * targets_reached([np.nan, 101, 100, 1, 1e-8, 0])).tolist() == pytest.approx([0, 0, 1, 11, 51, 51])
     table = pd.DataFrame({"problem": ["ta", "own", "own"], "value": [110.0, 50, 60], "optimum": [100, np.nan, np.nan]})
