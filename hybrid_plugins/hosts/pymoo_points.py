@@ -22,12 +22,13 @@ OUTPUTS = ["F", "G", "H"]
 
 def from_outputs(X: Floats, out: dict[str, Any]) -> Points:
     """Make points from what ``Problem.evaluate`` returned for them."""
-    F, G, H = out["F"], out["G"], out["H"]
+    F = out["F"]
+    G, H = out.get("G", F[:, :0]), out.get("H", F[:, :0])  # a wrapper that folds constraints into F drops these
     if G.size or H.size:
         points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1))
     else:
         points = Points.measured(X, F[:, 0], 0.0, F)
-    if len(out) > len(OUTPUTS):
+    if out.keys() - OUTPUTS:
         extras = {key: values for key, values in out.items() if key not in OUTPUTS and values is not None}
         for row in range(len(X)):
             points.tags[row] = {key: _entry(values, row) for key, values in extras.items()}

@@ -120,7 +120,7 @@ def test_instrumentation(Algorithm):
     parametrization = ng.p.Instrumentation(
         ng.p.Log(lower=1e-4, upper=10),
         n=ng.p.Scalar(lower=-3, upper=9).set_integer_casting(),
-        flag=ng.p.TransitionChoice([False, True]),
+        flag=ng.p.Choice([False, True]),
         kind=ng.p.Choice(["a", None, (1, 2)]),
     )
     best = optimizer_for(Algorithm(), parametrization, 600).minimize(mixed_loss)

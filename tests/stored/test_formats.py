@@ -1,0 +1,46 @@
+"""Files of each stored format. They are never regenerated: later releases must open them as they are."""
+
+import gzip
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+
+from hybrid_plugins.bench import compare, load
+
+from ..support import bowl
+
+pytestmark = pytest.mark.parametrize("folder", sorted(Path(__file__).parent.glob("format-*")), ids=lambda f: f.name)
+
+
+def stored(folder, host):
+    expected = json.loads((folder / "expected.json").read_text())[host]
+    return zip(pickle.loads(gzip.decompress((folder / f"{host}.pkl.gz").read_bytes())), expected, strict=True)
+
+
+def test_pymoo_checkpoints_open_and_finish(folder):
+    for algorithm, (evaluations, best, budget) in stored(folder, "pymoo"):
+        assert (algorithm.evaluator.n_eval, algorithm.opt[0].f) == (evaluations, best)
+        result = algorithm.run()
+        assert result.F[0] <= best and sum(phase.evaluations for phase in result.phases.values()) == budget
+
+
+def test_nevergrad_checkpoints_open_and_finish(folder):
+    def loss(value):
+        return bowl(value["x"]) + value["k"]
+
+    for (optimizer, pending), best in stored(folder, "nevergrad"):
+        assert optimizer.recommend().loss == best
+        optimizer.tell(pending, loss(pending.value))
+        with pytest.warns(RuntimeWarning, match="sequentially"):
+            assert optimizer.minimize(loss).loss < best
+        assert optimizer.num_tell == 60 and "external" not in optimizer.phases
+
+
+def test_comparisons_open_and_finish(folder, tmp_path):
+    copy = shutil.copytree(folder / "comparison", tmp_path / "run")
+    before = load(copy)
+    after = compare(["JSO", "scipy:DE"], suite="gear-train", budget=20, runs=2, out=copy, workers=1)
+    assert len(before) == 3 and len(after) == 4 and after["value"][:3].tolist() == before["value"].tolist()
