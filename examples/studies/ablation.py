@@ -32,7 +32,8 @@ def main(folder: str) -> None:
             variants, suite="bbob", instances=range(101, 106), budget=budget, runs=1, out=f"{folder}/{budget}"
         )
         table[f"BBOB {budget}"] = runs.assign(share=targets_reached(runs["error"])).groupby("algorithm")["share"].mean()
-    runs = compare(variants, suite="cec2017", runs=2, out=f"{folder}/cec2017")
+    # DE takes part only at larger budgets.
+    runs = compare({name: variants[name] for name in ("whole", "no de")}, suite="cec2017", runs=2, out=f"{folder}/cec")
     table["CEC 2017 rank"] = Scores(runs).ranks().mean()
     print(table.round(3).to_string())
 

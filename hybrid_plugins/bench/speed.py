@@ -75,24 +75,27 @@ def measure(budget: int, repeats: int) -> pd.DataFrame:
 
     The runs in Nevergrad, at D = 300 and for memory are shorter: see docs/speed.md.
     """
-    short = max(1, budget // 60)
+    short = max(1, budget // 200)
     timed: dict[tuple[str, str], Callable[[], int]] = {
         ("pymoo DE", "µs"): partial(_pymoo, DE, 30, budget),
         ("SciPy DE", "µs"): partial(_scipy, budget),
         ("minionpy jSO", "µs"): partial(_minionpy, budget),
     }
     timed |= {(name, "µs"): partial(_pymoo, algorithm, 30, budget) for name, algorithm in ALGORITHMS.items()}
-    timed["Nevergrad DE", "µs in Nevergrad"] = partial(_nevergrad, "DE", short)
     for name, algorithm in ALGORITHMS.items():
-        timed[name, "µs in Nevergrad"] = partial(_nevergrad, name, short)
         timed[name, "µs at D=300"] = partial(_pymoo, algorithm, 300, max(1, budget // 5))
+    in_nevergrad = {(name, "µs in Nevergrad"): partial(_nevergrad, name, short) for name in ALGORITHMS}
+    in_nevergrad["Nevergrad DE", "µs in Nevergrad"] = partial(_nevergrad, "DE", short)
+    # The differences in Nevergrad are as small as a machine's noise, so its short runs are repeated more.
+    turns = [*timed, *list(in_nevergrad) * 5] * repeats
+    timed |= in_nevergrad
     timings: dict[tuple[str, str], list[float]] = {key: [] for key in timed}
     with threadpool_limits(1):
-        for key in tqdm(list(timed) * repeats, unit="run", disable=None):
+        for key in tqdm(turns, unit="run", disable=None):
             timings[key].append(_microseconds(timed[key]))
         table = pd.Series({key: statistics.median(values) for key, values in timings.items()}).unstack(sort=False)
         for name, algorithm in ALGORITHMS.items():
-            table.loc[name, "peak MB"] = _peak_megabytes(partial(_pymoo, algorithm, 30, budget))
+            table.loc[name, "peak MB"] = _peak_megabytes(partial(_pymoo, algorithm, 30, max(1, budget // 5)))
     table.insert(1, "times faster than pymoo DE", table.loc["pymoo DE", "µs"] / table["µs"])
     table.insert(
         3, "cost relative to Nevergrad DE", table["µs in Nevergrad"] / table.loc["Nevergrad DE", "µs in Nevergrad"]
