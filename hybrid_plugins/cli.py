@@ -46,7 +46,6 @@ def _parser() -> argparse.ArgumentParser:
 
     add = commands.add_parser("speed", help="time our algorithms beside their peers", allow_abbrev=False).add_argument
     add("--budget", type=int, default=300_000, help="evaluations per run (default: 300000)")
-    add("--repeats", type=int, default=3, help="timings to take the median of (default: 3)")
     return parser
 
 
@@ -58,7 +57,7 @@ def _execute(options: dict[str, Any]) -> None:
     if command == "speed":
         from .bench.speed import measure
 
-        table = measure(check.integer("budget", options["budget"], 1), check.integer("repeats", options["repeats"], 1))
+        table = measure(check.integer("budget", options["budget"], 1))
         print(table.to_string(float_format="{:.2f}".format, na_rep=""))
         return
     if command == "compare":

@@ -70,34 +70,50 @@ def _peak_megabytes(run: Callable[[], int]) -> float:
         tracemalloc.stop()
 
 
-def measure(budget: int, repeats: int) -> pd.DataFrame:
-    """Return a row per optimizer with the median of `repeats` timings, which take turns to even out the machine.
+def _in_turns(budget: int) -> dict[str, float]:
+    """Time the runs at D = 30. A machine's speed drifts, so those in pymoo advance in turns, a hundredth at a time.
 
-    The runs in Nevergrad, at D = 300 and for memory are shorter: see docs/speed.md.
+    SciPy and minionpy cannot be paused; they make whole runs in between, and the median counts.
     """
-    short = max(1, budget // 200)
-    timed: dict[tuple[str, str], Callable[[], int]] = {
-        ("pymoo DE", "µs"): partial(_pymoo, DE, 30, budget),
-        ("SciPy DE", "µs"): partial(_scipy, budget),
-        ("minionpy jSO", "µs"): partial(_minionpy, budget),
+    running = {
+        name: algorithm().setup(_rastrigin(30), termination=("n_eval", budget), seed=1)
+        for name, algorithm in {"pymoo DE": DE, **ALGORITHMS}.items()
     }
-    timed |= {(name, "µs"): partial(_pymoo, algorithm, 30, budget) for name, algorithm in ALGORITHMS.items()}
-    for name, algorithm in ALGORITHMS.items():
-        timed[name, "µs at D=300"] = partial(_pymoo, algorithm, 300, max(1, budget // 5))
-    in_nevergrad = {(name, "µs in Nevergrad"): partial(_nevergrad, name, short) for name in ALGORITHMS}
-    in_nevergrad["Nevergrad DE", "µs in Nevergrad"] = partial(_nevergrad, "DE", short)
-    # The differences in Nevergrad are as small as a machine's noise, so its short runs are repeated more.
-    turns = [*timed, *list(in_nevergrad) * 5] * repeats
-    timed |= in_nevergrad
-    timings: dict[tuple[str, str], list[float]] = {key: [] for key in timed}
+    seconds = dict.fromkeys(running, 0.0)
+    whole = []
+    for turn in tqdm(range(1, 101), desc="D = 30", disable=None):
+        for name, algorithm in running.items():
+            start = time.perf_counter()
+            while algorithm.evaluator.n_eval < budget * turn / 100 and algorithm.has_next():
+                algorithm.next()
+            seconds[name] += time.perf_counter() - start
+        if turn % 20 == 10:
+            whole.append([_microseconds(partial(run, budget)) for run in (_scipy, _minionpy)])
+    peers = dict(zip(("SciPy DE", "minionpy jSO"), np.median(whole, axis=0), strict=True))
+    return peers | {name: 1e6 * seconds[name] / running[name].evaluator.n_eval for name in running}
+
+
+def _in_nevergrad(budget: int) -> dict[str, float]:
+    """Time short runs in five rounds, and take the median."""
+    names = {"Nevergrad DE": "DE", **{name: name for name in ALGORITHMS}}
+    rounds = [
+        {label: _microseconds(partial(_nevergrad, name, budget)) for label, name in names.items()}
+        for _ in tqdm(range(5), desc="Nevergrad", disable=None)
+    ]
+    return {label: statistics.median(timings[label] for timings in rounds) for label in names}
+
+
+def measure(budget: int) -> pd.DataFrame:
+    """Return a row per optimizer. The runs at D = 300 and for memory take a fifth of the budget."""
+    fifth = max(1, budget // 5)
     with threadpool_limits(1):
-        for key in tqdm(turns, unit="run", disable=None):
-            timings[key].append(_microseconds(timed[key]))
-        table = pd.Series({key: statistics.median(values) for key, values in timings.items()}).unstack(sort=False)
-        for name, algorithm in ALGORITHMS.items():
-            table.loc[name, "peak MB"] = _peak_megabytes(partial(_pymoo, algorithm, 30, max(1, budget // 5)))
-    table.insert(1, "times faster than pymoo DE", table.loc["pymoo DE", "µs"] / table["µs"])
-    table.insert(
-        3, "cost relative to Nevergrad DE", table["µs in Nevergrad"] / table.loc["Nevergrad DE", "µs in Nevergrad"]
-    )
-    return table
+        plain, nevergrad = pd.Series(_in_turns(budget)), pd.Series(_in_nevergrad(max(1, budget // 200)))
+        columns = {
+            "µs": plain,
+            "times faster than pymoo DE": plain["pymoo DE"] / plain,
+            "µs in Nevergrad": nevergrad,
+            "relative to Nevergrad DE": nevergrad / nevergrad["Nevergrad DE"],
+            "µs at D=300": {name: _microseconds(partial(_pymoo, a, 300, fifth)) for name, a in ALGORITHMS.items()},
+            "peak MB": {name: _peak_megabytes(partial(_pymoo, a, 30, fifth)) for name, a in ALGORITHMS.items()},
+        }
+    return pd.DataFrame(columns, index=[*plain.index, "Nevergrad DE"])

@@ -67,6 +67,9 @@ class HybridAlgorithm(Parameters):
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
         self._check()
+        # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
+        is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
+        self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
         self._search = self._last = self._asked = None
         self._views, self.is_initialized = {}, False
         for name in ("x0", "sampling"):
@@ -178,7 +181,7 @@ class HybridAlgorithm(Parameters):
         with shield:
             search, X = self._ask()
         wants_gradients = self._wants_gradients()
-        wanted = [*OUTPUTS, "dF"] if wants_gradients else OUTPUTS  # wrappers of problems expect G and H to be asked for
+        wanted = [*OUTPUTS, "dF"] if wants_gradients else self._outputs
         out = self.problem.evaluate(
             self._variables.decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self
         )

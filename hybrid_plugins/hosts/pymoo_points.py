@@ -23,6 +23,8 @@ OUTPUTS = ["F", "G", "H"]
 def from_outputs(X: Floats, out: dict[str, Any]) -> Points:
     """Make points from what ``Problem.evaluate`` returned for them."""
     F = out["F"]
+    if len(out) == 1:
+        return Points.measured(X, F[:, 0], 0.0, F)
     G, H = out.get("G", F[:, :0]), out.get("H", F[:, :0])  # a wrapper that folds constraints into F drops these
     if G.size or H.size:
         points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1))

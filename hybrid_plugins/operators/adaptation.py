@@ -1,7 +1,8 @@
 """Where a trial's scale factor F and crossover rate CR come from, and how they learn from the winners."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import lru_cache
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -9,9 +10,12 @@ from numpy.random import Generator
 from .mutation import draw
 from .types import Floats, Indices
 
+# NumPy converts a Python number at every call, and these it does not.
+_ZERO, _TENTH, _ONE, _RIGHT_ANGLE = map(np.array, (0.0, 0.1, 1.0, np.pi / 2))
+
 
 class Successes(NamedTuple):
-    """The trials of one generation that beat their targets. The weights sum to 1."""
+    """The trials of one generation that beat their targets. For a control that weighs them, the weights sum to 1."""
 
     targets: Indices
     F: Floats
@@ -21,6 +25,9 @@ class Successes(NamedTuple):
 
 
 class Control(Protocol):
+    learns: ClassVar[bool]
+    weighs: ClassVar[bool]  # whether it learns more from larger improvements
+
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
         """Return F and CR for a trial on each target, when the share `t` of the run is spent."""
 
@@ -33,12 +40,13 @@ def cauchy_F(rng: Generator, centre: Floats | float, n: int) -> Floats:
 
     Inverting the distribution function on its positive part equals redrawing, without the loop.
     """
-    top = np.pi / 2
-    return np.minimum(centre + 0.1 * np.tan(top - rng.random(n) * (top + np.arctan(10 * centre))), 1.0)
+    span = np.pi / 2 + np.arctan(10 * centre)
+    return np.minimum(centre + _TENTH * np.tan(_RIGHT_ANGLE - rng.random(n) * span), _ONE)
 
 
 def normal_CR(rng: Generator, centre: Floats | float, n: int, spread: float = 0.1) -> Floats:
-    return np.minimum(np.maximum(centre + spread * rng.standard_normal(n), 0.0), 1.0)
+    CR = rng.normal(centre, spread, n) if isinstance(centre, float) else centre + spread * rng.standard_normal(n)
+    return np.minimum(np.maximum(CR, _ZERO), _ONE)
 
 
 def lehmer_mean(values: Floats, weights: Floats) -> float:
@@ -48,14 +56,20 @@ def lehmer_mean(values: Floats, weights: Floats) -> float:
     return float(weighted @ values / total) if total > 0 else 0.0
 
 
+@lru_cache(maxsize=64)
+def _filled(n: int, value: float) -> Floats:
+    return np.full(n, value, dtype=float)
+
+
 @dataclass
 class Constant:
     F: float
     CR: float
+    learns: ClassVar[bool] = False
+    weighs: ClassVar[bool] = False
 
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
-        zeros = np.zeros(len(targets))
-        return zeros + self.F, zeros + self.CR
+        return _filled(len(targets), self.F), _filled(len(targets), self.CR)
 
     def learn(self, won: Successes) -> None:
         """Nothing adapts."""
@@ -63,6 +77,9 @@ class Constant:
 
 class SelfAdaptive:
     """jDE: each individual has its own F and CR. They are redrawn now and then, and stay if the trial wins."""
+
+    learns: ClassVar[bool] = True
+    weighs: ClassVar[bool] = False
 
     def __init__(self, size: int, F: float, CR: float, tau: tuple[float, float], F_range: tuple[float, float]) -> None:
         self.F, self.CR = np.full(size, F, dtype=float), np.full(size, CR, dtype=float)
@@ -85,6 +102,8 @@ class MovingMeans:
     F: float
     CR: float
     c: float
+    learns: ClassVar[bool] = True
+    weighs: ClassVar[bool] = False
 
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
         return cauchy_F(rng, self.F, len(targets)), normal_CR(rng, self.CR, len(targets))
@@ -96,6 +115,9 @@ class MovingMeans:
 
 class SuccessHistory:
     """SHADE: a ring of centres. Each generation overwrites one with the winners' weighted means."""
+
+    learns: ClassVar[bool] = True
+    weighs: ClassVar[bool] = True
 
     def __init__(self, slots: int, F: float, CR: float) -> None:
         self.F, self.CR = np.full(slots, F, dtype=float), np.full(slots, CR, dtype=float)
@@ -144,6 +166,9 @@ class JSOHistory(SuccessHistory):
 
 class SuccessRate:
     """L-SRTDE: F rises from `base` with the share of trials that succeed, and CR has a history as in jSO."""
+
+    learns: ClassVar[bool] = True
+    weighs: ClassVar[bool] = True
 
     def __init__(self, base: float, slots: int = 5) -> None:
         self.base, self.rate = base, 0.5

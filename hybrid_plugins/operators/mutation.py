@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +13,6 @@ from .types import Floats, Indices
 
 # Each scheme and the number of random donors that it takes.
 SCHEMES = {"rand/1": 3, "best/1": 2, "rand/2": 5, "best/2": 4, "rand-to-best/1": 3, "current-to-best/1": 2}
-_FIRST = np.arange(1.0, 6.0)[:, None]
 
 
 class Mutation(Protocol):
@@ -26,6 +26,18 @@ class Mutation(Protocol):
         """Return a mutant for each target. `order` lists X from best to worst; `t` is the share of the run spent."""
 
 
+# With small populations the time goes into NumPy's cost per call, so these constants are cached.
+@lru_cache(maxsize=64)
+def _column(*values: int) -> Floats:
+    return np.array(values, dtype=float)[:, None]
+
+
+@lru_cache(maxsize=64)
+def multiples(n: int, step: int = 1) -> Indices:
+    """Return 0, step, ..., (n − 1)·step. The array is shared, and must not be changed."""
+    return np.arange(0, n * step, step)
+
+
 def draw(rng: Generator, high: int | Indices, n: int) -> Indices:
     """Return n integers below `high`. This is several times faster than ``rng.integers`` for small n."""
     return (rng.random(n) * high).astype(np.intp)
@@ -33,19 +45,13 @@ def draw(rng: Generator, high: int | Indices, n: int) -> Indices:
 
 def donors(rng: Generator, size: int, targets: Indices, count: int) -> Indices:
     """Return (count, targets) indices below `size`, which in each column differ from each other and the target."""
-    offsets = (rng.random((count, len(targets))) * (size - _FIRST[:count])).astype(np.intp)
+    offsets = (rng.random((count, len(targets))) * _column(*range(size - 1, size - 1 - count, -1))).astype(np.intp)
     for row in range(count - 2, -1, -1):  # decode a Lehmer code: later draws skip over earlier ones
         later = offsets[row + 1 :]
         later += later >= offsets[row]
-    return (offsets + (targets + 1)) % size
-
-
-def third_donor(rng: Generator, size: int, first: Indices, second: Indices) -> Indices:
-    """Return indices below `size` that differ from two others, which differ from each other."""
-    index = draw(rng, size - 2, len(first))
-    index += index >= np.minimum(first, second)
-    index += index >= np.maximum(first, second)
-    return index
+    offsets += targets + 1
+    offsets %= size
+    return offsets
 
 
 @dataclass
@@ -96,12 +102,17 @@ class CurrentToPBest:
     def __call__(self, rng: Generator, X: Floats, order: Indices, targets: Indices, F: Floats, t: float) -> Floats:
         size, n = len(X), len(targets)
         union = X if self.archive is None else self.archive.joined_to(X)
-        pbest = order.take(draw(rng, self._pool(rng, size, n, t), n))
-        r1 = draw(rng, size - 1, n)
-        r1 += r1 >= targets
-        r2 = third_donor(rng, len(union), targets, r1)
-        x = X.take(targets, axis=0)
-        pull, step = X.take(pbest, axis=0), X.take(r1, axis=0)
+        pool, shares = self._pool(rng, size, n, t), rng.random((3, n))
+        if not isinstance(pool, int):
+            shares[0] *= pool
+        shares *= _column(pool if isinstance(pool, int) else 1, size - 1, len(union) - 2)
+        drawn = shares.astype(np.intp)
+        pbest, r1, r2 = drawn[0], drawn[1], drawn[2]
+        r1 += r1 >= targets  # skip over the target, and then over both
+        r2 += r2 >= np.minimum(targets, r1)
+        r2 += r2 >= np.maximum(targets, r1)
+        x = X if targets is multiples(size) else X.take(targets, axis=0)
+        pull, step = X.take(order.take(pbest), axis=0), X.take(r1, axis=0)
         pull -= x
         pull *= self._pull(F, t)[:, None]
         step -= union.take(r2, axis=0)

@@ -25,12 +25,17 @@ class Box:
         self.low = self.lower if low is None else self.clip(low)
         self.high = self.upper if high is None else self.clip(high)
         self.scale = self.high - self.low
+        self.common = float(self.lower.max()), float(self.upper.min())
         self.dim = len(lower)
         self.continuous = np.flatnonzero(~discrete)
         self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
 
     def clip(self, X: Floats) -> Floats:
         return clip(X, self.lower, self.upper)
+
+    def surely_holds(self, X: Floats) -> bool:
+        """Return True if all of X is in the range that the variables have in common, which is quick to see."""
+        return bool(self.common[0] <= X.item(X.argmin()) and X.item(X.argmax()) <= self.common[1])
 
     def sample(self, rng: Generator, n: int) -> Floats:
         return self.clip(self.low + rng.random((n, self.dim)) * (self.high - self.low))

@@ -7,7 +7,7 @@ import numpy as np
 from ..operators import bounds
 from ..operators.adaptation import Control, Successes
 from ..operators.crossover import binomial
-from ..operators.mutation import Mutation, draw
+from ..operators.mutation import Mutation, draw, multiples
 from ..operators.types import Floats, Indices, Mask
 from .points import Points, beats, improvement_weights
 from .protocol import INITIAL, Batch, Context, Notes, Strategy
@@ -19,6 +19,10 @@ PHASE = "de"
 def fitted_size(usual: int, context: Context) -> int:
     """Return the usual population size, or a smaller one where the budget would not last 100 generations."""
     return int(min(usual, max(context.budget // 100, min(20, context.budget // 20), 6)))
+
+
+def _rows(array: Floats, targets: Indices) -> Floats:
+    return array if targets is multiples(len(array)) else array.take(targets, axis=0)
 
 
 class Generation(NamedTuple):
@@ -93,7 +97,7 @@ class Evolution(Strategy):
             if missing > 0:
                 self.batch = self._samples(missing)
             else:
-                self.mutants, self.batch = self._trials(np.arange(len(self.members)))
+                self.mutants, self.batch = self._trials(multiples(len(self.members)))
         return self.batch
 
     def tell(self, points: Points) -> bool:
@@ -149,20 +153,21 @@ class Evolution(Strategy):
         rng, box, t = self.context.rng, self.context.box, self.context.progress
         F, CR = self.control.sample(rng, targets, t)
         mutants = self.mutation(rng, self.members.X, self.order(), targets, F, t)
-        parents = self.members.X.take(targets, axis=0)
-        if self.redraw:
-            bounds.redraw(rng, mutants, box.lower, box.upper, box.low, box.high)
-        else:
-            bounds.midpoint(mutants, parents, box.lower, box.upper)
+        parents = _rows(self.members.X, targets)
+        if not box.surely_holds(mutants):
+            if self.redraw:
+                bounds.redraw(rng, mutants, box.lower, box.upper, box.low, box.high)
+            else:
+                bounds.midpoint(mutants, parents, box.lower, box.upper)
         return mutants, Batch(binomial(rng, parents, mutants, CR), PHASE, (targets, F, CR))
 
     def _select(self, trials: Points, targets: Indices, F: Floats, CR: Floats) -> Mask:
         members, slack = self.members, self.slack.level
-        old = members.Y.take(targets, axis=0)
+        old = _rows(members.Y, targets)
         won = beats(trials.Y, old, slack)
         self.tried += len(won)
         rows = won.nonzero()[0]
-        if len(rows):
+        if len(rows) and (self.control.learns or self.mutation.archive is not None):
             losers = targets.take(rows)
             self.successes.append((losers, F.take(rows), CR.take(rows), trials.Y.take(rows, 0), old.take(rows, 0)))
             if self.mutation.archive is not None:
@@ -180,7 +185,7 @@ class Evolution(Strategy):
         if self.successes:
             parts = self.successes
             targets, F, CR, new, old = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-            weights = improvement_weights(new, old, self.slack.level)
+            weights = improvement_weights(new, old, self.slack.level) if self.control.weighs else np.ones(len(F))
             self.control.learn(Successes(targets, F, CR, weights, len(F) / self.tried))
         self.successes, self.tried = [], 0
 

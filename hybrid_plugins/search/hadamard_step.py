@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..operators import hadamard
+from ..operators.mutation import multiples
 from ..operators.types import Indices
 from .evolution import Evolution, Generation, Refinement
 from .points import Points
@@ -26,5 +27,5 @@ class HadamardStep(Refinement):
 
     def proceed(self, de: Evolution, points: Points) -> None:
         n = len(self.targets)
-        ranks = points.order(de.slack.level).argsort()
-        de.challenge(self.targets, points.take(ranks.reshape(-1, n).argmin(axis=0) * n + np.arange(n)))
+        ranks = points.order(de.slack.level).argsort() if np.count_nonzero(points.cv) else points.f
+        de.challenge(self.targets, points.take(ranks.reshape(-1, n).argmin(axis=0) * n + multiples(n)))

@@ -91,6 +91,8 @@ def _violation(Y: Floats, slack: float) -> Floats:
 def beats(new: Floats, old: Floats, slack: float = 0.0) -> Mask:
     """Return where the results `new` are strictly better than the results `old`."""
     a, b = _violation(new, slack), _violation(old, slack)
+    if not (np.count_nonzero(a) or np.count_nonzero(b)):
+        return new[:, 0] < old[:, 0]
     return np.where(a == b, new[:, 0] < old[:, 0], a < b)
 
 

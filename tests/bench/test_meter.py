@@ -77,7 +77,7 @@ def test_the_target_ends_a_run():
 
 
 def test_speed_table_relates_each_time_to_its_peer():
-    table = measure(budget=120, repeats=1)
+    table = measure(budget=120)
     assert table.loc["pymoo DE", "times faster than pymoo DE"] == 1
     assert table.loc["JSO", "times faster than pymoo DE"] == table.loc["pymoo DE", "µs"] / table.loc["JSO", "µs"]
     assert (table.loc["AutoHybrid"] > 0).all() and table.loc["minionpy jSO", "µs"] > 0
