@@ -102,11 +102,9 @@ def _overview(results: Results, scores: Scores, verdicts: Verdicts) -> Table:
         f"Mean rank is by mean result over {len(ranks)} problem(s). Wins, ties and losses are against {first}. "
         "Time includes the objective, and whatever else the machine was doing."
     )
-    fewest = int(scores.summary["runs"].min())
-    if verdicts and 2 / math.comb(2 * fewest, fewest) * len(scores.problems) >= ALPHA:
-        note += (
-            f" With {fewest} run(s) on {len(scores.problems)} problem(s) the tests can hardly show anything but ties."
-        )
+    counts = scores.summary.groupby("algorithm")["runs"].max().nlargest(2).astype(int).tolist()
+    if verdicts and 2 / math.comb(sum(counts), counts[0]) * len(scores.problems) >= ALPHA:
+        note += f" With {counts[0]} run(s) on {len(scores.problems)} problem(s) the tests can hardly show more than ties."
     return Table("Overview", note, frame.sort_values("mean rank", kind="stable"))
 
 
