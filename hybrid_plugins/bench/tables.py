@@ -104,7 +104,9 @@ def _overview(results: Results, scores: Scores, verdicts: Verdicts) -> Table:
     )
     counts = scores.summary.groupby("algorithm")["runs"].max().nlargest(2).astype(int).tolist()
     if verdicts and 2 / math.comb(sum(counts), counts[0]) * len(scores.problems) >= ALPHA:
-        note += f" With {counts[0]} run(s) on {len(scores.problems)} problem(s) the tests can hardly show more than ties."
+        note += (
+            f" With {counts[0]} run(s) on {len(scores.problems)} problem(s) the tests can hardly show more than ties."
+        )
     return Table("Overview", note, frame.sort_values("mean rank", kind="stable"))
 
 

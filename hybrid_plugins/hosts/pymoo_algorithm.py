@@ -90,17 +90,16 @@ class HybridAlgorithm(Parameters):
 
     def next(self) -> None:
         """Run to the end of the generation."""
+        if not self._needs_individuals():
+            return self._next_on_arrays()
         self._resume()
         generation = self.n_iter or 1
         while (self.n_iter or 1) == generation:
-            if self._needs_individuals():
-                infills = self.infill()
-                wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, "dF"]))
-                options = {"evaluate_values_of": wanted} if self._wants_gradients() else {}
-                self.evaluator.eval(self.problem, infills, algorithm=self, **options)
-                self.advance(infills)
-            else:
-                self._step_on_arrays()
+            infills = self.infill()
+            wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, "dF"]))
+            options = {"evaluate_values_of": wanted} if self._wants_gradients() else {}
+            self.evaluator.eval(self.problem, infills, algorithm=self, **options)
+            self.advance(infills)
 
     def infill(self) -> Population:
         """Return the points to evaluate next. Until they are told, the same ones are returned again."""
@@ -177,22 +176,23 @@ class HybridAlgorithm(Parameters):
             return False
         return search.ask().wants_gradients or not search.context.evaluations
 
-    def _step_on_arrays(self) -> None:
+    def _next_on_arrays(self) -> None:
         with shield:
             search, X = self._ask()
-        wants_gradients = self._wants_gradients()
-        wanted = [*OUTPUTS, "dF"] if wants_gradients else self._outputs
-        out = self.problem.evaluate(
-            self._variables.decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self
-        )
-        with shield:
-            points = from_outputs(X, out)
-            if wants_gradients:
-                points.gradients = supplied_gradients(out["dF"], points, self._variables)
-            self.evaluator.n_eval += len(X)
-            ended = self._tell(search, points, points)
-        if ended:
-            self._post_advance()
+        evaluate, decode, has_gradients = self.problem.evaluate, self._variables.decode, search.context.has_gradients
+        while True:
+            wants_gradients = has_gradients and self._wants_gradients()
+            wanted = [*OUTPUTS, "dF"] if wants_gradients else self._outputs
+            out = evaluate(decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self)
+            with shield:
+                points = from_outputs(X, out)
+                if wants_gradients:
+                    points.gradients = supplied_gradients(out["dF"], points, self._variables)
+                self.evaluator.n_eval += len(X)
+                if self._tell(search, points, points):
+                    break
+                X = search.affordable(search.ask())
+        self._post_advance()
 
     def _ask(self) -> tuple[Search, Any]:
         if self.problem is None:

@@ -35,18 +35,20 @@ class Control(Protocol):
         """Adapt to a generation that had at least one success."""
 
 
-def cauchy_F(rng: Generator, centre: Floats | float, n: int) -> Floats:
-    """Draw from Cauchy(centre, 0.1) given that the draw is positive, and cut at 1.
+def cauchy_F(rng: Generator, centre: Floats | float, n: int, most: Floats | float = _ONE) -> Floats:
+    """Draw from Cauchy(centre, 0.1) given that the draw is positive, and cut at `most`.
 
     Inverting the distribution function on its positive part equals redrawing, without the loop.
     """
     span = np.pi / 2 + np.arctan(10 * centre)
-    return np.minimum(centre + _TENTH * np.tan(_RIGHT_ANGLE - rng.random(n) * span), _ONE)
+    return np.minimum(centre + _TENTH * np.tan(_RIGHT_ANGLE - rng.random(n) * span), most)
 
 
-def normal_CR(rng: Generator, centre: Floats | float, n: int, spread: float = 0.1) -> Floats:
+def normal_CR(
+    rng: Generator, centre: Floats | float, n: int, least: Floats | float = _ZERO, spread: float = 0.1
+) -> Floats:
     CR = rng.normal(centre, spread, n) if isinstance(centre, float) else centre + spread * rng.standard_normal(n)
-    return np.minimum(np.maximum(CR, _ZERO), _ONE)
+    return np.minimum(np.maximum(CR, least), _ONE)
 
 
 def lehmer_mean(values: Floats, weights: Floats) -> float:
@@ -153,10 +155,10 @@ class JSOHistory(SuccessHistory):
         self.F[-1] = self.CR[-1] = 0.9
 
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
-        F, CR = super().sample(rng, targets, t)
-        if t < 0.5:
-            CR = np.maximum(CR, 0.7 if t < 0.25 else 0.6)
-        return (np.minimum(F, 0.7) if t < 0.6 else F), CR
+        n = len(targets)
+        slot = draw(rng, len(self.F), n)
+        F = cauchy_F(rng, self.F.take(slot), n, most=0.7 if t < 0.6 else _ONE)
+        return F, normal_CR(rng, self.CR.take(slot), n, least=0.7 if t < 0.25 else 0.6 if t < 0.5 else _ZERO)
 
     def learn(self, won: Successes) -> None:
         self.F[self.next] = (self.F[self.next] + lehmer_mean(won.F, won.weights)) / 2

@@ -12,4 +12,11 @@ def binomial(rng: Generator, targets: Floats, mutants: Floats, CR: Floats) -> Fl
     n, dim = targets.shape
     taken = rng.random((n, dim)) < CR[:, None]
     taken.put(multiples(n, dim) + draw(rng, dim, n), True)
-    return np.where(taken, mutants, targets)
+    if n * dim < 1500:
+        return np.where(taken, mutants, targets)
+    # `where` mispredicts a branch for most elements of a random mask, so large arrays are blended bit by bit.
+    kept = targets.view(np.int64)
+    bits = mutants.view(np.int64) ^ kept
+    bits *= taken
+    bits ^= kept
+    return bits.view(np.float64)

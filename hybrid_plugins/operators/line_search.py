@@ -29,7 +29,7 @@ class LineSearch:
         self.alpha = alpha
         self.point = clip(self.origin + alpha * self.d, self.lower, self.upper)
         self.trials += 1
-        self.done = self.trials > max_trials or not (self.point != self.x).any() or not np.isfinite(self.point).all()
+        self.done = self.trials > max_trials or not np.count_nonzero(self.point != self.x) or not alpha < math.inf
 
     def _predicted_change(self, g: Floats) -> float:
         return float(g @ (self.point - self.origin))
@@ -62,7 +62,8 @@ class GoldenSection(LineSearch):
         else:
             self.low = self.alpha
         left, right = self.best - self.low, self.high - self.best
-        if left + right <= self.tolerance * self.best:
+        is_flat = not self.best and f == self.f0  # shorter steps are lost in rounding too
+        if is_flat or left + right <= self.tolerance * self.best:
             self.done = True
         elif right == math.inf:
             self._try(self.best + left / (1 - _GOLDEN), self.max_trials)

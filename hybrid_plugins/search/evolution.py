@@ -167,15 +167,17 @@ class Evolution(Strategy):
         won = beats(trials.Y, old, slack)
         self.tried += len(won)
         rows = won.nonzero()[0]
-        if len(rows) and (self.control.learns or self.mutation.archive is not None):
-            losers = targets.take(rows)
-            self.successes.append((losers, F.take(rows), CR.take(rows), trials.Y.take(rows, 0), old.take(rows, 0)))
-            if self.mutation.archive is not None:
-                self.mutation.archive.add(self.context.rng, members.X.take(losers, axis=0), len(members))
-        if self.ties_replace and np.count_nonzero(trials.f == old[:, 0]):
-            rows = (~beats(old, trials.Y, slack) & (trials.cv < np.inf)).nonzero()[0]
         if len(rows):
-            self._admit(trials.take(rows), targets.take(rows))
+            winners, places = trials.take(rows), targets.take(rows)
+            if self.control.learns:
+                self.successes.append((places, F.take(rows), CR.take(rows), winners.Y, old.take(rows, axis=0)))
+            if self.mutation.archive is not None:
+                self.mutation.archive.add(self.context.rng, members.X.take(places, axis=0), len(members))
+        if self.ties_replace and np.count_nonzero(trials.Y[:, 0] == old[:, 0]):
+            rows = (~beats(old, trials.Y, slack) & (trials.cv < np.inf)).nonzero()[0]
+            winners, places = trials.take(rows), targets.take(rows)
+        if len(rows):
+            self._admit(winners, places)
         return won
 
     def _admit(self, winners: Points, targets: Indices) -> None:

@@ -68,7 +68,7 @@ class Polish:
 
     def tell(self, points: Points) -> None:
         end = 0
-        values = np.where(points.cv > 0, np.inf, points.f)
+        values = np.where(points.cv > 0, np.inf, points.f) if np.count_nonzero(points.cv) else points.f
         for job, n in self.asked:
             start, end = end, end + n
             merit = (values if job.feasible else points.cv)[start:end]

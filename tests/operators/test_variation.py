@@ -119,3 +119,11 @@ def test_stagnation_counts_steady_generations_in_a_row():
     detector = Stagnation(patience=1)
     seen = [detector.observe(X * factor, threshold=1.0) for factor in (1, 1.1, 2, 2.1, 2.2, 2.2, 1)]
     assert seen == [False, False, False, False, True, True, False]
+
+
+def test_large_crossovers_take_the_same_coordinates_as_small_ones():
+    targets, mutants = np.random.default_rng(1).normal(size=(2, 100, 30))
+    taken = np.random.default_rng(0).random((100, 30)) < 0.5
+    trials = binomial(np.random.default_rng(0), targets, mutants, np.full(100, 0.5))
+    assert ((trials == mutants) | (trials == targets)).all()
+    assert ((trials != np.where(taken, mutants, targets)).sum(axis=1) <= 1).all()
