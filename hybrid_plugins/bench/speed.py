@@ -1,5 +1,6 @@
 """The time per evaluation of our algorithms and their peers, all measured in one run on a cheap objective."""
 
+import gc
 import statistics
 import time
 import tracemalloc
@@ -96,10 +97,14 @@ def _in_turns(budget: int) -> dict[str, float]:
 def _in_nevergrad(budget: int) -> dict[str, float]:
     """Time short runs in five rounds, and take the median."""
     names = {"Nevergrad DE": "DE", **{name: name for name in ALGORITHMS}}
-    rounds = [
-        {label: _microseconds(partial(_nevergrad, name, budget)) for label, name in names.items()}
-        for _ in tqdm(range(5), desc="Nevergrad", disable=None)
-    ]
+    gc.freeze()  # or a run now and then pays for a collection through everything that is imported
+    try:
+        rounds = [
+            {label: _microseconds(partial(_nevergrad, name, budget)) for label, name in names.items()}
+            for _ in tqdm(range(5), desc="Nevergrad", disable=None)
+        ]
+    finally:
+        gc.unfreeze()
     return {label: statistics.median(timings[label] for timings in rounds) for label in names}
 
 
