@@ -38,6 +38,11 @@ def multiples(n: int, step: int = 1) -> Indices:
     return np.arange(0, n * step, step)
 
 
+def rows_at(array: Floats, targets: Indices) -> Floats:
+    """Return the targets' rows, to be read only: for a whole generation this is the array itself."""
+    return array if targets is multiples(len(array)) else array.take(targets, axis=0)
+
+
 def draw(rng: Generator, high: int | Indices, n: int) -> Indices:
     """Return n integers below `high`. This is several times faster than ``rng.integers`` for small n."""
     return (rng.random(n) * high).astype(np.intp)
@@ -111,7 +116,7 @@ class CurrentToPBest:
         r1 += r1 >= targets  # skip over the target, and then over both
         r2 += r2 >= np.minimum(targets, r1)
         r2 += r2 >= np.maximum(targets, r1)
-        x = X if targets is multiples(size) else X.take(targets, axis=0)
+        x = rows_at(X, targets)
         pull, step = X.take(order.take(pbest), axis=0), X.take(r1, axis=0)
         pull -= x
         pull *= self._pull(F, t)[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 from ..operators import bounds
 from ..operators.adaptation import Control, Successes
 from ..operators.crossover import binomial
-from ..operators.mutation import Mutation, draw, multiples
+from ..operators.mutation import Mutation, draw, multiples, rows_at
 from ..operators.types import Floats, Indices, Mask
 from .points import Points, beats, improvement_weights
 from .protocol import INITIAL, Batch, Context, Notes, Strategy
@@ -19,10 +19,6 @@ PHASE = "de"
 def fitted_size(usual: int, context: Context) -> int:
     """Return the usual population size, or a smaller one where the budget would not last 100 generations."""
     return int(min(usual, max(context.budget // 100, min(20, context.budget // 20), 6)))
-
-
-def _rows(array: Floats, targets: Indices) -> Floats:
-    return array if targets is multiples(len(array)) else array.take(targets, axis=0)
 
 
 class Generation(NamedTuple):
@@ -153,7 +149,7 @@ class Evolution(Strategy):
         rng, box, t = self.context.rng, self.context.box, self.context.progress
         F, CR = self.control.sample(rng, targets, t)
         mutants = self.mutation(rng, self.members.X, self.order(), targets, F, t)
-        parents = _rows(self.members.X, targets)
+        parents = rows_at(self.members.X, targets)
         if not box.surely_holds(mutants):
             if self.redraw:
                 bounds.redraw(rng, mutants, box.lower, box.upper, box.low, box.high)
@@ -163,7 +159,7 @@ class Evolution(Strategy):
 
     def _select(self, trials: Points, targets: Indices, F: Floats, CR: Floats) -> Mask:
         members, slack = self.members, self.slack.level
-        old = _rows(members.Y, targets)
+        old = rows_at(members.Y, targets)
         won = beats(trials.Y, old, slack)
         self.tried += len(won)
         rows = won.nonzero()[0]
@@ -192,8 +188,7 @@ class Evolution(Strategy):
         self.successes, self.tried = [], 0
 
     def _end_generation(self) -> None:
-        if not self.slack.is_over:
-            self.slack.update(self.members.cv, self.context.progress)
+        self.slack.update(self.members.cv, self.context.progress)
         size, box = self._planned_size(), self.context.box
         if box.is_open and box.follow(self.members.X[self.order()[0]]):
             size //= 2  # the next batch refills the population from the wider region
