@@ -1,0 +1,57 @@
+"""Checkpoints with AutoHybrid in each of its stages, and points out. They are never regenerated."""
+
+import gzip
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+
+from .. import support
+
+FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
+
+
+def cases(host):
+    return [
+        pytest.param(folder / f"stages-{host}.pkl.gz", index, about, id=f"{folder.name}: {about['name']}")
+        for folder in FOLDERS
+        for index, about in enumerate(json.loads((folder / "stages.json").read_text())[host])
+    ]
+
+
+def opened(path, index):
+    return pickle.loads(gzip.decompress(path.read_bytes()))[index]
+
+
+def listed(phases):
+    return {name: list(phase) for name, phase in phases.items()}
+
+
+@pytest.mark.parametrize(("path", "index", "about"), cases("pymoo"))
+def test_pymoo(path, index, about):
+    algorithm, asked = opened(path, index)
+    assert algorithm.evaluator.n_eval == about["evaluations"]
+    assert [individual.f for individual in algorithm.pop] == about["population"]
+    if about["best"] is not None:
+        assert (algorithm.opt[0].f, listed(algorithm.result().phases)) == (about["best"], about["phases"])
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, asked))
+    assert algorithm.evaluator.n_eval == about["evaluations"] + about["asked"]
+    told = algorithm.opt[0]
+    result = pickle.loads(pickle.dumps(algorithm)).run()
+    assert result.success and (result.F[0] <= told.f or not told.feas)
+    assert sum(phase.evaluations for phase in result.phases.values()) == about["budget"]
+
+
+@pytest.mark.filterwarnings("ignore:num_workers")
+@pytest.mark.parametrize(("path", "index", "about"), cases("nevergrad"))
+def test_nevergrad(path, index, about):
+    (optimizer, pending), loss = opened(path, index), getattr(support, about["objective"])
+    constraints = [lambda x: 2 - x[0], lambda x: x[1] - 3] if about["violations"] else None
+    assert (optimizer.recommend().loss, listed(optimizer.phases)) == (about["best"], about["phases"])
+    for candidate in pending:
+        optimizer.tell(candidate, loss(candidate.value), constraints and [g(candidate.value) for g in constraints])
+    best = optimizer.minimize(loss, constraint_violation=constraints)
+    assert best.loss == loss(best.value) and all(g(best.value) <= 0 for g in constraints or ())
+    assert best.loss <= about["best"] or constraints
+    assert optimizer.num_tell == about["budget"] and "external" not in optimizer.phases
