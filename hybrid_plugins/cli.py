@@ -23,11 +23,14 @@ def _parser() -> argparse.ArgumentParser:
 
     add = commands.add_parser("compare", help="run a comparison and write its report", allow_abbrev=False).add_argument
     add("--algorithms", nargs="+", required=True, metavar="NAME", help="such as JSO 'DEHLS(order=8)' pymoo:DE ng:NGOpt")
-    suites = "cec2013, cec2017, cec2011, bbob, classic, shifted, constrained, gear-train or taillard"
+    suites = (
+        "cec2013, cec2017, cec2011, bbob, classic, shifted, constrained, bbob-constrained, designs, wide, fits, "
+        "gear-train or taillard"
+    )
     add("--suite", nargs="+", help=suites)
     add("--dim", type=int, help="the dimension, where the suite lets you choose")
     add("--functions", nargs="+", type=_numbers, metavar="N", help="such as 1 5 11-20 (default: all)")
-    add("--instances", nargs="+", type=_numbers, metavar="N", help="of bbob or shifted (default: 1)")
+    add("--instances", nargs="+", type=_numbers, metavar="N", help="where the suite has them (default: 1)")
     add("--problem", nargs="+", dest="problems", metavar="SOURCE", help="module:name, or a file of processing times")
     add("--budget", help="evaluations per run, such as 3000 or 200D (default: 10000D)")
     add("--seconds", help="a budget in time instead, such as 5 or 0.01mn")

@@ -10,7 +10,7 @@ import sys
 import nevergrad as ng
 import numpy as np
 
-from hybrid_plugins.bench.statistics import targets_reached
+from hybrid_plugins.bench.targets import Targets
 from hybrid_plugins.problems import BBOB
 
 DIM = 5
@@ -36,7 +36,7 @@ def main(budget: int, names: list[str]) -> None:
     print(f"Share of targets reached on the odd BBOB functions, D = {DIM}, with 1 and 32 workers")
     for name in names:
         errors = [[final_error(name, f, budget, workers) for f in BBOB.FUNCTIONS[::2]] for workers in (1, 32)]
-        print(f"{name:15}", *(f"{share:.2f}" for share in targets_reached(errors).mean(axis=1)), flush=True)
+        print(f"{name:15}", *(f"{share:.2f}" for share in Targets().reached(errors).mean(axis=1)), flush=True)
 
 
 if __name__ == "__main__":

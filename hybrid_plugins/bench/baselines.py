@@ -99,43 +99,6 @@ def nevergrad(name: str, options: Options) -> Runner:
     return run
 
 
-def scipy(name: str, options: Options) -> Runner:
-    import_module("scipy.optimize")
-    return partial({"DE": _scipy_de, "SLSQP": _slsqp}[known(name, ["DE", "SLSQP"], "scipy:")], options)
-
-
-def _scipy_de(options: Options, meter: Meter, seed: int) -> None:
-    from scipy.optimize import differential_evolution
-
-    settings = {"maxiter": 10**9, "tol": 0, "polish": False, **options}
-    bounds = np.c_[meter.box.lower, meter.box.upper]
-    differential_evolution(lambda x: meter.values(x[None])[0], bounds, seed=seed, **settings)
-
-
-def _slsqp(options: Options, meter: Meter, seed: int) -> None:
-    from scipy.optimize import minimize as local_minimize
-
-    seen: dict[bytes, Any] = {}
-
-    def output(key: str, sign: float, x: NDArray[Any]) -> Any:
-        """Share one evaluation among the objective and the constraints at a point."""
-        if x.tobytes() not in seen:
-            if len(seen) > 2 * meter.box.dim + 2:
-                del seen[next(iter(seen))]
-            seen[x.tobytes()] = meter.evaluate(meter.decode(x[None]), return_as_dictionary=True)
-        return sign * seen[x.tobytes()][key][0]
-
-    kinds = [("ineq", "G", meter.n_ieq_constr), ("eq", "H", meter.n_eq_constr)]
-    local_minimize(
-        lambda x: output("F", 1, x)[0],
-        np.random.default_rng(seed).uniform(meter.box.lower, meter.box.upper),
-        method="SLSQP",
-        bounds=np.c_[meter.box.lower, meter.box.upper],
-        constraints=[{"type": kind, "fun": partial(output, key, -1)} for kind, key, count in kinds if count],
-        options={"maxiter": 1000, "ftol": 1e-11, **options},
-    )
-
-
 def cma(name: str, options: Options) -> Runner:
     library = require("cma")
     bipop = known(name, ["BIPOP", "IPOP"], "cma:") == "BIPOP"
@@ -172,12 +135,3 @@ def minionpy(name: str, options: Options) -> Runner:
 
 def _from_unit(meter: Meter, U: NDArray[Any]) -> Any:
     return meter.box.lower + U * meter.box.scale
-
-
-LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {
-    "pymoo": pymoo,
-    "ng": nevergrad,
-    "scipy": scipy,
-    "cma": cma,
-    "minionpy": minionpy,
-}

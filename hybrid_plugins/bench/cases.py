@@ -19,6 +19,10 @@ from pymoo.problems import get_problem
 from .. import _checks as check
 from ..hosts.pymoo_variables import Variables
 from ..problems import BBOB, CEC2011, CEC2013, CEC2017, BlockingFlowShop, Classic, GearTrain, RandomKeys
+from ..problems.designs import Design
+from ..problems.fits import Fit
+from ..problems.particles import LennardJones, Thomson
+from ..problems.suites import ConstrainedBBOB, WideBBOB
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,27 @@ def _classic(shifted: bool, function: int, dim: int, instance: int, seed: int) -
     return Classic(function, dim, shifted=shifted, instance=instance, seed=seed)
 
 
+def _fit(function: int, dim: int, instance: int, seed: int) -> Problem:
+    """The fits are followed by two physical models, whose instances are all alike."""
+    return Fit(function, instance) if function in Fit.FUNCTIONS else (LennardJones, Thomson)[function - 17]()
+
+
+def _with_instances(kind: Any, dim: int) -> Suite:
+    return Suite(kind.FUNCTIONS, lambda f, dim, instance, _: kind(f, dim, instance), dim, has_instances=True)
+
+
 SUITES = {
     "cec2013": Suite(CEC2013.FUNCTIONS, lambda f, dim, *_: CEC2013(f, dim), 10),
     "cec2017": Suite(CEC2017.FUNCTIONS, lambda f, dim, *_: CEC2017(f, dim), 10),
     "cec2011": Suite(CEC2011.FUNCTIONS, lambda f, *_: CEC2011(f)),
-    "bbob": Suite(BBOB.FUNCTIONS, lambda f, dim, instance, _: BBOB(f, dim, instance), 10, has_instances=True),
+    "bbob": _with_instances(BBOB, 10),
     "classic": Suite(Classic.FUNCTIONS, partial(_classic, False), 30),
     "shifted": Suite(Classic.FUNCTIONS, partial(_classic, True), 30, has_instances=True),
     "constrained": Suite(range(1, 25), lambda f, *_: get_problem(f"g{f}")),
+    "bbob-constrained": _with_instances(ConstrainedBBOB, 10),
+    "designs": Suite(Design.FUNCTIONS, lambda f, *_: Design(f)),
+    "wide": _with_instances(WideBBOB, 5),
+    "fits": Suite(range(1, 19), _fit, has_instances=True),
     "gear-train": Suite([1], lambda *_: GearTrain()),
     "taillard": Suite(range(1, 121), lambda f, *_: BlockingFlowShop.taillard(f)),
 }

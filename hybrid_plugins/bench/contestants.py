@@ -2,14 +2,24 @@
 
 import ast
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
 from ..algorithms import ALGORITHMS
-from .baselines import LIBRARIES, Runner, known, run_pymoo
+from . import baselines, solvers
+from .baselines import Options, Runner, known, run_pymoo
 
+LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {
+    "pymoo": baselines.pymoo,
+    "ng": baselines.nevergrad,
+    "scipy": solvers.scipy,
+    "nlopt": solvers.nlopt,
+    "cma": baselines.cma,
+    "minionpy": baselines.minionpy,
+}
 _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?", re.DOTALL)
 
 

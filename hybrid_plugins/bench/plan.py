@@ -16,6 +16,7 @@ from ..hosts.pymoo_algorithm import HybridAlgorithm
 from .cases import Case, own_case, suite_cases
 from .contestants import runner
 from .runs import Run
+from .targets import targets_of
 
 Contestant: TypeAlias = str | Algorithm
 Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
@@ -74,7 +75,7 @@ def make_plan(
         else:
             about["seconds"] = _amount("seconds", seconds, about)
         # A best-known makespan can be beaten, so reaching it ends no run.
-        usual = None if about["machines"] else _TOLERANCES.get(about["suite"] or about["problem"], 1e-8)
+        usual = None if about["machines"] else _usual_tolerance(about)
         about["tolerance"] = usual if tolerance is None else tolerance
     settings = {
         "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
@@ -88,6 +89,12 @@ def make_plan(
         for case, about in zip(cases, problems, strict=True)
         for label, contestant in contestants.items()
     ]
+
+
+def _usual_tolerance(about: dict[str, Any]) -> float:
+    """Return the error that meets the last target."""
+    targets = targets_of(about["suite"])
+    return _TOLERANCES.get(about["suite"] or about["problem"], targets.last * targets.unit(about["optimum"]))
 
 
 def _label(algorithms: Contestants) -> dict[str, Contestant]:

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .results import Results
-from .statistics import Scores, critical_difference, targets_reached
+from .statistics import Scores, critical_difference
+from .targets import targets_of
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -109,7 +110,8 @@ def _targets(runs: pd.DataFrame, algorithms: list[str]) -> Figure:
         for run in group.itertuples():
             spent, errors = _curve(run)
             errors = np.r_[np.inf, np.where(errors <= run.tolerance, 0.0, errors)]
-            reached.append(targets_reached(errors[np.searchsorted(spent, shares * spent[-1] * (1 + 1e-6), "right")]))
+            errors = errors[np.searchsorted(spent, shares * spent[-1] * (1 + 1e-6), "right")]
+            reached.append(targets_of(run.suite).reached(errors, run.optimum))
         axes.plot(shares, np.mean(reached, axis=0), **_look(algorithms.index(algorithm)))
     axes.set(
         xscale="log", xlabel="share of the budget", ylabel="share of targets reached", xlim=(1e-3, 1), ylim=(0, None)

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from . import store
+from .targets import shares
 
 _KEY = ["problem", "instance", "algorithm", "run"]
 _COLUMNS = [
     *("problem", "suite", "function", "dim", "instance", "algorithm", "run", "seed", "status", "message"),
-    *("value", "error", "violation", "evaluations", "seconds", "x"),
+    *("value", "error", "violation", "evaluations", "seconds", "x", "targets"),
 ]
 
 
@@ -63,6 +64,7 @@ def read_results(folders: Sequence[str | PathLike[str]]) -> Results:
     runs.loc[(runs["violation"] == 0) & np.isinf(runs["value"]), "value"] = -np.inf
     runs["error"] = (runs["value"] - runs["optimum"]).mask(runs["value"] <= runs["optimum"] + runs["tolerance"], 0.0)
     runs.loc[runs["status"] != "ok", ["value", "error"]] = np.nan
+    runs["targets"] = shares(runs)
     names = about_all.drop_duplicates("problem").set_index("problem", drop=False).rename_axis(None)
     places = {"problem": list(names.index), "algorithm": list(algorithms)}
     runs = runs.sort_values(_KEY, key=lambda c: c.map(places[c.name].index) if c.name in places else c)

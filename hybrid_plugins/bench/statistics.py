@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 ALPHA = 0.05
-TARGETS = np.logspace(2, -8, 51)
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:
@@ -132,11 +131,6 @@ def _describe(sample: NDArray[np.float64]) -> tuple[int, int, float, float, floa
         mean = float(found.mean()) if len(found) else math.inf
         std = float(found.std(ddof=1)) if len(found) > 1 else math.nan
         return len(sample), len(sample) - len(found), mean, std, float(np.median(sample))
-
-
-def targets_reached(errors: ArrayLike) -> Any:
-    """Return for each error the share of `TARGETS` that it meets."""
-    return (np.asarray(errors, dtype=float)[..., None] <= TARGETS * (1 + 1e-9)).mean(axis=-1)
 
 
 def relative_deviation(runs: pd.DataFrame) -> pd.Series:

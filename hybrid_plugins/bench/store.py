@@ -17,7 +17,10 @@ from .._files import write_atomically
 from .runs import Record
 
 FORMAT = 1
-_PACKAGES = ("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad", "cma", "minionpy", "pygmo", "ioh")
+_PACKAGES = (
+    *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
+    *("cma", "minionpy", "nlopt", "pygmo", "ioh", "coco-experiment"),
+)
 
 
 def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .results import Results
-from .statistics import ALPHA, Scores, relative_deviation, targets_reached
+from .statistics import ALPHA, Scores, relative_deviation
 
 _SIGNS = {1: " +", 0: " =", -1: " -"}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
@@ -90,9 +90,7 @@ def _overview(results: Results, scores: Scores, verdicts: Verdicts) -> Table:
     frame["wins / ties / losses"] = [_tally(verdicts, algorithm, first) for algorithm in scores.algorithms]
     known = runs[runs["optimum"].notna() & runs["tolerance"].notna()]
     if len(known):
-        frame["targets reached"] = (
-            known.assign(share=targets_reached(known["error"])).groupby("algorithm")["share"].mean()
-        )
+        frame["targets reached"] = known.groupby("algorithm")["targets"].mean()
         frame["solved"] = (known["error"] == 0).groupby(known["algorithm"]).mean()
     if (runs["violation"] > 0).any():
         frame["feasible"] = ((runs["violation"] == 0) & (runs["status"] == "ok")).groupby(runs["algorithm"]).mean()

@@ -10,10 +10,13 @@ from pymoo.core.problem import Problem
 class Benchmark(Problem):
     """A named, vectorised, single-objective problem whose best value may be known."""
 
+    optimum: float | None = None  # a subclass may compute it on demand
+
     def __init__(self, name: str, optimum: float | None, **problem: Any) -> None:
         super().__init__(n_obj=1, **problem)
         self._name = name
-        self.optimum = optimum
+        if optimum is not None:
+            self.optimum = optimum
 
     def name(self) -> str:
         return self._name

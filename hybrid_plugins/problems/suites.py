@@ -1,8 +1,11 @@
-"""The CEC and BBOB suites, evaluated by the compiled code of minionpy, pygmo and ioh."""
+"""The CEC and BBOB suites, evaluated by the compiled code of minionpy, pygmo, ioh and COCO."""
 
+import os
+import tempfile
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
@@ -13,6 +16,7 @@ from .base import Benchmark
 class _Compiled(Benchmark):
     """A problem backed by an extension object, which is rebuilt after pickling."""
 
+    FUNCTIONS: tuple[int, ...]
     function: int
 
     def _load(self) -> Any:
@@ -93,3 +97,49 @@ class BBOB(_Compiled):
 
     def _load(self) -> Any:
         return require("ioh").get_problem(self.function, self.instance, self.n_var)
+
+
+class WideBBOB(BBOB):
+    """A BBOB function of log10(x) on [1e-5, 1e5], so that the optimum can be at any order of magnitude."""
+
+    FUNCTIONS = (1, 2, 6, 8, 10, 13, 14, 15, 17, 21)
+
+    def __init__(self, function: int, n_var: int = 5, instance: int = 1) -> None:
+        super().__init__(function, n_var, instance)
+        self._name, self.xl, self.xu = f"wide-{self._name}", 10.0**self.xl, 10.0**self.xu
+
+    def _values(self, X: NDArray[Any]) -> ArrayLike:
+        return super()._values(np.log10(X))
+
+
+class ConstrainedBBOB(_Compiled):
+    """An instance of function 1 to 54 of COCO's bbob-constrained: nine objectives, each with six sets of constraints."""
+
+    FUNCTIONS = tuple(range(1, 55))
+
+    def __init__(self, function: int, n_var: int = 10, instance: int = 1) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        self.instance = check.integer("instance", instance, 1)
+        self.n_var = check.one_of("the dimension of bbob-constrained", n_var, (2, 3, 5, 10, 20, 40))
+        name, constraints = f"bbob-constrained-f{function}-d{n_var}", self._native.number_of_constraints
+        super().__init__(name, None, n_var=n_var, n_ieq_constr=constraints, xl=-5.0, xu=5.0)
+
+    def _load(self) -> Any:
+        options = f"dimensions: {self.n_var} function_indices: {self.function}"
+        return require("cocoex").Suite("bbob-constrained", f"instances: {self.instance}", options)[0]
+
+    def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = np.array([self._native(x) for x in X])
+        out["G"] = np.array([self._native.constraint(x) for x in X])
+
+    @cached_property
+    def optimum(self) -> float:  # type: ignore[override]
+        """COCO gives the best point only as a file in the working folder."""
+        before = os.getcwd()
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            try:
+                self._native._best_parameter("print")
+                return float(self._native(np.loadtxt("._bbob_problem_best_parameter.txt")))
+            finally:
+                os.chdir(before)

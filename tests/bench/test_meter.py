@@ -12,6 +12,7 @@ from ..support import Recorded, bowl
 CONTESTANTS = [
     *("AutoHybrid", "DEHLS(order=8, strategy='best/1')", "pymoo:DE(pop_size=20)", "pymoo:CMAES", "pymoo:NelderMead"),
     *("ng:TwoPointsDE", "scipy:DE", "scipy:SLSQP", "cma:BIPOP", "cma:IPOP", "minionpy:jSO", "minionpy:L_BFGS_B"),
+    *("scipy:dual_annealing", "nlopt:COBYLA"),
 ]
 CALLS = []
 
@@ -46,7 +47,7 @@ def test_results_after_the_time_limit_do_not_count(contestant, monkeypatch):
     assert record["value"] == min(CALLS[: record["evaluations"]])
 
 
-@pytest.mark.parametrize("contestant", ["JSO", "scipy:SLSQP", "cma:BIPOP", "minionpy:jSO"])
+@pytest.mark.parametrize("contestant", ["JSO", "scipy:SLSQP", "nlopt:COBYLA", "cma:BIPOP", "minionpy:jSO"])
 def test_only_feasible_points_count(contestant):
     record = execute(contestant, Recorded(n_var=2, outputs={"G": lambda x: 2 - x[0]}), 600)
     assert record["violation"] == 0 and record["x"][0] >= 2 and record["value"] < 2

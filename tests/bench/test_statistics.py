@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hybrid_plugins.bench.statistics import Scores, critical_difference, holm, relative_deviation, targets_reached
+from hybrid_plugins.bench.statistics import Scores, critical_difference, holm, relative_deviation
+from hybrid_plugins.bench.targets import Targets, targets_of
 
 
 def runs(**samples):
@@ -54,6 +55,12 @@ def test_the_rounding_of_a_published_mean_is_no_difference():
 
 
 def test_targets_and_relative_deviation():
-    assert (51 * targets_reached([np.nan, 101, 100, 1, 1e-8, 0])).tolist() == pytest.approx([0, 0, 1, 11, 51, 51])
+    assert (51 * Targets().reached([np.nan, 101, 100, 1, 1e-8, 0])).tolist() == pytest.approx([0, 0, 1, 11, 51, 51])
     table = pd.DataFrame({"problem": ["ta", "own", "own"], "value": [110.0, 50, 60], "optimum": [100, np.nan, np.nan]})
     assert relative_deviation(table).tolist() == [10, 0, 20]
+
+
+def test_targets_of_a_suite_can_be_relative_to_the_optimum():
+    assert 31 * targets_of("constrained").reached([1, 0.1], optimum=-1000) == pytest.approx([26, 31])
+    assert 31 * targets_of("constrained").reached(1e-3, optimum=0.01) == pytest.approx(26)
+    assert 21 * targets_of("fits").reached([0.011, 0.01, 1e-6], optimum=0.01) == pytest.approx([0, 1, 21])

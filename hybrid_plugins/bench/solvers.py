@@ -1,0 +1,109 @@
+"""SciPy's and NLopt's solvers as contestants. The local ones start at a random point and get constraints as such."""
+
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._extras import require
+from .baselines import Options, Runner, known
+from .meter import Meter
+
+
+class _Outputs:
+    """Shares one evaluation among the objective and the constraints at a point."""
+
+    def __init__(self, meter: Meter) -> None:
+        self.meter = meter
+        self.seen: dict[bytes, Any] = {}
+
+    def __call__(self, key: str, x: NDArray[Any]) -> Any:
+        meter, seen = self.meter, self.seen
+        if x.tobytes() not in seen:
+            if len(seen) > 2 * meter.box.dim + 2:
+                del seen[next(iter(seen))]
+            seen[x.tobytes()] = meter.evaluate(meter.decode(x[None]), return_as_dictionary=True)
+        return seen[x.tobytes()][key][0]
+
+
+def _bounds(meter: Meter) -> NDArray[Any]:
+    return np.c_[meter.box.lower, meter.box.upper]
+
+
+def _start(meter: Meter, seed: int) -> NDArray[Any]:
+    return np.random.default_rng(seed).uniform(meter.box.lower, meter.box.upper)
+
+
+def scipy(name: str, options: Options) -> Runner:
+    import_module("scipy.optimize")
+    runners = {
+        "DE": partial(_differential_evolution, options),
+        "dual_annealing": partial(_dual_annealing, options),
+        "SLSQP": partial(_slsqp, {"maxiter": 1000, "ftol": 1e-11, **options}),
+    }
+    return runners[known(name, runners, "scipy:")]
+
+
+def _differential_evolution(options: Options, meter: Meter, seed: int) -> None:
+    from scipy.optimize import differential_evolution
+
+    settings = {"maxiter": 10**9, "tol": 0, "polish": False, **options}
+    differential_evolution(lambda x: meter.values(x[None])[0], _bounds(meter), seed=seed, **settings)
+
+
+def _dual_annealing(options: Options, meter: Meter, seed: int) -> None:
+    from scipy.optimize import dual_annealing
+
+    dual_annealing(lambda x: meter.values(x[None])[0], _bounds(meter), seed=seed, **options)
+
+
+def _slsqp(options: Options, meter: Meter, seed: int) -> None:
+    from scipy.optimize import minimize
+
+    outputs = _Outputs(meter)
+    kinds = [("ineq", "G", meter.n_ieq_constr), ("eq", "H", meter.n_eq_constr)]
+    minimize(
+        lambda x: outputs("F", x)[0],
+        _start(meter, seed),
+        method="SLSQP",
+        bounds=_bounds(meter),
+        constraints=[{"type": kind, "fun": lambda x, key=key: -outputs(key, x)} for kind, key, count in kinds if count],
+        options=options,
+    )
+
+
+def nlopt(name: str, options: Options) -> Runner:
+    library = require("nlopt")
+    method = getattr(library, "LN_" + known(name, ["COBYLA"], "nlopt:"))
+    if options:
+        raise ValueError(f"nlopt:{name} takes no parameters")
+
+    def run(meter: Meter, seed: int) -> None:
+        outputs, solver = _Outputs(meter), library.opt(method, meter.box.dim)
+
+        def constraints(key: str, values: NDArray[Any], x: NDArray[Any], gradient: NDArray[Any]) -> None:
+            values[:] = _tame(outputs(key, x))
+
+        library.srand(seed)
+        solver.set_min_objective(lambda x, gradient: float(_tame(outputs("F", x)[0])))
+        if meter.n_ieq_constr:
+            solver.add_inequality_mconstraint(partial(constraints, "G"), np.zeros(meter.n_ieq_constr))
+        if meter.n_eq_constr:
+            solver.add_equality_mconstraint(partial(constraints, "H"), np.zeros(meter.n_eq_constr))
+        solver.set_lower_bounds(meter.box.lower)
+        solver.set_upper_bounds(meter.box.upper)
+        solver.set_initial_step(meter.box.scale / 4)
+        solver.set_xtol_abs(1e-10 * meter.box.scale)
+        solver.set_maxeval(10 * meter.horizon)  # it can cycle among points that it has seen, which cost no budget
+        with suppress(library.RoundoffLimited):
+            solver.optimize(_start(meter, seed))
+
+    return run
+
+
+def _tame(values: Any) -> Any:
+    """NLopt can loop for ever on a number that is not finite."""
+    return np.nan_to_num(values, nan=1e30).clip(-1e30, 1e30)

@@ -1,0 +1,45 @@
+"""The share of targets that an error meets, which sums up a run in one number from 0 to 1."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+class Targets(NamedTuple):
+    """Five errors a decade, from `first` down to `last`.
+
+    With `relative`, they are multiples of the optimum's size, or of `relative` itself where that is larger.
+    """
+
+    first: float = 1e2
+    last: float = 1e-8
+    relative: float | None = None
+
+    def unit(self, optimum: float) -> float:
+        return 1.0 if self.relative is None else max(self.relative, abs(optimum))
+
+    def reached(self, errors: ArrayLike, optimum: float = 0.0) -> Any:
+        """Return for each error the share of the targets that it meets."""
+        levels = np.geomspace(self.first, self.last, round(5 * np.log10(self.first / self.last)) + 1)
+        return (np.asarray(errors, dtype=float)[..., None] <= levels * self.unit(optimum) * (1 + 1e-9)).mean(axis=-1)
+
+
+_BY_SUITE = {
+    "constrained": Targets(last=1e-4, relative=1.0),
+    "bbob-constrained": Targets(last=1e-6),
+    "wide": Targets(last=1e-4),
+    "fits": Targets(1.0, 1e-4, relative=0.0),
+    "designs": Targets(1.0, 1e-6, relative=0.0),
+}
+
+
+def targets_of(suite: str | None) -> Targets:
+    return _BY_SUITE.get(suite or "", Targets())
+
+
+def shares(runs: pd.DataFrame) -> pd.Series:
+    """Return each run's share of its suite's targets, or NaN where the optimum is unknown."""
+    reached = [targets_of(run.suite).reached(run.error, run.optimum) for run in runs.itertuples()]
+    return pd.Series(reached, runs.index, dtype=float).where(runs["optimum"].notna() & runs["tolerance"].notna())
