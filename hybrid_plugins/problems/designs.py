@@ -77,7 +77,7 @@ def _truss(outer: Array, middle: Array) -> list[Array]:
     ]
 
 
-def _cantilever(*sides: Array) -> list[Array]:
+def _cantilever(*sides: Array) -> list[Any]:
     deflection = sum(weight / side**3 for weight, side in zip((61, 37, 19, 7, 1), sides, strict=True))
     return [0.0624 * sum(sides), deflection - 1]
 

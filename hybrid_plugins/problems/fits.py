@@ -15,11 +15,11 @@ _TIMES = np.linspace(0, 10, 80)
 _NOISE = 0.02  # of the signal's deviation
 
 
-def _decays(t: Array, *p: Array) -> Array:
+def _decays(t: Array, *p: Array) -> Any:
     return sum(height * np.exp(-rate * t) for height, rate in zip(p[::2], p[1::2], strict=True))
 
 
-def _gaussians(t: Array, *p: Array) -> Array:
+def _gaussians(t: Array, *p: Array) -> Any:
     return sum(h * np.exp(-0.5 * ((t - c) / w) ** 2) for h, c, w in zip(p[::3], p[1::3], p[2::3], strict=True))
 
 
@@ -31,7 +31,7 @@ def _damped_wave(t: Array, height: Array, rate: Array, frequency: Array, phase: 
     return height * np.exp(-rate * t) * np.sin(frequency * t + phase) + offset
 
 
-def _waves(t: Array, *p: Array) -> Array:
+def _waves(t: Array, *p: Array) -> Any:
     return sum(h * np.sin(w * t + phase) for h, w, phase in zip(p[::3], p[1::3], p[2::3], strict=True))
 
 

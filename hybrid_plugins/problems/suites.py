@@ -106,14 +106,14 @@ class WideBBOB(BBOB):
 
     def __init__(self, function: int, n_var: int = 5, instance: int = 1) -> None:
         super().__init__(function, n_var, instance)
-        self._name, self.xl, self.xu = f"wide-{self._name}", 10.0**self.xl, 10.0**self.xu
+        self._name, self.xl, self.xu = f"wide-{self._name}", np.full(n_var, 1e-5), np.full(n_var, 1e5)
 
     def _values(self, X: NDArray[Any]) -> ArrayLike:
         return super()._values(np.log10(X))
 
 
 class ConstrainedBBOB(_Compiled):
-    """An instance of function 1 to 54 of COCO's bbob-constrained: nine objectives, each with six sets of constraints."""
+    """Function 1 to 54 of COCO's bbob-constrained: nine objectives, each with six sets of constraints."""
 
     FUNCTIONS = tuple(range(1, 55))
 
