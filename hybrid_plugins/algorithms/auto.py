@@ -3,20 +3,23 @@
 from dataclasses import dataclass
 
 from .. import _checks as check
+from ..auto.schedule import Schedule
+from ..auto.stages import STAGES
 from ..hosts.pymoo_algorithm import HybridAlgorithm
-from ..search.evolution import Evolution
-from ..search.portfolio import Portfolio
 from ..search.protocol import Context
-from .shade import JSO
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class AutoHybrid(HybridAlgorithm):
     """Quasi-Newton search, CMA-ES and adaptive DE in one, with nothing to tune. It plans by the run's budget.
 
+    It descends first, from `x0` if that is given, and by SQP if there are constraints. The rest of the budget goes
+    to whichever kind of search does best, on a logarithmic scale if the bounds turn out to be generous.
+
     Parameters
     ----------
-    use_gradient : take gradients from the pymoo problem's ``dF`` in place of finite differences.
+    use_gradient : take gradients from the pymoo problem's ``dF`` in place of finite differences, and with
+        constraints from ``dG`` and ``dH`` too. Default False.
 
     Examples
     --------
@@ -33,9 +36,5 @@ class AutoHybrid(HybridAlgorithm):
         super()._check()
         check.one_of("use_gradient", self.use_gradient, (False, True))
 
-    def _strategy(self, context: Context) -> Portfolio:
-        return Portfolio(context, default_jso)
-
-
-def default_jso(context: Context) -> Evolution:
-    return JSO()._strategy(context)
+    def _strategy(self, context: Context) -> Schedule:
+        return Schedule(context, STAGES)

@@ -1,13 +1,13 @@
 """The success-history line: SHADE, L-SHADE and jSO."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from .. import _checks as check
-from ..operators.adaptation import JSOHistory, SuccessHistory, TerminalHistory
+from ..operators.adaptation import SuccessHistory, TerminalHistory
 from ..operators.archive import Archive
-from ..operators.mutation import CurrentToPBest, CurrentToRandomPBest, WeightedCurrentToPBest
+from ..operators.mutation import CurrentToPBest, CurrentToRandomPBest
 from ..search.evolution import Evolution
+from ..search.jso import JSOSettings
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 
@@ -85,12 +85,12 @@ class JSO(LSHADE):
     min_pop_size, F, CR, archive_rate : as for `LSHADE`.
     """
 
-    memory_size: int = 5
-    p: float = 0.25
-    p_min: float = 0.125
-    F: float = 0.3
-    CR: float = 0.8
-    archive_rate: float = 1.0
+    memory_size: int = JSOSettings.memory_size
+    p: float = JSOSettings.p
+    p_min: float = JSOSettings.p_min
+    F: float = JSOSettings.F
+    CR: float = JSOSettings.CR
+    archive_rate: float = JSOSettings.archive_rate
 
     def _check(self) -> None:
         super()._check()
@@ -98,8 +98,4 @@ class JSO(LSHADE):
         check.number("p_min", self.p_min, 0, 1, strict=True)
 
     def _strategy(self, context: Context) -> Evolution:
-        dim = context.box.dim
-        size = self._size(max(20, round(25 * math.log(dim) * math.sqrt(dim))), context)
-        mutation = WeightedCurrentToPBest(self.p, Archive(dim, self.archive_rate), p_end=self.p_min)
-        control = JSOHistory(self.memory_size, self.F, self.CR)
-        return Evolution(context, size, mutation, control, final_size=self.min_pop_size, ties_replace=True)
+        return JSOSettings(**{field.name: getattr(self, field.name) for field in fields(JSOSettings)}).build(context)

@@ -78,8 +78,27 @@ def constrained_paths(parametrization: p.Parameter) -> list[Path]:
     return [path for path, parameter in walk(parametrization) if parameter._constraint_checkers]
 
 
-def cheap_violation(parameter: p.Parameter) -> float:
-    return float(sum(float_penalty(constraint(parameter.value)) for constraint in parameter._constraint_checkers))
+def cheap_constraints(parameter: p.Parameter) -> list[tuple[float, float]]:
+    """Return each cheap constraint's violation, and its value c ≤ 0, which is infinite if it only says yes or no."""
+    answers = [constraint(parameter.value) for constraint in parameter._constraint_checkers]
+    return [
+        (float_penalty(answer), -answer if isinstance(answer, float) else -np.inf if answer else np.inf)
+        for answer in answers
+    ]
+
+
+def is_logarithmic(leaf: p.Parameter) -> bool:
+    """Return whether the user gave the leaf's value, and its data is the logarithm of that."""
+    return isinstance(leaf, p.Log) or any(
+        getattr(layer, "_LEGACY", False) and isinstance(layer, layers.Exponent) for layer in leaf._layers
+    )
+
+
+def has_chosen_option(leaf: p.Data) -> bool:
+    """Return whether a choice has been moved from its default: equal weights, or the middle."""
+    if layers.SoftmaxSampling.filter_from(leaf):
+        return bool(leaf._value.any())
+    return bool((leaf.value != np.round((arity(leaf) or 0) / 2 - 0.5)).any())
 
 
 def withdraw_jobs(state: dict[str, Any], told: str, failed_only: bool = False) -> list[p.Parameter]:

@@ -79,6 +79,7 @@ class HybridOptimizer(base.Optimizer):
             rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
             variables = Variables(self.parametrization)
             search = Search(self._algorithm._strategy, Context(variables.box, rng, self.num_workers), limit)
+            search.starts = None if variables.guess is None else variables.guess[None]
             noisy = not self.parametrization.function.deterministic
             self._running = variables, Dispatcher(search, variables.snap, noisy)
         self._running[1].search.schedule(limit)
@@ -95,10 +96,10 @@ class HybridOptimizer(base.Optimizer):
             variables, dispatcher = self._parts()
             ticket = dispatcher.ask()
         candidate = variables.candidate(ticket.x)
-        violation = variables.cheap_violation(candidate)
+        violation, cheap = variables.cheap_constraints(candidate)
         with shield:
             if violation > 0:  # Nevergrad will drop this candidate and ask again
-                dispatcher.reject(ticket, violation)
+                dispatcher.reject(ticket, violation, np.array(cheap))
             else:
                 self._tickets[candidate.uid] = ticket
         return candidate
@@ -115,7 +116,8 @@ class HybridOptimizer(base.Optimizer):
         if not isinstance(loss, float) and np.asarray(loss).dtype.kind not in "biuf":
             raise TypeError(f"the loss must be a number, got {loss!r}")
         f = float(loss if isinstance(loss, float) else np.ravel(loss)[0])
-        cv = 0.0 if constraint_violation is None else float(np.maximum(constraint_violation, 0.0).sum())
+        told = () if constraint_violation is None else np.asarray(constraint_violation, dtype=float).ravel()
+        cv = float(np.maximum(told, 0.0).sum()) if len(told) else 0.0
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
         tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
         with shield:
@@ -125,10 +127,12 @@ class HybridOptimizer(base.Optimizer):
             context = dispatcher.search.context
             best, candidate.loss = context.best, f if f < math.inf else math.inf
             ticket = self._tickets.pop(candidate.uid, None)
+            violation, cheap = variables.cheap_constraints(candidate)
+            result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:
-                dispatcher.tell_external(variables.point(candidate), f, cv + variables.cheap_violation(candidate))
+                dispatcher.tell_external(variables.point(candidate), result)
             else:
-                dispatcher.tell(ticket, f, cv)
+                dispatcher.tell(ticket, result)
             if context.best is not best:
                 self._best = candidate
             if self._again:

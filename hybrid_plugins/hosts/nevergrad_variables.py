@@ -30,14 +30,20 @@ class _Leaf:
     def write(self, leaf: Any, values: Floats) -> None:
         leaf.set_standardized_data(values, reference=self.reference)
 
+    @property
+    def is_chosen(self) -> bool:
+        """Whether the initial value is the user's own, and not a default."""
+        return False
+
+    def _sigma(self, start: Floats) -> Floats:
+        ones = np.ones(self.reference.dimension)
+        moved = [self.read(self.reference.copy().set_standardized_data(step)) for step in (ones, -ones)]
+        return np.abs(moved - start).max(axis=0)
+
     def describe(self) -> Floats:
         """Return a column per variable: its bounds, start, sigma, and whether it is discrete and an integer."""
         start = self.read(self.reference)
-        sigma = 1.0
-        if not np.isfinite(self.upper - self.lower).all():
-            ones = np.ones(self.reference.dimension)
-            moved = [self.read(self.reference.copy().set_standardized_data(step)) for step in (ones, -ones)]
-            sigma = np.abs(moved - start).max(axis=0)
+        sigma = 1.0 if np.isfinite(self.upper - self.lower).all() else self._sigma(start)
         rows = np.broadcast_arrays(self.lower, self.upper, start, sigma, self.discrete, self.integer)
         return np.array([row.ravel() for row in rows], dtype=float)
 
@@ -56,6 +62,10 @@ class _Choices(_Leaf):
     def write(self, leaf: Any, values: Floats) -> None:
         internals.choose(leaf, values.astype(int))
 
+    @property
+    def is_chosen(self) -> bool:
+        return internals.has_chosen_option(self.reference)
+
 
 class _Numbers(_Leaf):
     """An array or scalar, searched where its bounds apply."""
@@ -73,6 +83,19 @@ class _Numbers(_Leaf):
     def write(self, leaf: Any, values: Floats) -> None:
         internals.write(leaf, self.depth, values.reshape(self.shape))
 
+    @property
+    def is_chosen(self) -> bool:
+        start, width = self.read(self.reference), self.upper - self.lower
+        is_centre = np.isfinite(width).all() and (np.abs(start - (self.lower + self.upper) / 2) <= 1e-12 * width).all()
+        return not is_centre and (bool(start.any()) or internals.is_logarithmic(self.reference))
+
+    def _sigma(self, start: Floats) -> Floats:
+        """Nevergrad's default of 1 says nothing of the variable's size, but an initial value does."""
+        is_default = np.all(self.reference.sigma.value == 1) and not internals.is_transformed(
+            self.reference, self.depth
+        )
+        return np.where(is_default & (start != 0), np.abs(start), super()._sigma(start))
+
 
 def _leaf(path: internals.Path, parameter: p.Parameter) -> _Leaf:
     if not isinstance(parameter, p.Data):
@@ -85,7 +108,7 @@ class Variables:
     """Translates between the points of a search and candidates.
 
     A variable with both bounds is searched over its whole range. Any other starts within three sigmas
-    of its initial value, and may travel any distance.
+    of its initial value, and may travel any distance. `guess` is the initial value, if the user chose any of it.
     """
 
     def __init__(self, parametrization: p.Parameter) -> None:
@@ -105,6 +128,7 @@ class Variables:
         reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(_SIGMAS * sigma, integer))
         self.box = Box(lower, upper, discrete > 0, start - reach, start + reach)
         self.has_integers = bool(self.integer.any())
+        self.guess = self.box.clip(start) if any(leaf.is_chosen for leaf in self.leaves) else None
 
     def snap(self, x: Floats) -> Floats:
         """Return a copy of x with its integers rounded."""
@@ -113,16 +137,20 @@ class Variables:
 
     def candidate(self, x: Floats) -> p.Parameter:
         candidate, x, start = self.parametrization.spawn_child(), self.snap(x), 0
+        is_guess = self.guess is not None and np.array_equal(x, self.snap(self.guess))
         for leaf, end in zip(self.leaves, self.ends, strict=True):
-            leaf.write(_at(candidate, leaf.path), x[start:end])
+            if not (is_guess and isinstance(leaf, _Numbers)):  # it has the value already, and writing could round it
+                leaf.write(_at(candidate, leaf.path), x[start:end])
             start = end
         return candidate
 
     def point(self, candidate: p.Parameter) -> Floats:
         return self.box.clip(np.concatenate([leaf.read(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
 
-    def cheap_violation(self, candidate: p.Parameter) -> float:
-        return sum(internals.cheap_violation(_at(candidate, path)) for path in self.constrained)
+    def cheap_constraints(self, candidate: p.Parameter) -> tuple[float, list[float]]:
+        """Return the sum of the violations, and each constraint's value."""
+        pairs = [pair for path in self.constrained for pair in internals.cheap_constraints(_at(candidate, path))]
+        return float(sum(violation for violation, _ in pairs)), [value for _, value in pairs]
 
 
 def _at(parameter: Any, path: internals.Path) -> Any:

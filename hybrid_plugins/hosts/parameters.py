@@ -8,9 +8,9 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
-from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..search.protocol import Context, Strategy
+from .pymoo_output import PhaseOutput
 
 _PYMOO_OPTIONS = [
     "termination",
@@ -55,7 +55,7 @@ class Parameters(Algorithm):
         return super().__new__(cls)
 
     def __post_init__(self) -> None:
-        self.output = self.output or SingleObjectiveOutput()
+        self.output = self.output or PhaseOutput()
         Algorithm.__init__(self, **{name: getattr(self, name) for name in _PYMOO_OPTIONS})
         self._check()
 

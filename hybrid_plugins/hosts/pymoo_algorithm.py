@@ -21,7 +21,10 @@ from ..search.search import EVALUATIONS_PER_VARIABLE, Search
 from . import stored
 from .interrupts import shield
 from .parameters import Parameters
-from .pymoo_points import OUTPUTS, from_individuals, from_outputs, supplied_gradients, to_population
+from .pymoo_constraints import Constraints
+from .pymoo_gradients import add_derivatives, wanted_derivatives
+from .pymoo_output import message
+from .pymoo_points import OUTPUTS, from_individuals, from_outputs, to_population
 from .pymoo_termination import default_termination, limits
 from .pymoo_variables import Variables
 
@@ -96,8 +99,9 @@ class HybridAlgorithm(Parameters):
         generation = self.n_iter or 1
         while (self.n_iter or 1) == generation:
             infills = self.infill()
-            wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, "dF"]))
-            options = {"evaluate_values_of": wanted} if self._wants_gradients() else {}
+            derivatives = wanted_derivatives(self._ask()[0], self.problem)
+            wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, *derivatives]))
+            options = {"evaluate_values_of": wanted} if derivatives else {}
             self.evaluator.eval(self.problem, infills, algorithm=self, **options)
             self.advance(infills)
 
@@ -129,9 +133,10 @@ class HybridAlgorithm(Parameters):
         told = from_individuals(told_X, infills, self.problem)
         points = Points.skipped(X.copy(), told.Y.shape[1])
         points.put(rows[own], told.take(np.flatnonzero(own)))
-        if self._wants_gradients() and own.any():
-            points.gradients = np.zeros(X.shape)
-            points.gradients[rows[own]] = supplied_gradients(infills.get("dF"), told, self._variables)[own]
+        if (derivatives := wanted_derivatives(search, self.problem)) and own.any():
+            places = np.full(len(X), own.argmax())  # a row that is missing has failed, so any numbers will do
+            places[rows[own]] = np.flatnonzero(own)
+            add_derivatives(points, derivatives, infills[places].get, self._variables, search.context)
         with shield:
             self.evaluator.n_eval = max(self.evaluator.n_eval, self._n_eval_at_ask + len(infills))
             if self.archive is not None:
@@ -150,8 +155,9 @@ class HybridAlgorithm(Parameters):
         if search.failure:
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         result.success = result.opt is not None and bool(result.opt[0].feas)
-        outcome = "stopped" if result.success else "found no feasible point"
-        result.message = search.failure or f"{outcome} after {search.context.evaluations} evaluations"
+        result.message = search.failure or message(
+            search, self.termination, result.success, is_fixed=not len(self._variables.free)
+        )
         result.phases = dict(search.phases)
         result.elite_archive = None
         if search.strategy.elites is not None:
@@ -169,25 +175,18 @@ class HybridAlgorithm(Parameters):
             return self._variables.vars is not None  # otherwise the variables are rounded already
         return self.repair is not None and type(self.repair) is not NoRepair
 
-    def _wants_gradients(self) -> bool:
-        """The first batch asks too, so that a problem without gradients is refused at once."""
-        search = self._search
-        if search is None or not search.context.has_gradients:
-            return False
-        return search.ask().wants_gradients or not search.context.evaluations
-
     def _next_on_arrays(self) -> None:
         with shield:
             search, X = self._ask()
         evaluate, decode, has_gradients = self.problem.evaluate, self._variables.decode, search.context.has_gradients
         while True:
-            wants_gradients = has_gradients and self._wants_gradients()
-            wanted = [*OUTPUTS, "dF"] if wants_gradients else self._outputs
+            derivatives = wanted_derivatives(search, self.problem) if has_gradients else None
+            wanted = [*OUTPUTS, *derivatives] if derivatives else self._outputs
             out = evaluate(decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self)
             with shield:
                 points = from_outputs(X, out)
-                if wants_gradients:
-                    points.gradients = supplied_gradients(out["dF"], points, self._variables)
+                if derivatives:
+                    add_derivatives(points, derivatives, out.get, self._variables, search.context)
                 self.evaluator.n_eval += len(X)
                 if self._tell(search, points, points):
                     break
@@ -224,6 +223,8 @@ class HybridAlgorithm(Parameters):
         self.start_time, self.n_iter = time.time(), 1
         has_gradients = bool(getattr(self, "use_gradient", False))
         context = Context(self._variables.box(), self.random_state, has_gradients=has_gradients)
+        if self.problem.n_constr:
+            context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
         search = Search(self._strategy, context, *self._limits(0))
         starts = [self._given_points("x0")]
         if callable(self.sampling):

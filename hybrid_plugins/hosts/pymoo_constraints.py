@@ -1,10 +1,26 @@
-"""pymoo's constraint violation, for a whole batch at once."""
+"""pymoo's constraints for a whole batch at once: as one violation, and each as a function."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.individual import Individual, calc_cv
+
+from ..search.points import Points
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """Reads G and H from points as values c ≤ 0. An equality is two of them, as it holds within a tolerance."""
+
+    inequalities: int
+    equalities: int
+
+    def __call__(self, points: Points) -> NDArray[np.float64]:
+        config, split = Individual.default_config(), 3 + self.inequalities
+        G, H, tolerance = points.Y[:, 3:split], points.Y[:, split : split + self.equalities], config["cv_eq"]["eps"]
+        return np.concatenate((G - config["cv_ieq"]["eps"], H - tolerance, -H - tolerance), axis=1)
 
 
 def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:

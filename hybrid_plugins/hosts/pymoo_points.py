@@ -54,15 +54,6 @@ def from_individuals(X: Floats, individuals: Population, problem: Problem) -> Po
     return points
 
 
-def supplied_gradients(dF: Any, points: Points, variables: Variables) -> Floats:
-    """Return dF for the free variables, or fail if the problem does not set it."""
-    size = len(variables.names)
-    # pymoo fills an output that the problem leaves out with inf.
-    if np.size(dF) != len(points) * size or (np.isposinf(dF).all() and np.isfinite(points.f).any()):
-        raise ValueError('use_gradient=True, but the problem does not set out["dF"]')
-    return np.reshape(dF, (len(points), size))[:, variables.free]
-
-
 def to_population(points: Points, variables: Variables, problem: Problem) -> Population:
     """Return the evaluated rows of `points` as individuals."""
     individuals = []

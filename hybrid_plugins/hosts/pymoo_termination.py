@@ -1,16 +1,21 @@
-"""What a pymoo termination says about the length of a run, and the default termination."""
+"""What a pymoo termination says about the length of a run and about why it ended, and the default termination."""
 
 import math
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
 from pymoo.termination.collection import TerminationCollection
+from pymoo.termination.cv import ConstraintViolationTermination
 from pymoo.termination.default import DefaultTermination
+from pymoo.termination.fmin import MinimumFunctionValueTermination
+from pymoo.termination.ftol import SingleObjectiveSpaceTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.termination.robust import RobustTermination
+from pymoo.termination.xtol import DesignSpaceTermination
 
 _UNLIMITED = (math.inf, None)
 
@@ -32,16 +37,19 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
         return _UNLIMITED if most is None else (math.inf, elapsed / most)
     if isinstance(termination, RobustTermination):
         return math.inf, limits(termination.termination, algorithm)[1]
-    if isinstance(termination, TerminationCollection):
-        parts = [limits(part, algorithm) for part in termination.terminations]
-    elif isinstance(termination, TerminateIfAny | TerminateIfAll | DefaultTermination):
-        parts = [limits(part, algorithm) for part in termination.criteria]
-    else:
+    parts = [limits(part, algorithm) for part in _parts(termination)]
+    if not parts:
         return _UNLIMITED
     caps, shares = [cap for cap, _ in parts], [share for _, share in parts if share is not None]
     if isinstance(termination, TerminateIfAll):
         return max(caps), min(shares, default=None)
     return min(caps), max(shares, default=None)
+
+
+def _parts(termination: Termination) -> Sequence[Termination]:
+    if isinstance(termination, TerminationCollection):
+        return termination.terminations
+    return termination.criteria if isinstance(termination, TerminateIfAny | TerminateIfAll | DefaultTermination) else ()
 
 
 def _limit(name: str, value: float | None) -> float | None:
@@ -61,6 +69,33 @@ class Converged(Termination):
         if algorithm.n_iter % 10 == 0:
             self.checks = self.checks + 1 if algorithm._search.strategy.has_converged else 0
         return float(self.checks >= 3)
+
+
+_REASONS = {
+    MaximumFunctionCallTermination: "the budget of evaluations is spent",
+    MaximumGenerationTermination: "the limit on generations is reached",
+    TimeBasedTermination: "the time is up",
+    MinimumFunctionValueTermination: "the target value is reached",
+    SingleObjectiveSpaceTermination: "the best value changes by less than ftol",
+    DesignSpaceTermination: "the best point moves by less than xtol",
+    ConstraintViolationTermination: "the violation meets its tolerance, or no longer changes",
+    Converged: "the search has converged",
+}
+
+
+def reason(termination: Termination, is_spent: bool = False) -> str | None:
+    """Say which criterion has ended the run, if any has. `is_spent` stands for an evaluation limit."""
+    if not isinstance(termination, Termination):  # a new one, given as a tuple
+        return None
+    if termination.force_termination:
+        return "terminate() was called"
+    if not termination.has_terminated():
+        return _REASONS[MaximumFunctionCallTermination] if is_spent else None
+    while isinstance(termination, RobustTermination):
+        termination = termination.termination
+    reasons = [reason(part) for part in _parts(termination)]
+    reasons += [text for kind, text in _REASONS.items() if isinstance(termination, kind)]
+    return " and ".join(dict.fromkeys(filter(None, reasons))) or f"{type(termination).__name__} is met"
 
 
 def default_termination(evaluations: int) -> Termination:

@@ -2,8 +2,10 @@
 
 from typing import Any
 
-# Raise this when a stored class or attribute changes, and migrate the older state in `opened`.
-FORMAT = 1
+from . import migrations
+
+# Raise this when a stored class or attribute changes, and add what the older state needs to `migrations`.
+FORMAT = 2
 
 
 def stamped(state: dict[str, Any]) -> dict[str, Any]:
@@ -11,10 +13,13 @@ def stamped(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def opened(state: dict[str, Any]) -> dict[str, Any]:
+    """Return the attributes of a pymoo algorithm or a Nevergrad optimizer, as this release has them."""
     state = dict(state)
     version = state.pop("format_version", None)
-    if version != FORMAT:
+    if version not in range(1, FORMAT + 1):
         raise ValueError(
-            f"this checkpoint has format {version} and this release reads {FORMAT}; upgrade hybrid-plugins"
+            f"this checkpoint has format {version} and this release reads up to {FORMAT}; upgrade hybrid-plugins"
         )
+    for migrate in migrations.STEPS[version - 1 :]:
+        migrate(state)
     return state

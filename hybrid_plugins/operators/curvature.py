@@ -7,6 +7,8 @@ import numpy as np
 
 from .types import Floats
 
+_MOST_RESCALING = 100.0  # by one step
+
 
 class Curvature(Protocol):
     @property
@@ -63,7 +65,10 @@ class LBFGS:
 
 
 class BFGS:
-    """Dense BFGS. H starts as a multiple of I that errs on the large side, which BFGS corrects much faster."""
+    """Dense BFGS. It corrects an H that is too large much faster than one that is too small.
+
+    So H starts as a large multiple of I, and grows as a whole where a step finds it too small (Al-Baali, 1998).
+    """
 
     def __init__(self, H: Floats | None = None) -> None:
         self.H = H
@@ -80,5 +85,27 @@ class BFGS:
         if self.H is None:
             self.H = np.eye(len(s)) * (100 * (s @ s) / sy)
         Hy = self.H @ y
+        if sy > y @ Hy > 0:
+            growth = min(sy / (y @ Hy), _MOST_RESCALING)
+            self.H, Hy = growth * self.H, growth * Hy
         cross = np.outer(s, (0.5 * (1 + y @ Hy / sy) * s - Hy) / sy)
         self.H = self.H + cross + cross.T
+
+
+def damped_bfgs(B: Floats, s: Floats, y: Floats) -> Floats:
+    """Return the BFGS update of a Hessian B, which stays positive definite whatever the sign of sᵀy.
+
+    B first shrinks as a whole if it overrates the curvature along s, as H grows in `BFGS`.
+    Equation numbers are those of Nocedal and Wright (2006).
+    """
+    Bs = B @ s
+    sBs, sy = s @ Bs, s @ y
+    if not sBs > 0:
+        return B
+    if 0 < sy < sBs:
+        shrink = max(sy / sBs, 1 / _MOST_RESCALING)
+        B, Bs, sBs = shrink * B, shrink * Bs, shrink * sBs
+    if sy < 0.2 * sBs:
+        theta = 0.8 * sBs / (sBs - sy)  # (18.15)
+        y = theta * y + (1 - theta) * Bs
+    return B + np.outer(y, y / (s @ y)) - np.outer(Bs, Bs / sBs)  # (18.16)

@@ -32,6 +32,10 @@ class Stencil:
         points.reshape(probes, -1)[:, :: dim + 1] = self.nodes
         return points.reshape(-1, dim)
 
+    def jacobian(self, y: Floats, Y: Floats) -> Floats:
+        """Return a row for each of several functions, from their values y at x and a row of Y for each of `points`."""
+        return np.array([self.gradient(f, values) for f, values in zip(y, Y.T, strict=True)])
+
     def gradient(self, f: float, values: Floats) -> Floats:
         """Return the gradient from f(x) and the values at `points`. It is 0 where every probe failed."""
         t = self.nodes - self.x

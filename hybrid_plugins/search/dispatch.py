@@ -15,7 +15,21 @@ from .search import Search
 
 EXTERNAL = "external"  # the phase of points that the user brought
 _REMEMBERED = 4096
-_FAILED = (math.inf, math.inf)
+Result = tuple[float, float, Floats | None]  # the value, the violation, and each constraint's value
+_FAILED: Result = (math.inf, math.inf, None)
+
+
+class TaggedConstraints:
+    """Reads the constraints' values, which are the points' tags here. `count` is the most that a point has had."""
+
+    count = 0
+
+    def __call__(self, points: Points) -> Floats:
+        values = np.full((len(points), self.count), np.nan)
+        for row, tag in enumerate(points.tags):
+            if isinstance(tag, np.ndarray):
+                values[row, : len(tag)] = tag
+        return values
 
 
 class Ticket(NamedTuple):
@@ -37,7 +51,7 @@ class Dispatcher:
 
     def __init__(self, search: Search, snap: Callable[[Floats], Floats], noisy: bool) -> None:
         self.search, self.snap, self.noisy = search, snap, noisy
-        self.known: OrderedDict[bytes, tuple[float, float]] = OrderedDict()
+        self.known: OrderedDict[bytes, Result] = OrderedDict()
         self.spares: list[Ticket] = []
         self.results: Points | None = None  # of the batch that is out; a row counts as failed until it is told
         self.serial = self.handed = self.missing = 0
@@ -63,35 +77,44 @@ class Dispatcher:
         self.idle = min(self.barren - 1, 50)
         return self._spare()
 
-    def tell(self, ticket: Ticket, f: float, cv: float) -> None:
-        point = self._record(ticket.x, f, cv, ticket.phase)
+    def tell(self, ticket: Ticket, result: Result) -> None:
+        point = self._record(ticket.x, result, ticket.phase)
         if self.results is not None and self.handed == len(self.results):
             self.waited += 1
         self._settle(ticket, point)
 
-    def reject(self, ticket: Ticket, cv: float) -> None:
-        """Take back a point that breaks a constraint by `cv` and will not be evaluated. It costs no budget."""
-        self._settle(ticket, Points(ticket.x[None], np.array([[math.inf, cv]])))
+    def reject(self, ticket: Ticket, cv: float, constraints: Floats) -> None:
+        """Take back a point that breaks the constraints by `cv` and will not be evaluated. It costs no budget."""
+        self._settle(ticket, self._tagged(Points(ticket.x[None], np.array([[math.inf, cv]])), constraints))
 
-    def tell_external(self, x: Floats, f: float, cv: float) -> None:
-        point = self._record(x, f, cv, EXTERNAL)
+    def tell_external(self, x: Floats, result: Result) -> None:
+        point = self._record(x, result, EXTERNAL)
         self._remember(self._key(x), point)
         self.search.inject(point, ())
 
-    def _record(self, x: Floats, f: float, cv: float, phase: str) -> Points:
-        point = Points.measured(x[None], np.array([f]), cv)
+    def _record(self, x: Floats, result: Result, phase: str) -> Points:
+        f, cv, constraints = result
+        point = self._tagged(Points.measured(x[None], np.array([f]), cv), constraints)
         self.search.record(point, phase)
+        return point
+
+    def _tagged(self, point: Points, constraints: Floats | None) -> Points:
+        if constraints is not None:
+            context, point.tags[0] = self.search.context, constraints
+            if not isinstance(context.constraints, TaggedConstraints):
+                context.constraints = TaggedConstraints()
+            context.constraints.count = max(context.constraints.count, len(constraints))
         return point
 
     def _settle(self, ticket: Ticket, point: Points) -> None:
         self._remember(ticket.key, point)
         if self.results is not None and ticket.place is not None and ticket.place[0] == self.serial:
-            self._fill(self.results, ticket.place[1], point.Y[0])
+            self._fill(self.results, ticket.place[1], _result(point))
         elif ticket.notes is not None:
             self.search.inject(point, ticket.notes)
 
-    def _fill(self, results: Points, row: int, result: Floats | tuple[float, float]) -> None:
-        results.Y[row], results.tags[row] = result, None
+    def _fill(self, results: Points, row: int, result: Result) -> None:
+        results.Y[row], results.tags[row] = result[:2], result[2]
         self.missing -= 1
         if not self.missing:
             self._close(results)
@@ -145,6 +168,10 @@ class Dispatcher:
 
     def _remember(self, key: bytes, point: Points | None) -> None:
         if not self.noisy:
-            self.known[key] = _FAILED if point is None else point.key()[::-1]
+            self.known[key] = _FAILED if point is None else _result(point)
             if len(self.known) > _REMEMBERED:
                 self.known.popitem(last=False)
+
+
+def _result(point: Points) -> Result:
+    return point.Y.item(0), point.Y.item(1), point.tags[0]

@@ -17,16 +17,17 @@ class Points:
     """Rows of points X with their results Y.
 
     Y's columns are the value `f`, the constraint violation `cv`, and whatever else the host wants back.
-    A failure has inf for both. `tags` carries one object of the host's per row, and `gradients` those
-    that a batch asked for.
+    A failure has inf for both. `tags` carries one object of the host's per row, and `gradients` and
+    `jacobians` the derivatives of the objective and the constraints, if a batch asked for them.
     """
 
-    __slots__ = ("X", "Y", "gradients", "tags")
+    __slots__ = ("X", "Y", "gradients", "jacobians", "tags")
 
     def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None) -> None:
         self.X, self.Y = X, Y
         self.tags = np.empty(len(X), dtype=object) if tags is None else tags
         self.gradients: Floats | None = None
+        self.jacobians: Floats | None = None
 
     @classmethod
     def measured(cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None) -> "Points":

@@ -1,5 +1,6 @@
 """What passes between a `Search` and the strategy inside it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ class Batch(NamedTuple):
     phase: str
     notes: Notes | None = None
     wants_gradients: bool = False
+    wants_jacobians: bool = False
 
 
 @dataclass
@@ -38,6 +40,9 @@ class Context:
     budget: float = 0.0  # the evaluations that the whole run is expected to take
     progress: float = 0.0  # the share of the run that is spent
     best: Points | None = None
+    # Gives a row of values c for each point, which is feasible if all c ≤ 0. One that is not known is NaN.
+    constraints: Callable[[Points], Floats] | None = None
+    has_jacobians: bool = False  # whether the host can evaluate their derivatives
 
 
 class Strategy:
@@ -54,6 +59,11 @@ class Strategy:
     def has_converged(self) -> bool:
         """Whether more evaluations are unlikely to help."""
         raise NotImplementedError
+
+    @property
+    def findings(self) -> list[str]:
+        """What it has learned of the problem, as phrases for the user."""
+        return []
 
     def ask(self) -> Batch:
         """Return the next batch, which is never empty. `tell` is called before the next `ask`."""

@@ -32,6 +32,8 @@ class Phase(NamedTuple):
 class Search:
     """The one object that a host talks to. `limit` and `progress` are as for `schedule`."""
 
+    phase = INITIAL  # of the last points recorded
+
     def __init__(
         self, build: Callable[[Context], Strategy], context: Context, limit: float, progress: float | None = None
     ) -> None:
@@ -74,7 +76,7 @@ class Search:
 
     def record(self, points: Points, phase: str, counted: bool = True) -> None:
         """Count evaluated points and keep the best."""
-        context, gain = self.context, 0.0
+        context, gain, self.phase = self.context, 0.0, phase
         row = points.best_row()
         cv, f = points.key(row)
         if context.best is None or (cv, f) < context.best.key():

@@ -116,3 +116,55 @@ def test_inside_one_of_nevergrads_chains():
 def test_pymoo_options_are_refused(option):
     with pytest.raises(ValueError, match=f"{next(iter(option))} works only in pymoo"):
         as_nevergrad(AutoHybrid(**option))
+
+
+def with_value(parameter, value):
+    parameter.value = value
+    return parameter
+
+
+@pytest.mark.parametrize(
+    "parameter",
+    [
+        ng.p.Array(shape=(2,)),
+        ng.p.Array(shape=(2,), lower=0.1, upper=0.7),
+        ng.p.Array(shape=(2,)).set_bounds(-1, 9),
+        ng.p.Scalar(lower=0),
+        ng.p.Log(lower=3e-3, upper=7),
+        *(
+            PARAMETERS[name][0]
+            for name in PARAMETERS
+            if "log" not in name and name not in ("bouncing", "clipping", "arctan", "tanh", "constraint")
+        ),
+        *(ng.p.TransitionChoice(range(n)) for n in (2, 4, 6)),
+    ],
+    ids=lambda parameter: parameter.name[:30],
+)
+def test_a_default_value_is_no_guess(parameter):
+    assert Variables(parameter).guess is None
+
+
+@pytest.mark.parametrize(
+    "parameter",
+    [
+        ng.p.Array(init=[0.0, 0.1]),
+        bounded("arctan"),
+        bounded("tanh"),
+        ng.p.Log(init=1, lower=1e-3, upper=10),
+        ng.p.Log(init=0.037),
+        ng.p.Scalar(init=7, lower=0, upper=9).set_integer_casting(),
+        with_value(ng.p.Choice([3, 5, 8]), 8),
+        with_value(ng.p.TransitionChoice([3, 5, 8]), 3),
+        ng.p.Tuple(ng.p.Scalar(lower=0, upper=1), ng.p.Scalar(init=0.3), ng.p.Choice(range(9))),
+    ],
+    ids=lambda parameter: parameter.name[:30],
+)
+def test_a_chosen_value_is_asked_for_first_and_exactly(parameter):
+    optimizer = optimizer_for(JSO(), parameter, 10)
+    assert np.array_equal(optimizer.ask().value, optimizer.parametrization.value)
+
+
+def test_a_guess_sets_the_scale_unless_a_sigma_does():
+    guessed, told = ng.p.Array(init=[1e-6, 0, -1e5]), ng.p.Array(init=[1e-6]).set_mutation(sigma=2)
+    box = Variables(ng.p.Tuple(guessed, told, ng.p.Log(init=1024.0))).box
+    assert box.scale == pytest.approx([6e-6, 6, 6e5, 12, 6])

@@ -18,6 +18,7 @@ from pymoo.core.population import Population
 from pymoo.gradient.automatic import AutomaticDifferentiation
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 from hybrid_plugins import JSO, JSOCMAESLBFGS, RJADETALS, AutoHybrid, Checkpoint
 from hybrid_plugins.hosts import pymoo_constraints, stored
@@ -159,3 +160,35 @@ def test_tell_takes_a_part_of_the_batch_and_points_of_the_users():
 def test_a_limit_must_be_positive(termination):
     with pytest.raises(ValueError, match="must be positive"):
         minimize(Recorded(), JSO(), termination)
+
+
+@pytest.mark.parametrize(
+    ("termination", "cause"),
+    [
+        (("n_eval", 57), "after 57 evaluations: the budget of evaluations is spent"),
+        (("n_gen", 3), "the limit on generations is reached"),
+        (("time", 1e-9), "the time is up"),
+        (("fmin", 0.1), "the target value is reached"),
+        (DefaultSingleObjectiveTermination(), "by less than"),
+        (None, "the search has converged"),
+    ],
+)
+@pytest.mark.parametrize("Hybrid", [JSO, AutoHybrid])
+def test_the_message_says_why_the_run_ended(Hybrid, termination, cause):
+    assert cause in minimize(Recorded(n_var=2), Hybrid(), termination, seed=1).message
+
+
+def test_messages_of_runs_that_end_otherwise():
+    assert "terminate()" in minimize(Recorded(), JSO(), callback=lambda a: a.termination.terminate()).message
+    assert "every variable is fixed" in minimize(Recorded(xl=1, xu=1), JSO()).message
+    hopeless = minimize(Recorded(outputs={"G": lambda x: 1.0}), AutoHybrid(), ("n_eval", 99))
+    assert hopeless.message.startswith("found no feasible point after 99 evaluations: the budget")
+    algorithm = JSO(10).setup(Recorded())
+    algorithm.next()
+    assert algorithm.result().message == "still running after 10 evaluations"
+
+
+def test_verbose_shows_the_phase(capsys):
+    result = minimize(get_problem("g6"), AutoHybrid(), ("n_eval", 400), seed=1, verbose=True)
+    header, _, *rows = (line.split("|")[-1].strip() for line in capsys.readouterr().out.splitlines()[1:])
+    assert header == "phase" and set(rows) == set(result.phases) >= {"initial", "sqp"}

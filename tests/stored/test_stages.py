@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from hybrid_plugins import AutoHybrid, Checkpoint
+
 from .. import support
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
@@ -55,3 +57,12 @@ def test_nevergrad(path, index, about):
     assert best.loss == loss(best.value) and all(g(best.value) <= 0 for g in constraints or ())
     assert best.loss <= about["best"] or constraints
     assert optimizer.num_tell == about["budget"] and "external" not in optimizer.phases
+
+
+def test_a_file_of_the_checkpoint_callback_with_a_history(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the run goes on saving to run.pkl
+    Path("run.pkl").write_bytes(gzip.decompress((FOLDERS[0] / "callback.pkl.gz").read_bytes()))
+    algorithm = Checkpoint("run.pkl").load(AutoHybrid())
+    assert (algorithm.evaluator.n_eval, algorithm.opt[0].f) == (87, 8.95462143820147)
+    assert [entry.n_gen for entry in algorithm.history if len(entry.pop)] == list(range(1, 19))
+    assert algorithm.run().F[0] < 1e-6 and Checkpoint("run.pkl").load().evaluator.n_eval == 600

@@ -28,6 +28,12 @@ def test_bfgs_update_equals_the_product_form():
     assert np.allclose(bfgs.H, V.T @ H @ V + np.outer(s, s) / (s @ y))
 
 
+def test_bfgs_grows_an_inverse_hessian_that_is_too_small():
+    bfgs = BFGS(np.eye(2))
+    bfgs.update(np.array([5.0, 0]), np.array([1.0, 0]))
+    assert pytest.approx(5 * np.eye(2)) == bfgs.H
+
+
 @pytest.mark.parametrize("length", [0.01, 0.5, 1.5, 8.0, 500.0])
 def test_parabolic_search_is_exact_on_a_parabola(length):
     line = Parabolic(np.zeros(1), 1.0, np.array([-2.0]), np.array([length]), np.array([-1e3]), np.array([1e3]))
@@ -65,12 +71,27 @@ def test_cmaes_solves_a_function_without_gradients():
     assert result.F[0] == 0 and result.phases["bfgs"].improvement == 0
 
 
-def test_de_gets_large_budgets_and_constrained_problems():
-    def de_share(budget, **outputs):
-        phases = run(Recorded(ripples, n_var=3, outputs=outputs), budget).phases
-        return phases["de"].evaluations / budget if "de" in phases else 0
+def test_no_descent_starts_that_the_budget_cannot_pay_for():
+    assert set(run(Recorded(n_var=100), 250).phases) == {"cmaes"}
 
-    assert de_share(600) == 0 and de_share(12_000) > 0.2 and de_share(600, G=lambda x: x[0] + 1) > 0.6
+
+def de_share(problem, budget):
+    phases = run(problem, budget).phases
+    return phases["de"].evaluations / budget if "de" in phases else 0
+
+
+def test_de_gets_a_large_budget_once_the_others_stop_gaining():
+    assert de_share(Recorded(ripples, n_var=3), 3000) == 0 and de_share(Recorded(ripples, n_var=3), 12_000) > 0.2
+
+
+def test_de_waits_while_the_others_gain():
+    problem = Recorded(lambda x: bowl(x) - 0.01 * (len(problem.X) // 50), n_var=3)  # every search finds a new best
+    assert de_share(problem, 7500) == 0 < de_share(Recorded(n_var=3), 7500)
+
+
+def test_de_takes_over_the_constraints_that_sqp_cannot_use():
+    smooth, yes_or_no = (Recorded(outputs={"G": G}) for G in (np.sum, lambda x: float(x.sum() > 0)))
+    assert de_share(smooth, 3000) == 0 and de_share(yes_or_no, 3000) > 0.3
 
 
 @pytest.mark.parametrize("wall", ["constraint", "failures"])

@@ -1,0 +1,110 @@
+"""Which stage runs next, and for how long. It names no stage."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..search.points import Points
+from ..search.protocol import Batch, Context, Notes, Strategy
+from .records import most_deserving
+from .stages.stage import NOW, Stage
+from .traits import LAST_CALL, Traits
+
+
+class Schedule(Strategy):
+    """Runs one stage at a time: the first of `kinds` that is due, or else the one that most deserves more budget.
+
+    A stage whose turn ends before it is over is paused, and goes on when its kind is chosen again.
+    """
+
+    def __init__(self, context: Context, kinds: Sequence[type[Stage]]) -> None:
+        self.context, self.kinds, self.traits = context, kinds, Traits(context)
+        self.size = self.traits.sample_size
+        self.stage: Stage | None = None
+        self.paused: dict[str, Stage] = {}  # at most one of a kind
+        self.serial = 0  # of the newest stage
+        self.began = 0  # the evaluations before this turn
+        self.deadline = math.inf  # the progress at which it ends
+
+    @property
+    def population(self) -> Points:
+        held = None if self.stage is None else self.stage.population
+        return held or self.context.best or Points.skipped(np.empty((0, self.context.box.dim)))
+
+    @property
+    def has_converged(self) -> bool:
+        """Whether two searches have ended at the best point, and each global kind has had its chance to do better."""
+        traits = self.traits
+        return traits.is_confirmed and all(traits.stages[kind.name].runs for kind in self.kinds if kind.is_global)
+
+    @property
+    def findings(self) -> list[str]:
+        return self.traits.findings
+
+    def ask(self) -> Batch:
+        stage = self.stage
+        if stage is not None and self.context.progress >= self.deadline:
+            self.paused[stage.name], stage = stage, None
+        while stage is None or (batch := stage.ask()) is None:
+            stage = self._next_stage()
+        return _signed(batch, stage)
+
+    def tell(self, points: Points) -> bool:
+        assert self.stage is not None
+        self.traits.observe(points)
+        return self.stage.tell(points)
+
+    def spare(self, n: int) -> Batch:
+        kind = next(kind for kind in self.kinds if kind.fills_in)
+        stage = self.stage
+        if stage is None or (batch := stage.spare(n)) is None:
+            stage = self.paused.get(kind.name)
+            while stage is None or (batch := stage.spare(n)) is None:
+                stage = self.paused[kind.name] = self._start(kind)
+        return _signed(batch, stage)
+
+    def inject(self, points: Points, notes: Notes) -> None:
+        if not notes:
+            self.traits.add_given(points)
+            return
+        for stage in (self.stage, *self.paused.values()):
+            if stage is not None and stage.serial == notes[0][0]:
+                stage.inject(points, notes[1:])
+
+    def _next_stage(self) -> Stage:
+        context = self.context
+        if self.stage is not None:
+            self.stage.report(max(1, context.evaluations - self.began))
+        if context.best is not None:
+            context.box.follow(context.best.X[0])
+        kind = self._next_kind()
+        self.stage = stage = self.paused.pop(kind.name, None) or self._start(kind)
+        self.began, self.deadline = context.evaluations, context.progress + stage.turn
+        if context.progress < LAST_CALL < self.deadline < math.inf:
+            self.deadline = LAST_CALL
+        return stage
+
+    def _next_kind(self) -> type[Stage]:
+        claims = {}
+        for kind in self.kinds:
+            claim = kind.claim(self.traits)
+            if claim == NOW:
+                return kind
+            if claim:
+                claims[kind.name] = claim
+        hopeful = [name for name, stage in self.paused.items() if stage.is_catching_up]
+        name = hopeful[0] if hopeful else most_deserving(claims, self.traits.stages)
+        return next(kind for kind in self.kinds if kind.name == name)
+
+    def _start(self, kind: type[Stage]) -> Stage:
+        stage = kind(self.traits)
+        stage.serial = self.serial = self.serial + 1
+        return stage
+
+
+def _signed(batch: Batch, stage: Stage) -> Batch:
+    """Put a stage's serial number in front of its notes, so that points told late find their way back."""
+    if batch.notes is None:
+        return batch
+    return batch._replace(notes=(np.full(len(batch.X), stage.serial), *batch.notes))

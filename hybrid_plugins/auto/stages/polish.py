@@ -1,0 +1,23 @@
+"""A descent from the best point, at the scale of its variables, unless a descent has already ended there."""
+
+from ..traits import Traits
+from .descent import DescentStage
+from .stage import NOW
+
+
+class PolishStage(DescentStage):
+    name = "polish"
+    is_independent = False
+    reach = 1e-3
+
+    @classmethod
+    def claim(cls, traits: Traits) -> float:
+        context = traits.context
+        is_due = context.best is not None and context.best.key() < traits.settled
+        return NOW if is_due and traits.can_descend else 0
+
+    def __init__(self, traits: Traits) -> None:
+        super().__init__(traits)
+        assert self.context.best is not None
+        traits.settled = self.context.best.key()
+        self._descend(self.context.best, traits.scale_at(self.context.best))

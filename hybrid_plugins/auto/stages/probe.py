@@ -1,0 +1,28 @@
+"""The first descent: from the user's guess, or from the best of a few random points. It solves smooth problems."""
+
+from ...search.protocol import INITIAL
+from ..start import Start
+from ..traits import Traits
+from .descent import DescentStage
+from .restart import RestartStage
+from .stage import NOW
+
+
+class ProbeStage(DescentStage):
+    name = "probe"
+
+    @classmethod
+    def claim(cls, traits: Traits) -> float:
+        return NOW if traits.can_descend and (traits.guess is not None or not traits.stages[cls.name].runs) else 0
+
+    def __init__(self, traits: Traits) -> None:
+        super().__init__(traits)
+        guess, traits.guess = traits.guess, None
+        if guess is None:
+            self.start = Start(traits, traits.scale_kinds, INITIAL)
+        else:
+            self._descend(guess, traits.scale_at(guess))
+
+    def report(self, spent: int) -> None:
+        super().report(spent)
+        self.traits.stages[RestartStage.name].add(self.key, 0)  # it shows what restarts can do

@@ -1,0 +1,17 @@
+"""A descent from a random point, which gives up once it cannot catch the best."""
+
+from ..start import Start
+from ..traits import Traits
+from .descent import DescentStage
+
+
+class RestartStage(DescentStage):
+    name = "restart"
+
+    @classmethod
+    def claim(cls, traits: Traits) -> float:
+        return 1.0 if traits.can_descend else 0
+
+    def __init__(self, traits: Traits) -> None:
+        super().__init__(traits)
+        self.rival, self.start = traits.rival, Start(traits, [traits.next_scale()], "random")

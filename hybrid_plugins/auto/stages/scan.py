@@ -1,0 +1,46 @@
+"""A global search along each axis, once, if three evaluations show that the function is separable."""
+
+from dataclasses import replace
+
+from ...operators.axis_scan import AxisScan
+from ...operators.types import Floats
+from ...search.points import Points
+from ...search.polish import Polish
+from ...search.protocol import Batch
+from ..traits import Traits
+from .stage import NOW, Stage
+
+
+def _rounds(traits: Traits) -> int:
+    """Return the rounds that leave a dozen gradients' worth of the budget."""
+    return int(min(300, traits.left / (traits.context.box.dim + traits.context.workers - 1) - 12))
+
+
+class ScanStage(Stage):
+    name = "scan"
+    is_independent = False
+
+    @classmethod
+    def claim(cls, traits: Traits) -> float:
+        suits = traits.context.best is not None and not traits.is_constrained and _rounds(traits) >= 20
+        return NOW if suits and not traits.stages[cls.name].runs else 0
+
+    def __init__(self, traits: Traits) -> None:
+        super().__init__(traits)
+        assert self.context.best is not None
+        self.scale = traits.leading_scale(self.context.box, self.context.best)
+        self.held = self.scale.seen(self.context.best)
+        self.search = Polish(replace(self.context, box=self.scale.box), self.held, self._scan, "scan")
+
+    def _scan(self, x: Floats, f: float, lower: Floats, upper: Floats, supplied: bool) -> AxisScan:
+        box = self.scale.box
+        low, high = ((side / box.scale)[box.continuous] for side in (box.low, box.high))
+        return AxisScan(x, f, low, high, self.context.rng, _rounds(self.traits))
+
+    def _ask(self) -> Batch | None:
+        return self.search.ask()
+
+    def _tell(self, points: Points) -> bool:
+        self.search.tell(points)
+        self.held = self.search.results[0]
+        return len(points) > 1

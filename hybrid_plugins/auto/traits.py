@@ -1,0 +1,129 @@
+"""What is known of the problem and of the run so far. Stages read it to decide whether and how to start."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from ..operators.types import Floats
+from ..search.points import Points
+from ..search.protocol import Context
+from .records import WORST, Key, Record, most_deserving
+from .scale import LogScale, Scale, wide_variables
+
+LAST_CALL = 0.98  # the share of the run at which a population stops, so that its result can be polished
+_SMALL = 0.03  # of its range: a variable below this is better searched by its logarithm
+_LARGE = 0.1  # of its range: if all wide variables are above this, their bounds are tight enough
+_DOUBTED = 0.15  # the claim of the logarithmic scale while nothing speaks for it
+_HEAD_START = 20  # evaluations per variable on each scale's account, so that the doubted one has to wait
+
+
+class Traits:
+    """Budget, workers, variables and constraints are given, in `context`. The rest is learned."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.sample_size = max(2, min(context.box.dim, int(context.budget // 20)))
+        self.given: Points | None = None  # the user's points, best first
+        self.guess: Points | None = None  # the best of them, until a descent has started from it
+        self.is_constrained = False  # whether an infeasible point has been met
+        self.is_generous = False  # whether results have shown the bounds to be much too wide
+        self.stages: dict[str, Record] = defaultdict(Record)
+        self.scales = {kind.name: Record(spent=_HEAD_START * context.box.dim) for kind in (Scale, LogScale)}
+        self.settled: Key = WORST  # the best result that a descent has ended at
+        self.leader: Points | None = None  # the best result of a stage
+        self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
+        self.improved_at = 0  # the evaluations at the end of the last turn that gained more than digits
+
+    @property
+    def left(self) -> float:
+        """The evaluations that the run is expected to have left."""
+        return self.context.budget * (1 - self.context.progress)
+
+    @property
+    def can_descend(self) -> bool:
+        """Whether there is a variable to move, and the budget left for a few gradients."""
+        variables = len(self.context.box.continuous)
+        return variables > 0 and (self.left >= 3 * variables or self.context.has_gradients)
+
+    @property
+    def rival(self) -> float:
+        """The best feasible value."""
+        best = self.context.best
+        return math.inf if best is None or best.cv[0] else float(best.f[0])
+
+    @property
+    def is_mixed(self) -> bool:
+        return len(self.context.box.continuous) < self.context.box.dim
+
+    @property
+    def is_confirmed(self) -> bool:
+        return len(self.finders) > 1 and self._is_like_leader(self.context.best)
+
+    @property
+    def findings(self) -> list[str]:
+        found = {
+            f"{len(self.finders)} independent searches reached this result": self.is_confirmed,
+            "a logarithmic scale did best": self.leading_scale is LogScale,
+        }
+        return [finding for finding, holds in found.items() if holds]
+
+    @property
+    def scale_kinds(self) -> list[type[Scale]]:
+        return [Scale, LogScale] if len(wide_variables(self.context.box)) else [Scale]
+
+    @property
+    def leading_scale(self) -> type[Scale]:
+        return min(self.scale_kinds, key=lambda kind: self.scales[kind.name].best) if self.is_generous else Scale
+
+    def next_scale(self) -> type[Scale]:
+        """Return the kind of scale that most deserves the next restart."""
+        kinds = {kind.name: kind for kind in self.scale_kinds}
+        claims = {Scale.name: 1.0, LogScale.name: 1.0 if self.is_generous else _DOUBTED}
+        return kinds[most_deserving({name: claims[name] for name in kinds}, self.scales)]
+
+    def scale_at(self, point: Points) -> Scale:
+        """Return the scale for a descent from a given point."""
+        linear = Scale(self.context.box)
+        return LogScale(self.context.box, point) if linear.dwarfs(point.X[0], _SMALL) else linear
+
+    def observe(self, points: Points) -> None:
+        if not self.is_constrained and np.count_nonzero(points.cv):
+            self.is_constrained = bool(((points.cv > 0) & (points.cv < np.inf)).any())
+
+    def add_given(self, points: Points) -> None:
+        is_news = self.given is None or points.key(points.best_row()) < min(self.given.key(), self.settled)
+        given = points if self.given is None else Points.join([self.given, points])
+        self.given = given.take(given.order()[: 20 * self.context.box.dim])
+        if is_news and self.given.key() < WORST:
+            self.guess = self.given.take([0])
+
+    def add_result(self, point: Points, finder: int | None, scale: Scale) -> None:
+        """Take the result of a stage's turn. `finder` is its serial number, if it started independently."""
+        key, before = point.key(), WORST if self.leader is None else self.leader.key()
+        if key < before and not np.allclose(key, before, rtol=1e-6, atol=1e-12):
+            self.improved_at = self.context.evaluations
+            self._review_bounds(point.X[0], finder is not None and isinstance(scale, LogScale))
+        is_like = self._is_like_leader(point)
+        if key < before:
+            self.leader, self.finders = point, self.finders if is_like else set()
+        if finder is not None and (is_like or key < before):
+            self.finders.add(finder)
+
+    def _review_bounds(self, x: Floats, is_by_logarithms: bool) -> None:
+        """Let a new best point confirm or refute that the bounds are generous."""
+        linear = Scale(self.context.box)
+        if is_by_logarithms and linear.dwarfs(x, _SMALL):
+            self.is_generous = True
+        elif (np.abs(x) > _LARGE * linear.box.scale)[linear.wide].all():
+            self.is_generous = False
+
+    def _is_like_leader(self, point: Points | None) -> bool:
+        leader = self.leader
+        if point is None or leader is None or point.cv[0] or leader.cv[0]:
+            return False
+        unit = self.context.box.scale
+        if self.is_generous:
+            unit = np.minimum(unit, np.abs(leader.X) / _SMALL)
+        is_near = bool((np.abs(point.X - leader.X) <= 1e-6 * unit).all())
+        return is_near or math.isclose(point.f[0], leader.f[0], rel_tol=1e-11)

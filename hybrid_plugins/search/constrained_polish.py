@@ -1,0 +1,64 @@
+"""A local search that sees each constraint's value, inside a box."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..operators.sqp import SQP
+from ..operators.types import Floats
+from .points import Points
+from .protocol import Batch, Context
+
+# Makes the search from a start, its result, the bounds, and whether the host supplies all derivatives.
+Factory = Callable[[Floats, Floats, Floats, Floats, bool], SQP]
+
+
+def has_constraint_values(context: Context, point: Points) -> bool:
+    """Return whether some constraint has a number at this point, as a yes/no constraint has not."""
+    return context.constraints is not None and bool(np.isfinite(context.constraints(point)).any())
+
+
+class ConstrainedPolish:
+    """Is used like a `Polish` from one point. It moves the continuous variables only, divided by their scale.
+
+    The search sees the constraints that have a number at its start. Breaking any other is a failure.
+    """
+
+    def __init__(self, context: Context, start: Points, factory: Factory, phase: str) -> None:
+        assert context.constraints is not None
+        self.box, self.read, self.factory, self.phase = context.box, context.constraints, factory, phase
+        self.scale = self.box.scale[self.box.continuous]
+        self.results = [start]
+        self._start(start, context.has_jacobians)
+
+    def _start(self, point: Points, supplied: bool) -> None:
+        box, self.known = self.box, np.isfinite(self.read(point)[0])
+        x, lower, upper = (side[box.continuous] / self.scale for side in (point.X[0], box.lower, box.upper))
+        self.search = self.factory(x, self._results(point, self.read(point))[0], lower, upper, supplied)
+
+    def _results(self, points: Points, values: Floats) -> Floats:
+        Y = np.column_stack((points.f, values[:, self.known]))
+        Y[(values[:, ~self.known] > 0).any(axis=1), 0] = np.inf
+        return np.where(np.isnan(Y), np.inf, Y)
+
+    def ask(self) -> Batch | None:
+        if self.search.done:
+            return None
+        moved = self.search.ask()
+        X = self.results[0].X.repeat(len(moved), axis=0)
+        X[:, self.box.continuous] = moved * self.scale
+        return Batch(self.box.clip(X), self.phase, None, self.search.wants_gradient, self.search.wants_gradient)
+
+    def tell(self, points: Points) -> None:
+        row, values = points.best_row(), self.read(points)
+        if points.key(row) < self.results[0].key():
+            self.results = [points.take([row])]
+        if values.shape[1] > len(self.known):  # Nevergrad reveals its constraints only as they are told
+            self._start(points.take([row]), supplied=False)
+        elif not self.search.wants_gradient:
+            self.search.tell(self._results(points, values))
+        elif points.gradients is None or points.jacobians is None:
+            self.search.done = True
+        else:
+            J = np.vstack((points.gradients[0], points.jacobians[0, self.known]))
+            self.search.tell_gradient(J[:, self.box.continuous] * self.scale)

@@ -1,0 +1,91 @@
+"""AutoHybrid in generous bounds, and from the user's guess."""
+
+import nevergrad as ng
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+
+from hybrid_plugins import AutoHybrid
+from hybrid_plugins.auto.scale import wide_variables
+from hybrid_plugins.search.box import Box
+
+from ..support import Recorded, bowl, optimizer_for
+
+T = np.linspace(0, 10, 80)
+SIZES = np.array([3e-7, 2, 5e4])
+
+
+def two_decays(x):
+    return float(
+        np.sum((x[0] * np.exp(-x[1] * T) + x[2] * np.exp(-x[3] * T) - 3 * np.exp(-0.1 * T) - 5 * np.exp(-1.2 * T)) ** 2)
+    )
+
+
+def line(x):
+    return float(np.sum((x[0] * T + x[1] - 2.5 * T - 4) ** 2))
+
+
+def ratios(x):
+    with np.errstate(divide="ignore"):
+        return float(np.sum(np.log(x / SIZES) ** 2))
+
+
+def run(problem, budget, seed=1, **options):
+    return minimize(problem, AutoHybrid(**options), ("n_eval", budget), seed=seed)
+
+
+def test_two_decays_in_generous_bounds():
+    results = [run(Recorded(two_decays, 4, 0.0, 1e4), 2000, seed) for seed in range(5)]
+    assert np.median([result.F[0] for result in results]) < 1e-8
+    assert all("logarithmic" in result.message for result in results)
+
+
+@pytest.mark.parametrize(("lower", "budget"), [(0.0, 2000), (0.0, 10_000), (-1e12, 2000)])
+def test_a_line_fit_is_exact_whatever_the_budget(lower, budget):
+    assert max(run(Recorded(line, 2, lower, 1e12), budget, seed).F[0] for seed in range(5)) < 1e-20
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_unbounded_variables_are_searched_at_the_scale_of_the_guess(seed):
+    optimizer = optimizer_for(AutoHybrid(), ng.p.Array(init=[1e-6, 1, 1e5], lower=0), 300, seed=seed)
+    assert optimizer.minimize(ratios).loss < 1e-6
+
+
+@pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
+def test_it_descends_from_a_guess_that_is_worse_than_random_points(host):
+    problem, guess = Recorded(lambda x: min(1.0, 1e4 * bowl(x) - 1) if bowl(x) > 1 else 1e4 * bowl(x)), np.full(5, 1.1)
+    if host == "pymoo":
+        run(problem, 60, x0=guess)
+    else:
+        optimizer_for(AutoHybrid(), ng.p.Array(init=guess, lower=-5, upper=5), 60).minimize(problem.call)
+    assert problem.values[0] > 100 and min(problem.values) < 1e-8
+
+
+def test_the_population_and_the_result_are_points_that_were_evaluated():
+    problem = Recorded(ratios, 3, 1e-9, 1e9)
+
+    def check(algorithm):
+        seen = {x.tobytes(): f for x, f in zip(problem.X, problem.values, strict=True)}
+        assert [seen[x.tobytes()] for x in algorithm.pop.get("X")] == algorithm.pop.get("f").tolist()
+
+    assert run(problem, 500, callback=check).F[0] < 1e-12
+    assert np.min(problem.X) >= 1e-9 and np.max(problem.X) <= 1e9
+
+
+def test_supplied_gradients_follow_the_scale():
+    problem = Recorded(ratios, 3, 1e-9, 1e9, {"dF": lambda x: 2 * np.log(x / SIZES) / x})
+    assert run(problem, 60, use_gradient=True).F[0] < 1e-12
+
+
+def test_which_variables_are_wide():
+    bounds = [(0, 1), (1e-5, 1e5), (-1e6, 0), (-1e6, 1e6), (1, 10), (-5, 5), (-600, 600), (0, 1e6)]
+    assert wide_variables(Box(*np.array(bounds, dtype=float).T, np.arange(8) == 7)).tolist() == [0, 1, 2, 3]
+
+
+def test_the_centre_of_an_ordinary_box_is_not_special():
+    def early_values(centre):
+        problem = Recorded(lambda x: float(np.floor(np.abs(x - centre - 0.25)).sum()), 3, centre - 8.0, centre + 8.0)
+        run(problem, 400)
+        return problem.values
+
+    assert early_values(0) == early_values(64)
