@@ -1,4 +1,4 @@
-"""What each part of AutoHybrid contributes: it is compared with itself less one part.
+"""What each part of AutoHybrid contributes: it is compared with itself less one part, on the rows of kinds.py.
 
 Usage: python examples/studies/ablation.py FOLDER. This reaches into the package's internals.
 """
@@ -7,35 +7,49 @@ import sys
 from dataclasses import dataclass
 
 import pandas as pd
+from kinds import ROWS
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.algorithms.auto import default_jso
+from hybrid_plugins.auto import scale
+from hybrid_plugins.auto.schedule import Schedule
+from hybrid_plugins.auto.stages import STAGES
 from hybrid_plugins.bench import compare
-from hybrid_plugins.bench.statistics import Scores, targets_reached
-from hybrid_plugins.search.portfolio import PARTS, Portfolio
+from hybrid_plugins.bench.statistics import Scores
 from hybrid_plugins.search.protocol import Context
+
+LIMITS = {name: getattr(scale, name) for name in ("_WIDE_RATIO", "_WIDE_BOUND")}
+# For each row, the parts that can run there.
+PARTS = {
+    ("constrained", "200D"): ["sqp", "logarithms", "hop", "restart", "polish"],
+    ("wide", "500D"): ["logarithms", "scan", "hop", "restart", "cmaes", "polish"],
+    ("fits", "300D"): ["logarithms", "hop", "restart", "cmaes", "polish"],
+    ("bbob", "200D"): ["probe", "scan", "restart", "cmaes", "polish"],
+    ("bbob", "2000D"): ["scan", "restart", "cmaes", "polish"],
+}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Without(AutoHybrid):
     part: str = ""
 
-    def _strategy(self, context: Context) -> Portfolio:
-        return Portfolio(context, default_jso, tuple(part for part in PARTS if part != self.part))
+    def _strategy(self, context: Context) -> Schedule:
+        for name, limit in LIMITS.items():  # a worker process runs one variant after another
+            setattr(scale, name, float("inf") if self.part == "logarithms" else limit)
+        if self.part == "sqp":
+            context.constraints = None
+        return Schedule(context, [stage for stage in STAGES if stage.name != self.part])
+
+
+def variants(parts: list[str]) -> dict[str, Without]:
+    return {"whole": Without(), **{f"no {part}": Without(part=part) for part in parts}}
 
 
 def main(folder: str) -> None:
-    variants = {"whole": Without(), **{f"no {part}": Without(part=part) for part in PARTS}}
-    table = pd.DataFrame(index=list(variants))
-    for budget in ("200D", "2000D"):
-        runs = compare(
-            variants, suite="bbob", instances=range(101, 106), budget=budget, runs=1, out=f"{folder}/{budget}"
-        )
-        table[f"BBOB {budget}"] = runs.assign(share=targets_reached(runs["error"])).groupby("algorithm")["share"].mean()
-    # DE takes part only at larger budgets.
-    runs = compare({name: variants[name] for name in ("whole", "no de")}, suite="cec2017", runs=2, out=f"{folder}/cec")
-    table["CEC 2017 rank"] = Scores(runs).ranks().mean()
-    print(table.round(3).to_string())
+    rows = {(row.suite, row.budget): row for row in ROWS}
+    table = {" ".join(key): rows[key].run(variants(parts), folder) for key, parts in PARTS.items()}
+    runs = compare(variants(["de"]), suite="cec2017", runs=2, out=f"{folder}/cec")  # DE needs a larger budget
+    table["cec2017 rank"] = Scores(runs).ranks().mean()
+    print(pd.DataFrame(table).round(3).to_string(na_rep=""))
 
 
 if __name__ == "__main__":
