@@ -12,7 +12,11 @@ from hybrid_plugins.bench import compare, load
 
 from ..support import bowl
 
-pytestmark = pytest.mark.parametrize("folder", sorted(Path(__file__).parent.glob("format-*")), ids=lambda f: f.name)
+
+
+def folders_with(name):
+    folders = sorted(path.parent for path in Path(__file__).parent.glob(f"format-*/{name}"))
+    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
 
 
 def stored(folder, host):
@@ -20,6 +24,7 @@ def stored(folder, host):
     return zip(pickle.loads(gzip.decompress((folder / f"{host}.pkl.gz").read_bytes())), expected, strict=True)
 
 
+@folders_with("pymoo.pkl.gz")
 def test_pymoo_checkpoints_open_and_finish(folder):
     for algorithm, (evaluations, best, budget) in stored(folder, "pymoo"):
         assert (algorithm.evaluator.n_eval, algorithm.opt[0].f) == (evaluations, best)
@@ -27,6 +32,7 @@ def test_pymoo_checkpoints_open_and_finish(folder):
         assert result.F[0] <= best and sum(phase.evaluations for phase in result.phases.values()) == budget
 
 
+@folders_with("nevergrad.pkl.gz")
 def test_nevergrad_checkpoints_open_and_finish(folder):
     def loss(value):
         return bowl(value["x"]) + value["k"]
@@ -39,6 +45,7 @@ def test_nevergrad_checkpoints_open_and_finish(folder):
         assert optimizer.num_tell == 60 and "external" not in optimizer.phases
 
 
+@folders_with("comparison")
 def test_comparisons_open_and_finish(folder, tmp_path):
     copy = shutil.copytree(folder / "comparison", tmp_path / "run")
     before = load(copy)
