@@ -1,5 +1,6 @@
 """Checkpoints with AutoHybrid in each of its stages, and points out. They are never regenerated."""
 
+import functools
 import gzip
 import json
 import pickle
@@ -22,8 +23,10 @@ def cases(host):
     ]
 
 
-def opened(path, index):
-    return pickle.loads(gzip.decompress(path.read_bytes()))[index]
+@functools.cache
+def opened(path):
+    """Each test uses up one of the file's runs."""
+    return pickle.loads(gzip.decompress(path.read_bytes()))
 
 
 def listed(phases):
@@ -32,7 +35,7 @@ def listed(phases):
 
 @pytest.mark.parametrize(("path", "index", "about"), cases("pymoo"))
 def test_pymoo(path, index, about):
-    algorithm, asked = opened(path, index)
+    algorithm, asked = opened(path)[index]
     assert algorithm.evaluator.n_eval == about["evaluations"]
     assert [individual.f for individual in algorithm.pop] == about["population"]
     if about["best"] is not None:
@@ -48,7 +51,7 @@ def test_pymoo(path, index, about):
 @pytest.mark.filterwarnings("ignore:num_workers")
 @pytest.mark.parametrize(("path", "index", "about"), cases("nevergrad"))
 def test_nevergrad(path, index, about):
-    (optimizer, pending), loss = opened(path, index), getattr(support, about["objective"])
+    (optimizer, pending), loss = opened(path)[index], getattr(support, about["objective"])
     constraints = [lambda x: 2 - x[0], lambda x: x[1] - 3] if about["violations"] else None
     assert (optimizer.recommend().loss, listed(optimizer.phases)) == (about["best"], about["phases"])
     for candidate in pending:
