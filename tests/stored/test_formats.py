@@ -13,7 +13,6 @@ from hybrid_plugins.bench import compare, load
 from ..support import bowl
 
 
-
 def folders_with(name):
     folders = sorted(path.parent for path in Path(__file__).parent.glob(f"format-*/{name}"))
     return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
