@@ -46,7 +46,10 @@ def variants(parts: list[str]) -> dict[str, Without]:
 
 def main(folder: str) -> None:
     rows = {(row.suite, row.budget): row for row in ROWS}
-    table = {" ".join(key): rows[key].run(variants(parts), folder) for key, parts in PARTS.items()}
+    table = {
+        " ".join(key): rows[key].run(variants(parts), folder).groupby("algorithm")["targets"].mean()
+        for key, parts in PARTS.items()
+    }
     runs = compare(variants(["de"]), suite="cec2017", runs=2, out=f"{folder}/cec")  # DE needs a larger budget
     table["cec2017 rank"] = Scores(runs).ranks().mean()
     print(pd.DataFrame(table).round(3).to_string(na_rep=""))

@@ -11,11 +11,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hybrid_plugins.bench import compare
+from hybrid_plugins.bench.statistics import Scores
 
 UNSEEN = range(101, 106)  # instances that no tuning has used
 LOCAL = ["scipy:SLSQP", "nlopt:COBYLA"]
 GLOBAL = ["JSO", "minionpy:RCMAES", "minionpy:ARRDE"]
 FEASIBLE = [g for g in range(1, 25) if g not in (20, 22)]  # no contestant finds a feasible point of those two
+
+
+SMALL = ["nlopt:BOBYQA", "cma:LQ", "optuna:TPE", "scipy:dual_annealing", "ng:NGOpt"]
+# SLSQP's usual step is lost in six digits, so it also runs with one that is not.
+COARSE = [*LOCAL, "scipy:SLSQP(eps=1e-4)"]
+G = {"functions": FEASIBLE, "runs": 5}
+COCO = {"instances": UNSEEN[:3], "runs": 1}
 
 
 class Row(NamedTuple):
@@ -25,37 +33,54 @@ class Row(NamedTuple):
     peers: list[str]
     options: dict[str, Any] = {"instances": UNSEEN, "runs": 1}  # noqa: RUF012
 
-    def run(self, algorithms: Any, folder: str) -> pd.Series:
-        """Return each algorithm's share of the targets."""
+    def run(self, algorithms: Any, folder: str) -> pd.DataFrame:
         out = f"{folder}/{self.suite}-{self.budget}"
-        runs = compare(algorithms, suite=self.suite, budget=self.budget, seed=1, out=out, **self.options)
-        return runs.groupby("algorithm", sort=False)["targets"].mean()
+        return compare(algorithms, suite=self.suite, budget=self.budget, seed=1, out=out, **self.options)
 
 
 ROWS = [
-    Row("constraints: g1–g24", "constrained", "200D", LOCAL, {"functions": FEASIBLE, "runs": 5}),
-    Row("constraints: COCO", "bbob-constrained", "200D", LOCAL, {"instances": UNSEEN[:3], "runs": 1}),
+    Row("constraints: g1–g24", "constrained", "200D", LOCAL, G),
+    Row("constraints: COCO", "bbob-constrained", "200D", LOCAL, COCO),
     Row("engineering designs", "designs", "200D", LOCAL, {"runs": 10}),
     Row("wide bounds", "wide", "500D", [*GLOBAL, "scipy:SLSQP"], {"instances": UNSEEN, "runs": 2}),
     Row("fits and physics", "fits", "300D", [*GLOBAL, "scipy:SLSQP", "scipy:dual_annealing"]),
     Row("fits and physics", "fits", "3000D", GLOBAL),
-    Row("BBOB", "bbob", "200D", ["scipy:SLSQP", "minionpy:RCMAES", "cma:BIPOP"]),
+    Row("six digits", "printed", "200D", ["cma:LQ", "nlopt:BOBYQA"]),
+    Row("six digits: g1–g24", "printed-constrained", "200D", COARSE, G),
+    Row("six digits: COCO", "printed-bbob-constrained", "200D", COARSE, COCO),
+    Row("float32", "float32", "200D", ["cma:LQ", "nlopt:BOBYQA"]),
+    Row("noise", "noisy", "500D", ["JSO", "cma:IPOP(popsize=50)", "cma:IPOP"]),
+    Row("expensive, D = 5", "bbob", "10D", SMALL, {"dim": 5, "instances": UNSEEN, "runs": 2}),
+    Row("expensive, D = 10", "bbob", "20D", SMALL),
+    Row("BBOB", "bbob", "200D", ["cma:LQ", "scipy:SLSQP", "nlopt:BOBYQA"]),
     Row("BBOB", "bbob", "2000D", ["minionpy:jSO", "minionpy:RCMAES", "cma:BIPOP"]),
 ]
 
 
-def draw(results: dict[str, pd.Series], path: str) -> None:
+def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return each algorithm's share of the targets, the range of that over repeats of the suite, and its mean rank."""
+    runs = runs.fillna({"targets": 0.0})  # a run that crashed
+    repeats = runs.groupby(["algorithm", "instance", "run"])["targets"].mean().groupby("algorithm")
+    table = pd.DataFrame({"share": repeats.mean(), "low": repeats.min(), "high": repeats.max()})
+    return table.assign(rank=Scores(runs).ranks().mean()).sort_values("share", ascending=False)
+
+
+def draw(results: dict[str, pd.DataFrame], path: str) -> None:
     matplotlib.rcParams["svg.fonttype"] = "none"
-    figure = Figure(figsize=(9, 4.4), layout="constrained")
+    figure = Figure(figsize=(9, 7.5), layout="constrained")
     axes = figure.subplots()
-    for row, shares in enumerate(results.values()):
-        peer = shares.drop("AutoHybrid").idxmax()
-        for name, offset, colour in (("AutoHybrid", -0.2, "C0"), (peer, 0.2, "0.7")):
-            bars = axes.barh(row + offset, shares[name], 0.4, color=colour)
-            axes.bar_label(bars, [f"{shares[name]:.2f}  {name}"], padding=3, fontsize=8)
+    for row, table in enumerate(results.values()):
+        peers = table.index.drop("AutoHybrid")
+        names = list(dict.fromkeys(["AutoHybrid", peers[0], *peers.intersection(["cma:LQ"])]))
+        height = 0.84 / len(names)
+        for place, name in enumerate(names):
+            (share, low, high, _), y = table.loc[name], row + (place + 0.5) * height - 0.42
+            axes.barh(y, share, height, color={"AutoHybrid": "C0", "cma:LQ": "C1"}.get(name, "0.7"))
+            axes.plot([low, high], [y, y], color="black", linewidth=0.8)
+            axes.text(high + 0.01, y, f"{share:.2f}  {name.replace('cma:LQ', 'lq-CMA-ES')}", va="center", fontsize=7)
     axes.set_yticks(range(len(results)), list(results))
-    axes.set(xlabel="share of targets reached", xlim=(0, 1.2), xticks=[0, 0.25, 0.5, 0.75, 1])
-    axes.invert_yaxis()
+    axes.set_xlabel("share of targets reached; a line spans the repeats of the suite")
+    axes.set(xlim=(0, 1.2), xticks=[0, 0.25, 0.5, 0.75, 1], ylim=(len(results) - 0.4, -0.6))
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, metadata={"Date": None})
 
@@ -64,8 +89,8 @@ def main(folder: str, figure: str | None = None) -> None:
     results = {}
     for row in ROWS:
         label = f"{row.kind}, {int(row.budget[:-1]):,}·D"
-        results[label] = shares = row.run(["AutoHybrid", *row.peers], folder)
-        print(f"{label}:", ", ".join(f"{name} {share:.3f}" for name, share in shares.items()), flush=True)
+        results[label] = table = summary(row.run(["AutoHybrid", *row.peers], folder))
+        print(f"{label}\n{table.round(3).to_string(index_names=False)}\n", flush=True)
     if figure:
         draw(results, figure)
 

@@ -62,7 +62,12 @@ def known(name: str, names: Iterable[str], prefix: str = "") -> str:
 
 def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int) -> None:
     limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
-    minimize(meter, copy.deepcopy(algorithm), limit, seed=seed, copy_algorithm=False)
+    algorithm, before = copy.deepcopy(algorithm), meter.seen
+    try:
+        minimize(meter, algorithm, limit, seed=seed, copy_algorithm=False)
+    finally:
+        if meter.is_noisy and algorithm.opt is not None:
+            meter.recommend(algorithm.opt[0].X, before)
 
 
 def pymoo(name: str, options: Options) -> Runner:
@@ -91,29 +96,59 @@ def nevergrad(name: str, options: Options) -> Runner:
         # unshifted functions, so it starts at a random point like the others.
         parametrization = ng.p.Array(init=np.random.default_rng(seed).random(meter.box.dim), lower=0.0, upper=1.0)
         parametrization.random_state = np.random.RandomState(seed)
-        optimizer = factory(parametrization, budget=meter.horizon)
-        for _ in range(meter.horizon):
-            candidate = optimizer.ask()
-            optimizer.tell(candidate, float(meter.values(_from_unit(meter, candidate.value[None]))[0]))
+        parametrization.function.deterministic = not meter.is_noisy
+        optimizer, before = factory(parametrization, budget=meter.horizon), meter.seen
+        try:
+            for _ in range(meter.horizon):
+                candidate = optimizer.ask()
+                optimizer.tell(candidate, _value_at(meter, candidate.value))
+        finally:
+            if meter.is_noisy:
+                meter.recommend(_from_unit(meter, optimizer.recommend().value), before)
 
     return run
 
 
 def cma(name: str, options: Options) -> Runner:
     library = require("cma")
-    bipop = known(name, ["BIPOP", "IPOP"], "cma:") == "BIPOP"
+    known(name, ["BIPOP", "IPOP", "LQ"], "cma:")
 
     def run(meter: Meter, seed: int) -> None:
         rng = np.random.default_rng(seed)
-        library.fmin2(
-            None,
-            lambda: rng.uniform(0.1, 0.9, meter.box.dim),
-            0.2,
-            {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options},
-            parallel_objective=lambda U: meter.values(_from_unit(meter, np.array(U))).tolist(),
-            restarts=9,
-            bipop=bipop,
-        )
+
+        def start() -> NDArray[Any]:
+            return rng.uniform(0.1, 0.9, meter.box.dim)
+
+        def recommend(es: Any) -> None:
+            """Under noise pycma advises the mean. Its own restarts count as restarts."""
+            if meter.is_noisy and es.best.f <= meter.seen:
+                meter.recommend(_from_unit(meter, es.result.xfavorite), np.inf)
+
+        def values(U: list[NDArray[Any]]) -> list[float]:
+            return meter.values(_from_unit(meter, np.array(U))).tolist()
+
+        settings = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options}
+        common = {"restarts": 9, "callback": recommend}
+        if name == "LQ":
+            library.fmin_lq_surr2(partial(_value_at, meter), start, 0.2, settings, **common)
+        else:
+            library.fmin2(None, start, 0.2, settings, parallel_objective=values, bipop=name == "BIPOP", **common)
+
+    return run
+
+
+def optuna(name: str, options: Options) -> Runner:
+    library = require("optuna")
+    known(name, ["TPE"], "optuna:")
+    library.samplers.TPESampler(**options)  # fails now if they do not fit
+
+    def run(meter: Meter, seed: int) -> None:
+        library.logging.set_verbosity(library.logging.ERROR)
+        study = library.create_study(sampler=library.samplers.TPESampler(**{"seed": seed, **options}))
+        space = {f"x{i}": library.distributions.FloatDistribution(0.0, 1.0) for i in range(meter.box.dim)}
+        for _ in range(meter.horizon):
+            trial = study.ask(space)
+            study.tell(trial, _value_at(meter, np.array([trial.params[key] for key in space])))
 
     return run
 
@@ -135,3 +170,7 @@ def minionpy(name: str, options: Options) -> Runner:
 
 def _from_unit(meter: Meter, U: NDArray[Any]) -> Any:
     return meter.box.lower + U * meter.box.scale
+
+
+def _value_at(meter: Meter, u: NDArray[Any]) -> float:
+    return float(meter.values(_from_unit(meter, u[None]))[0])

@@ -6,7 +6,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -21,6 +21,7 @@ from ..hosts.pymoo_variables import Variables
 from ..problems import BBOB, CEC2011, CEC2013, CEC2017, BlockingFlowShop, Classic, GearTrain, RandomKeys
 from ..problems.designs import Design
 from ..problems.fits import Fit
+from ..problems.inexact import Float32, Inexact, Noisy, Printed
 from ..problems.particles import LennardJones, Thomson
 from ..problems.suites import ConstrainedBBOB, WideBBOB
 
@@ -46,6 +47,10 @@ def _with_instances(kind: Any, dim: int) -> Suite:
     return Suite(kind.FUNCTIONS, lambda f, dim, instance, _: kind(f, dim, instance), dim, has_instances=True)
 
 
+def _inexact(flaw: Callable[[Problem, int], Inexact], suite: Suite) -> Suite:
+    return replace(suite, make=lambda f, dim, instance, seed: flaw(suite.make(f, dim, instance, seed), seed))
+
+
 SUITES = {
     "cec2013": Suite(CEC2013.FUNCTIONS, lambda f, dim, *_: CEC2013(f, dim), 10),
     "cec2017": Suite(CEC2017.FUNCTIONS, lambda f, dim, *_: CEC2017(f, dim), 10),
@@ -60,6 +65,13 @@ SUITES = {
     "fits": Suite(range(1, 19), _fit, has_instances=True),
     "gear-train": Suite([1], lambda *_: GearTrain()),
     "taillard": Suite(range(1, 121), lambda f, *_: BlockingFlowShop.taillard(f)),
+}
+SUITES |= {
+    "printed": _inexact(lambda problem, _: Printed(problem), SUITES["bbob"]),
+    "float32": _inexact(lambda problem, _: Float32(problem), SUITES["bbob"]),
+    "noisy": _inexact(Noisy, SUITES["bbob"]),
+    "printed-constrained": _inexact(lambda problem, _: Printed(problem, as_error=False), SUITES["constrained"]),
+    "printed-bbob-constrained": _inexact(lambda problem, _: Printed(problem), SUITES["bbob-constrained"]),
 }
 
 

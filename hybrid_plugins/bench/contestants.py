@@ -18,6 +18,7 @@ LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {
     "scipy": solvers.scipy,
     "nlopt": solvers.nlopt,
     "cma": baselines.cma,
+    "optuna": baselines.optuna,
     "minionpy": baselines.minionpy,
 }
 _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?", re.DOTALL)

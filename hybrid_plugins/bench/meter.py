@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 
 from ..hosts import pymoo_constraints
 from ..hosts.pymoo_variables import Variables
+from ..problems.inexact import EXACT, Inexact
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
@@ -26,6 +27,9 @@ class Meter(Problem):
 
     The budget is `evaluations` or `seconds`. A batch that goes past the former is cut; one that
     returns after the latter does not count. The run also ends at a value of `target` or less.
+
+    An `Inexact` problem is judged by the exact value of the point that looked best. Under noise no value ends the
+    run, and a contestant may `recommend` another point.
     """
 
     def __init__(self, problem: Problem, evaluations: int | None, seconds: float | None, target: float) -> None:
@@ -38,11 +42,13 @@ class Meter(Problem):
         self.variables = Variables(problem)
         self.box = self.variables.box()
         self.count = 0
-        self.value = self.violation = math.inf
+        self.value = self.violation = self.seen = math.inf  # `seen` is the value as the contestant got it
+        self.is_noisy = isinstance(problem, Inexact) and problem.is_noisy
         self.x: Any = None
         self.trace: list[tuple[float, float]] = []
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
         self._marks: list[float] = marks[::-1].tolist()
+        self._extras = [EXACT] if isinstance(problem, Inexact) else []
         self._integers = problem.vtype is int and not hasattr(problem, "vars")
         self.start()
 
@@ -56,7 +62,7 @@ class Meter(Problem):
 
     @property
     def finished(self) -> bool:
-        return not self._marks or self.value <= self.target
+        return not self._marks or (self.value <= self.target and not self.is_noisy)
 
     @property
     def horizon(self) -> int:
@@ -81,37 +87,53 @@ class Meter(Problem):
             f = np.where(violation > 0, _INFEASIBLE * (1 + violation), f)
         return np.minimum(f, 1e100)
 
+    def recommend(self, x: NDArray[Any], before: float) -> None:
+        """Take the point that a search returns, unless `before`, the `seen` of its start, is still the lowest."""
+        if self.is_noisy and self.seen < before:
+            self.x = x.copy()
+            self.value = self.problem.exact_value(x)
+            if self.finished:
+                self.trace[-1] = self.trace[-1][0], self.value
+
     def _measure(self, X: NDArray[Any], wanted: list[str]) -> tuple[dict[str, Any], NDArray[Any], NDArray[Any] | None]:
         if self.finished:
             raise Finished
+        asked = len(X)
         if self.evaluations:
             X = X[: self.evaluations - self.count]
         if self._integers:
             X = np.rint(X).astype(int)
-        wanted = list(dict.fromkeys([*wanted, "G", "H"]))
+        wanted = list(dict.fromkeys([*wanted, "G", "H", *self._extras]))
         out = self.problem.evaluate(X, return_values_of=wanted, return_as_dictionary=True)
         f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
         violation = None
         if self.n_constr:
             violation = np.where(f < np.inf, pymoo_constraints.violation(out["G"], out["H"]), np.inf)
-        self._record(X, f, violation)
-        if self.finished:
+        self._record(X, f, violation, out.pop(EXACT) if self._extras else f)
+        if self.finished and not (self.is_noisy and len(X) == asked):  # what it returns may depend on this batch
             raise Finished
         return out, f, violation
 
-    def _record(self, X: NDArray[Any], f: NDArray[Any], violation: NDArray[Any] | None) -> None:
+    def _record(self, X: NDArray[Any], f: NDArray[Any], violation: NDArray[Any] | None, exact: NDArray[Any]) -> None:
         feasible = f if violation is None else np.where(violation > 0, np.inf, f)
         spent = self.elapsed if self.seconds else self.count + len(f)
         while self._marks and self._marks[-1] <= spent:
             mark = self._marks.pop()
-            within = math.inf if self.seconds else feasible[: int(mark) - self.count].min()
-            self.trace.append((mark, float(min(self.value, within))))
+            row = None if self.seconds else feasible[: int(mark) - self.count].argmin()
+            self.trace.append(
+                (mark, float(exact[row]) if row is not None and feasible[row] < self.seen else self.value)
+            )
         if self.seconds and spent >= self.seconds:
             return
         self.count += len(f)
         best = feasible.argmin()
-        if feasible[best] < self.value:
-            self.value, self.violation, self.x = float(feasible[best]), 0.0, X[best].copy()
+        if feasible[best] < self.seen:
+            self.seen, self.value, self.violation, self.x = (
+                float(feasible[best]),
+                float(exact[best]),
+                0.0,
+                X[best].copy(),
+            )
         elif violation is not None and violation.min() < self.violation:
             self.violation, self.x = float(violation.min()), X[violation.argmin()].copy()
 

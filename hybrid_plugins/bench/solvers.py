@@ -1,4 +1,4 @@
-"""SciPy's and NLopt's solvers as contestants. The local ones start at a random point and get constraints as such."""
+"""SciPy's and NLopt's solvers as contestants. The local ones start at a random point."""
 
 from contextlib import suppress
 from functools import partial
@@ -77,7 +77,7 @@ def _slsqp(options: Options, meter: Meter, seed: int) -> None:
 
 def nlopt(name: str, options: Options) -> Runner:
     library = require("nlopt")
-    method = getattr(library, "LN_" + known(name, ["COBYLA"], "nlopt:"))
+    method = getattr(library, "LN_" + known(name, ["BOBYQA", "COBYLA"], "nlopt:"))
     if options:
         raise ValueError(f"nlopt:{name} takes no parameters")
 
@@ -88,10 +88,13 @@ def nlopt(name: str, options: Options) -> Runner:
             values[:] = _tame(outputs(key, x))
 
         library.srand(seed)
-        solver.set_min_objective(lambda x, gradient: float(_tame(outputs("F", x)[0])))
-        if meter.n_ieq_constr:
+        if name == "BOBYQA":  # it takes no constraints
+            solver.set_min_objective(lambda x, gradient: float(_tame(meter.values(x[None])[0])))
+        else:
+            solver.set_min_objective(lambda x, gradient: float(_tame(outputs("F", x)[0])))
+        if meter.n_ieq_constr and name == "COBYLA":
             solver.add_inequality_mconstraint(partial(constraints, "G"), np.zeros(meter.n_ieq_constr))
-        if meter.n_eq_constr:
+        if meter.n_eq_constr and name == "COBYLA":
             solver.add_equality_mconstraint(partial(constraints, "H"), np.zeros(meter.n_eq_constr))
         solver.set_lower_bounds(meter.box.lower)
         solver.set_upper_bounds(meter.box.upper)

@@ -19,7 +19,7 @@ from .runs import Record
 FORMAT = 1
 _PACKAGES = (
     *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
-    *("cma", "minionpy", "nlopt", "pygmo", "ioh", "coco-experiment"),
+    *("cma", "minionpy", "nlopt", "optuna", "pygmo", "ioh", "coco-experiment"),
 )
 
 

@@ -32,6 +32,11 @@ _BY_SUITE = {
     "wide": Targets(last=1e-4),
     "fits": Targets(1.0, 1e-4, relative=0.0),
     "designs": Targets(1.0, 1e-6, relative=0.0),
+    "printed": Targets(last=1e-4),
+    "float32": Targets(last=1e-4),
+    "noisy": Targets(last=1e-3),
+    "printed-constrained": Targets(last=1e-4, relative=1.0),
+    "printed-bbob-constrained": Targets(last=1e-4),
 }
 
 
