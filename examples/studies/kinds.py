@@ -17,11 +17,9 @@ UNSEEN = range(101, 106)  # instances that no tuning has used
 LOCAL = ["scipy:SLSQP", "nlopt:COBYLA"]
 GLOBAL = ["JSO", "minionpy:RCMAES", "minionpy:ARRDE"]
 FEASIBLE = [g for g in range(1, 25) if g not in (20, 22)]  # no contestant finds a feasible point of those two
-
-
 SMALL = ["nlopt:BOBYQA", "cma:LQ", "optuna:TPE", "scipy:dual_annealing", "ng:NGOpt"]
 # SLSQP's usual step is lost in six digits, so it also runs with one that is not.
-COARSE = [*LOCAL, "scipy:SLSQP(eps=1e-4)"]
+COARSE = ["scipy:SLSQP", "scipy:SLSQP(eps=1e-4)"]
 G = {"functions": FEASIBLE, "runs": 5}
 COCO = {"instances": UNSEEN[:3], "runs": 1}
 
@@ -46,7 +44,7 @@ ROWS = [
     Row("fits and physics", "fits", "300D", [*GLOBAL, "scipy:SLSQP", "scipy:dual_annealing"]),
     Row("fits and physics", "fits", "3000D", GLOBAL),
     Row("six digits", "printed", "200D", ["cma:LQ", "nlopt:BOBYQA"]),
-    Row("six digits: g1–g24", "printed-constrained", "200D", COARSE, G),
+    Row("six digits: g1–g24", "printed-constrained", "200D", [*LOCAL, COARSE[1]], G),
     Row("six digits: COCO", "printed-bbob-constrained", "200D", COARSE, COCO),
     Row("float32", "float32", "200D", ["cma:LQ", "nlopt:BOBYQA"]),
     Row("noise", "noisy", "500D", ["JSO", "cma:IPOP(popsize=50)", "cma:IPOP"]),
