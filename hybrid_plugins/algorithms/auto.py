@@ -20,6 +20,8 @@ class AutoHybrid(HybridAlgorithm):
     ----------
     use_gradient : take gradients from the pymoo problem's ``dF`` in place of finite differences, and with
         constraints from ``dG`` and ``dH`` too. Default False.
+    noisy : whether a point gives another value each time. If so, the result is the point believed best, with the
+        mean of its values. By default it finds out in pymoo, and goes by the parametrization in Nevergrad.
 
     Examples
     --------
@@ -31,10 +33,14 @@ class AutoHybrid(HybridAlgorithm):
     """
 
     use_gradient: bool = False
+    noisy: bool | None = None
 
     def _check(self) -> None:
         super()._check()
         check.one_of("use_gradient", self.use_gradient, (False, True))
+        check.one_of("noisy", self.noisy, (None, False, True))
 
     def _strategy(self, context: Context) -> Schedule:
+        if self.noisy is not None:
+            context.is_noisy = bool(self.noisy)
         return Schedule(context, STAGES)

@@ -1,6 +1,6 @@
 """JADE and the RJADE/TA family of Khanum et al. (2019)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import _checks as check
 from ..operators.adaptation import MovingMeans
@@ -88,21 +88,24 @@ class RJADETALS(RJADETA):
     Parameters
     ----------
     dfp_iterations : the DFP iterations for each point (the paper's w).
+    difference_step : the step of the differences, as a share of each variable's range. Inexact values need more.
     use_gradient : take gradients from the pymoo problem's ``dF`` in place of central differences.
 
     The others are as for `RJADETA`.
     """
 
     dfp_iterations: int = 2
+    difference_step: float = 1e-7
     use_gradient: bool = False
 
     def _check(self) -> None:
         super()._check()
         check.integer("dfp_iterations", self.dfp_iterations, 1)
+        check.number("difference_step", self.difference_step, 0, 0.1, strict=True)
         check.one_of("use_gradient", self.use_gradient, (False, True))
 
     def _migration(self) -> Migration:
-        return Migration(self.elite_start, self.kappa, dfp_steps=self.dfp_iterations)
+        return Migration(self.elite_start, self.kappa, dfp_steps=self.dfp_iterations, spacing=self.difference_step)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -123,4 +126,4 @@ class RJADETAADPLS(RJADETALS):
         check.integer("r", self.r, 1)
 
     def _migration(self) -> Migration:
-        return Migration(self.elite_start, self.kappa, count=self.r, reflect=False, dfp_steps=self.dfp_iterations)
+        return replace(super()._migration(), count=self.r, reflect=False)

@@ -73,6 +73,7 @@ class JSOLBFGS(_Perturbed):
     local_search : "lbfgs", "solis-wets" or "mts-ls1".
     local_steps : the Wolfe steps of L-BFGS. The other searches get as many evaluations as those usually take.
     lbfgs_memory : the steps that L-BFGS remembers.
+    difference_step : the step of the differences, as a share of each variable's range. Inexact values need more.
     use_gradient : take gradients from the pymoo problem's ``dF`` in place of 4-point differences.
     stagnation_limit, sigma, local_share : as for `JSOCMAES`.
 
@@ -82,6 +83,7 @@ class JSOLBFGS(_Perturbed):
     local_search: str = "lbfgs"
     local_steps: int = 1
     lbfgs_memory: int = 10
+    difference_step: float = 1e-6
     use_gradient: bool = False
 
     def _check(self) -> None:
@@ -89,10 +91,11 @@ class JSOLBFGS(_Perturbed):
         check.one_of("local_search", self.local_search, LOCAL_SEARCHES)
         check.integer("local_steps", self.local_steps, 1)
         check.integer("lbfgs_memory", self.lbfgs_memory, 1)
+        check.number("difference_step", self.difference_step, 0, 0.1, strict=True)
         check.one_of("use_gradient", self.use_gradient, (False, True))
 
     def _local_method(self) -> LocalMethod:
-        return LocalMethod(self.local_search, self.local_steps, self.lbfgs_memory)
+        return LocalMethod(self.local_search, self.local_steps, self.lbfgs_memory, self.difference_step)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..search.points import Points
-from ..search.protocol import Batch, Context, Notes, Strategy
+from ..search.protocol import Batch, Belief, Context, Notes, Strategy
 from .records import most_deserving
+from .referee import Referee
 from .stages.stage import NOW, Stage
-from .traits import LAST_CALL, Traits
+from .traits import Traits
 
 
 class Schedule(Strategy):
@@ -21,6 +22,8 @@ class Schedule(Strategy):
     def __init__(self, context: Context, kinds: Sequence[type[Stage]]) -> None:
         self.context, self.kinds, self.traits = context, kinds, Traits(context)
         self.size = self.traits.sample_size
+        self.referee = Referee(self.traits)
+        self.is_refereeing = False  # whether the batch that is out is the referee's
         self.stage: Stage | None = None
         self.paused: dict[str, Stage] = {}  # at most one of a kind
         self.serial = 0  # of the newest stage
@@ -40,10 +43,20 @@ class Schedule(Strategy):
 
     @property
     def findings(self) -> list[str]:
-        return self.traits.findings
+        noise = [f"the values are noisy, with a deviation of about {self.belief.noise:.2g}"] if self.belief else []
+        return noise + self.traits.findings
+
+    @property
+    def belief(self) -> Belief | None:
+        return self.referee.belief
 
     def ask(self) -> Batch:
         stage = self.stage
+        if not self.traits.exactness.is_exact:
+            batch = self.referee.ask([*self.paused.values(), *([stage] if stage else [])])
+            if batch is not None:
+                self.is_refereeing = True
+                return batch
         if stage is not None and self.context.progress >= self.deadline:
             self.paused[stage.name], stage = stage, None
         while stage is None or (batch := stage.ask()) is None:
@@ -51,6 +64,10 @@ class Schedule(Strategy):
         return _signed(batch, stage)
 
     def tell(self, points: Points) -> bool:
+        if self.is_refereeing:
+            self.is_refereeing, self.began = False, self.began + len(points)
+            self.referee.tell(points)
+            return self.referee.is_final
         assert self.stage is not None
         self.traits.observe(points)
         return self.stage.tell(points)
@@ -76,13 +93,14 @@ class Schedule(Strategy):
         context = self.context
         if self.stage is not None:
             self.stage.report(max(1, context.evaluations - self.began))
+            self.referee.nominate(self.stage)
         if context.best is not None:
             context.box.follow(context.best.X[0])
         kind = self._next_kind()
         self.stage = stage = self.paused.pop(kind.name, None) or self._start(kind)
         self.began, self.deadline = context.evaluations, context.progress + stage.turn
-        if context.progress < LAST_CALL < self.deadline < math.inf:
-            self.deadline = LAST_CALL
+        if context.progress < self.traits.last_call < self.deadline < math.inf:
+            self.deadline = self.traits.last_call
         return stage
 
     def _next_kind(self) -> type[Stage]:

@@ -8,10 +8,13 @@ import numpy as np
 from ..operators.types import Floats
 from ..search.points import Points
 from ..search.protocol import Context
+from .exactness import Exactness
 from .records import WORST, Key, Record, most_deserving
 from .scale import LogScale, Scale, wide_variables
 
-LAST_CALL = 0.98  # the share of the run at which a population stops, so that its result can be polished
+_POLISH = 10  # evaluations per variable that are kept for polishing a population's result: 2% to 20% of the run
+_CHOICE = 0.03  # the share of the run that is kept for choosing the result under noise
+_FEW, _FEW_PER_VARIABLE, _MOST_MODELLED = 300, 30, 50  # evaluations, and variables: where a model beats gradients
 _SMALL = 0.03  # of its range: a variable below this is better searched by its logarithm
 _LARGE = 0.1  # of its range: if all wide variables are above this, their bounds are tight enough
 _DOUBTED = 0.15  # the claim of the logarithmic scale while nothing speaks for it
@@ -24,13 +27,21 @@ class Traits:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.sample_size = max(2, min(context.box.dim, int(context.budget // 20)))
+        if self.is_expensive and context.constraints is None:  # enough for a first model
+            self.sample_size = max(2, min(context.box.dim + 2, int(context.budget // 2)))
         self.given: Points | None = None  # the user's points, best first
         self.guess: Points | None = None  # the best of them, until a descent has started from it
         self.is_constrained = False  # whether an infeasible point has been met
         self.is_generous = False  # whether results have shown the bounds to be much too wide
+        self.exactness = Exactness(context.is_noisy)
+        self.paid = Points(
+            np.empty((0, context.box.dim)), np.empty((0, 2))
+        )  # every result so far, if the budget is small
+        self.largest_batch = 0
         self.stages: dict[str, Record] = defaultdict(Record)
         self.scales = {kind.name: Record(spent=_HEAD_START * context.box.dim) for kind in (Scale, LogScale)}
         self.settled: Key = WORST  # the best result that a descent has ended at
+        self.unfinished: Key = WORST  # the best result of a population that is to go on
         self.leader: Points | None = None  # the best result of a stage
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
         self.improved_at = 0  # the evaluations at the end of the last turn that gained more than digits
@@ -41,10 +52,32 @@ class Traits:
         return self.context.budget * (1 - self.context.progress)
 
     @property
+    def last_choice(self) -> float:
+        """The progress at which the search ends. Under noise, the rest of the run is for choosing its result."""
+        if not self.exactness.is_random:
+            return 1.0
+        budget = max(self.context.budget, 1)
+        overshoot = max(self.largest_batch, 3 * (self.context.workers - 1))  # by what is still out at that moment
+        return 1 - min(max(_CHOICE, 5 / budget) + overshoot / budget, 0.25)
+
+    @property
+    def last_call(self) -> float:
+        """The progress at which a population stops, so that its result can be polished."""
+        needed = _POLISH * len(self.context.box.continuous) / max(self.context.budget, 1)
+        return self.last_choice - min(max(needed, 0.02), 0.2)
+
+    @property
+    def is_expensive(self) -> bool:
+        """Whether the budget is so small that a model of all points so far is worth its time."""
+        context, dim = self.context, self.context.box.dim
+        is_small = context.budget <= max(_FEW, _FEW_PER_VARIABLE * dim) and dim <= _MOST_MODELLED
+        return is_small and not (self.is_mixed or context.has_gradients)
+
+    @property
     def can_descend(self) -> bool:
         """Whether there is a variable to move, and the budget left for a few gradients."""
         variables = len(self.context.box.continuous)
-        return variables > 0 and (self.left >= 3 * variables or self.context.has_gradients)
+        return variables > 0 and (self.left >= 3 * variables or self.context.has_gradients or self.is_expensive)
 
     @property
     def rival(self) -> float:
@@ -63,6 +96,7 @@ class Traits:
     @property
     def findings(self) -> list[str]:
         found = {
+            "the values are rounded or rough": bool(self.exactness.step) and not self.exactness.is_random,
             f"{len(self.finders)} independent searches reached this result": self.is_confirmed,
             "a logarithmic scale did best": self.leading_scale is LogScale,
         }
@@ -88,10 +122,13 @@ class Traits:
         return LogScale(self.context.box, point) if linear.dwarfs(point.X[0], _SMALL) else linear
 
     def observe(self, points: Points) -> None:
+        self.largest_batch = max(self.largest_batch, len(points))
+        self._keep_paid(points)
         if not self.is_constrained and np.count_nonzero(points.cv):
             self.is_constrained = bool(((points.cv > 0) & (points.cv < np.inf)).any())
 
     def add_given(self, points: Points) -> None:
+        self._keep_paid(points)
         is_news = self.given is None or points.key(points.best_row()) < min(self.given.key(), self.settled)
         given = points if self.given is None else Points.join([self.given, points])
         self.given = given.take(given.order()[: 20 * self.context.box.dim])
@@ -109,6 +146,10 @@ class Traits:
             self.leader, self.finders = point, self.finders if is_like else set()
         if finder is not None and (is_like or key < before):
             self.finders.add(finder)
+
+    def _keep_paid(self, points: Points) -> None:
+        if self.is_expensive:
+            self.paid = Points.join([self.paid, Points(points.X.copy(), points.Y[:, :2].copy())])
 
     def _review_bounds(self, x: Floats, is_by_logarithms: bool) -> None:
         """Let a new best point confirm or refute that the bounds are generous."""

@@ -62,10 +62,22 @@ def _from_1(state: dict[str, Any]) -> None:
     if state.get("_running") is not None:
         variables, dispatcher = state["_running"]
         variables.guess, search = None, dispatcher.search
+        search.context.is_noisy = dispatcher.noisy  # the new schedule reads it
         dispatcher.known = OrderedDict((key, (*result, None)) for key, result in dispatcher.known.items())
     if search is not None and isinstance(search.strategy, Retired):
         old: Any = search.strategy
         _hand_over(search, old.stage and old.stage.population, old.given, old.serial)
 
 
-STEPS = [_from_1]
+def _from_2(state: dict[str, Any]) -> None:
+    search = state.get("_search")
+    if state.get("_running") is not None:
+        dispatcher = state["_running"][1]
+        search = dispatcher.search
+        search.context.is_noisy = dispatcher.noisy
+    if search is not None and isinstance(search.strategy, Schedule) and "referee" not in vars(search.strategy):
+        old: Any = search.strategy
+        _hand_over(search, old.stage and old.stage.population, old.traits.given, old.serial)
+
+
+STEPS = [_from_1, _from_2]

@@ -61,6 +61,12 @@ class HybridOptimizer(base.Optimizer):
         return {} if self._running is None else dict(self._running[1].search.phases)
 
     @property
+    def noise(self) -> float | None:
+        """The deviation of the losses at the recommendation, if the algorithm has measured it."""
+        belief = None if self._running is None else self._running[1].search.strategy.belief
+        return None if belief is None else belief.noise
+
+    @property
     def elite_archive(self) -> list[p.Parameter] | None:
         """The elite archive as candidates with their losses, or None for an algorithm without one."""
         variables, dispatcher = self._parts()
@@ -78,10 +84,11 @@ class HybridOptimizer(base.Optimizer):
         if self._running is None:
             rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
             variables = Variables(self.parametrization)
-            search = Search(self._algorithm._strategy, Context(variables.box, rng, self.num_workers), limit)
+            is_noisy = not self.parametrization.function.deterministic
+            context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy)
+            search = Search(self._algorithm._strategy, context, limit)  # the algorithm may overrule `is_noisy`
             search.starts = None if variables.guess is None else variables.guess[None]
-            noisy = not self.parametrization.function.deterministic
-            self._running = variables, Dispatcher(search, variables.snap, noisy)
+            self._running = variables, Dispatcher(search, variables.snap, bool(context.is_noisy))
         self._running[1].search.schedule(limit)
         return self._running
 
@@ -149,14 +156,19 @@ class HybridOptimizer(base.Optimizer):
         """`tell` does the work, as the loss that arrives here is clipped and has penalties in it."""
 
     def recommend(self) -> p.Parameter:
-        """Return the best candidate told so far, or the initial value if there is none."""
+        """Return the best candidate told, or under noise the one believed best; without any, the initial value."""
         if self._best is None:
             return self.parametrization
-        failure = self._parts()[1].search.failure
+        variables, dispatcher = self._parts()
+        failure, belief = dispatcher.search.failure, dispatcher.search.strategy.belief
         if failure:
             warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
             return self.parametrization
-        return self._best if self.parametrization.function.deterministic else super().recommend()
+        if belief is None:
+            return super().recommend() if dispatcher.noisy else self._best
+        candidate = variables.candidate(belief.point.X[0])
+        candidate.loss = belief.value
+        return candidate
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
         try:

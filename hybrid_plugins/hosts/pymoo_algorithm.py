@@ -24,7 +24,7 @@ from .parameters import Parameters
 from .pymoo_constraints import Constraints
 from .pymoo_gradients import add_derivatives, wanted_derivatives
 from .pymoo_output import message
-from .pymoo_points import OUTPUTS, from_individuals, from_outputs, to_population
+from .pymoo_points import OUTPUTS, believed, from_individuals, from_outputs, to_population
 from .pymoo_termination import default_termination, limits
 from .pymoo_variables import Variables
 
@@ -159,6 +159,7 @@ class HybridAlgorithm(Parameters):
             search, self.termination, result.success, is_fixed=not len(self._variables.free)
         )
         result.phases = dict(search.phases)
+        result.noise = search.strategy.belief and search.strategy.belief.noise
         result.elite_archive = None
         if search.strategy.elites is not None:
             parts = [self._individuals(elite.point) for elite in search.strategy.elites]
@@ -270,7 +271,7 @@ class HybridAlgorithm(Parameters):
             self.finalize()
 
     def _set_optimum(self) -> None:
-        """`opt` is the best point evaluated, built on demand."""
+        """`opt` is built on demand."""
 
     def _resume(self) -> None:
         """Finish the generation that a callback saved, and accept a termination newly given as a tuple."""
@@ -286,7 +287,9 @@ class HybridAlgorithm(Parameters):
         if name not in self._views and self._search is not None:
             search = self._search
             points = {"pop": search.strategy.population, "off": self._last, "opt": search.context.best}[name]
-            if points is not None:
+            if name == "opt" and search.strategy.belief is not None:
+                self._views = {**self._views, name: believed(search.strategy.belief, self._variables, self.problem)}
+            elif points is not None:
                 self._views = {**self._views, name: self._individuals(points)}
         return self._views.get(name)
 

@@ -14,6 +14,7 @@ from pymoo.core.problem import Problem
 
 from ..operators.types import Floats
 from ..search.points import SKIPPED, Points
+from ..search.protocol import Belief
 from .pymoo_constraints import violation
 from .pymoo_variables import Variables
 
@@ -67,3 +68,10 @@ def to_population(points: Points, variables: Variables, problem: Problem) -> Pop
             individual.evaluated.update(OUTPUTS, tag or ())
             individuals.append(individual)
     return Population(individuals)
+
+
+def believed(belief: Belief, variables: Variables, problem: Problem) -> Population:
+    """Return the point that is believed best, with the mean of its values. Other outputs are from one evaluation."""
+    individual = to_population(belief.point, variables, problem)[0].copy()  # it may be the user's own
+    individual.F = np.array([belief.value])
+    return Population([individual])

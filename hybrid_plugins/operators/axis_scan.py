@@ -7,6 +7,7 @@ promises a new best value, and otherwise halve the interval in which that would 
 import numpy as np
 from numpy.random import Generator
 
+from .gauge import Noise, no_noise
 from .local_search import LocalSearch
 from .types import Floats
 
@@ -17,9 +18,11 @@ class AxisScan(LocalSearch):
     It ends with the best coordinates put together, after `rounds` batches or once none has gained for a while.
     """
 
-    def __init__(self, x: Floats, f: float, lower: Floats, upper: Floats, rng: Generator, rounds: int) -> None:
+    def __init__(
+        self, x: Floats, f: float, lower: Floats, upper: Floats, rng: Generator, rounds: int, noise: Noise = no_noise
+    ) -> None:
         super().__init__(x, f, lower, upper)
-        self.rounds, self.idle = rounds, 0
+        self.rounds, self.idle, self.noise = rounds, 0, noise
         self.nodes, self.values = x[:, None], np.full((len(x), 1), f)
         self.stage = "test"
         other, half = rng.uniform(lower, upper), rng.permutation(len(x)) % 2 == 0
@@ -38,7 +41,8 @@ class AxisScan(LocalSearch):
             return
         if self.stage == "test":
             one, other, both = values - self.f
-            self.done = not abs(both - one - other) < 1e-9 * (abs(one) + abs(other))
+            change, doubt = abs(one) + abs(other), 10 * self.noise(float(np.abs(values).max()))
+            self.done = not abs(both - one - other) < 1e-9 * change + min(doubt, 3e-3 * change)
             self.stage = "scan"
         else:
             self._add(self.points.diagonal(), values)

@@ -14,8 +14,11 @@ from .types import Floats
 class Descent(LocalSearch):
     """Takes up to `steps` steps. The first trial has length `reach`.
 
-    A gradient costs `probes` evaluations per variable; with `probes=0` the caller supplies it.
+    A gradient costs `probes` evaluations per variable; with `probes=0` the caller supplies it. `spacing` is the
+    step of its differences, if not the usual one.
     """
+
+    spacing: float | None = None
 
     def __init__(
         self,
@@ -29,10 +32,11 @@ class Descent(LocalSearch):
         probes: int,
         steps: float,
         reach: float,
+        spacing: float | None = None,
     ) -> None:
         super().__init__(x, f, lower, upper)
         self.curvature, self.line_search = curvature, line_search
-        self.probes, self.steps_left, self.reach = probes, steps, reach
+        self.probes, self.steps_left, self.reach, self.spacing = probes, steps, reach, spacing
         self.line: LineSearch | None = None
         self.stencil: Stencil | None = None
         self._measure_gradient()
@@ -59,7 +63,7 @@ class Descent(LocalSearch):
             self._start_line(g)
 
     def _stencil_at(self, x: Floats) -> Stencil:
-        return Stencil(x, self.lower, self.upper, self.probes)
+        return Stencil(x, self.lower, self.upper, self.probes, self.spacing)
 
     def _measure_gradient(self) -> None:
         if self.probes:

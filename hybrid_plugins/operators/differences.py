@@ -18,8 +18,10 @@ _STEPS = {1: 2e-9, 2: 1e-7, 4: 1e-6}
 class Stencil:
     """The `probes`·D points that estimate the gradient at x."""
 
-    def __init__(self, x: Floats, lower: Floats, upper: Floats, probes: int, step: float | None = None) -> None:
-        h = (step or _STEPS[probes]) + 1e-12 * np.abs(x)  # the second term keeps the step above rounding far from 0
+    def __init__(
+        self, x: Floats, lower: Floats, upper: Floats, probes: int, step: Floats | float | None = None
+    ) -> None:
+        h = (_STEPS[probes] if step is None else step) + 1e-12 * np.abs(x)  # which stays above rounding far from 0
         nodes = x + _OFFSETS[probes][:, None] * h
         one_sided = np.arange(1.0, probes + 1)[:, None] * h
         nodes = np.where(nodes[-1] > upper, x - one_sided, np.where(nodes[0] < lower, x + one_sided, nodes))

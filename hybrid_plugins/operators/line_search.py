@@ -97,9 +97,10 @@ class Wolfe(LineSearch):
 
 
 class Parabolic(LineSearch):
-    """Steps to the minima of parabolas through the values seen, several times, as values are cheap beside gradients."""
+    """Steps to the minima of parabolas through the values seen, until the best step lies between two worse ones.
 
-    refinements = 0
+    It steps back gently, as a parabola through a steep wall puts the minimum far too near.
+    """
 
     def __init__(self, x: Floats, f: float, g: Floats, d: Floats, lower: Floats, upper: Floats) -> None:
         super().__init__(x, f, g, d, lower, upper)
@@ -110,18 +111,13 @@ class Parabolic(LineSearch):
         if f < self.f:
             self.best, self.x, self.f, self.g = self.alpha, self.point, f, None
         if not self.best:
-            self._try(self.alpha * min(max(self._parabola(f), 0.05), 0.5), 10)
+            self._try(self.alpha * min(max(self._parabola(f), 0.2), 0.5), 10)
             return
-        index = self.seen.index((self.best, self.f))
-        if index == len(self.seen) - 1:
-            alpha = self.alpha * self._parabola(f) if index == 1 else vertex(*self.seen[-3:])
+        alpha = self.best
+        if self.best == self.seen[-1][0]:
+            alpha = self.alpha * self._parabola(f) if len(self.seen) == 2 else vertex(*self.seen[-3:])
             alpha = min(alpha, 6 * self.best)
-        else:
-            self.refinements += 1
-            alpha = self.alpha * self._parabola(f) if index == 1 and self.alpha == self.best else math.inf
-            if not alpha < self.seen[index + 1][0]:
-                alpha = vertex(*self.seen[index - 1 : index + 2])
-        if self.refinements > 2 or not 0.15 * self.best < abs(alpha - self.best) < math.inf:
+        if not 0.15 * self.best < abs(alpha - self.best) < math.inf:
             self.done = True
         else:
             self._try(alpha)

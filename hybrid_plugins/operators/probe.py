@@ -54,13 +54,21 @@ class Probe(Descent):
             super().tell(values[1:])
 
     def _stencil_at(self, x: Floats) -> Stencil:
-        return Stencil(x, self.lower, self.upper, self.probes, _STEPS[self.probes])
+        step = _STEPS[self.probes]
+        if self.probes == 2 and self.line is not None:
+            # Near a kink the slope stays steep, so a still shorter step is clear of rounding, and seldom crosses it.
+            clear = 1e-12 * abs(self.line.f0) / np.linalg.norm(self.line.g0)
+            step = min(step, max(1e-13, float(clear)))
+        return Stencil(x, self.lower, self.upper, self.probes, step)
+
+    def _has_stalled(self, line: LineSearch) -> bool:
+        stride = float(np.linalg.norm(self.x - line.origin))
+        return not line.f0 - line.f > 1e-14 * abs(line.f) or stride < (1e-6 if self.probes == 1 else 1e-13)
 
     def _end_line(self, line: LineSearch) -> None:
         self.recent.append(self.f)
         self.hit_wall, self.walls = False, self.walls + 1 if self.hit_wall else 0
-        stride = float(np.linalg.norm(self.x - line.origin))
-        stalled = not line.f0 - line.f > 1e-14 * abs(line.f) or stride < (1e-6 if self.probes == 1 else 1e-13)
+        stalled = self._has_stalled(line)
         hopeless = len(self.recent) == self.recent.maxlen and self.f - self.rival > 10 * (self.recent[0] - self.f)
         if self.walls >= 3:
             self.done = True

@@ -13,6 +13,7 @@ import numpy as np
 from .bounds import clip
 from .curvature import damped_bfgs
 from .differences import Stencil
+from .gauge import Noise, no_noise
 from .merit_search import MeritSearch
 from .quadratic_program import QuadraticProgram
 from .restoration import Restoration
@@ -31,6 +32,7 @@ class SQP:
     Until it is `done`, `ask` for points and `tell` a result for each, or the Jacobian if it `wants_gradient`.
     The first step has about the length `reach`. It gives up once its recent gains are small beside what it lacks
     to beat `rival`, and it ends with a step to a strictly feasible point, in time for the last of `evaluations`.
+    Inexact values need a longer `step` for their differences, and a gain within their `noise` counts as none.
     """
 
     def __init__(
@@ -44,7 +46,10 @@ class SQP:
         rival: float = math.inf,
         reach: float = 0.4,
         evaluations: float = math.inf,
+        step: float = 0.0,
+        noise: Noise = no_noise,
     ) -> None:
+        self.step, self.noise = max(step, _STEP), noise
         self.x, self.y, self.lower, self.upper = x, y, lower, upper
         self.supplied, self.rival, self.reach, self.evaluations = supplied, rival, reach, evaluations
         self.J: Floats = np.zeros((len(y), len(x)))
@@ -107,7 +112,7 @@ class SQP:
         max(c, 0), which has no slope inside.
         """
         side = np.where(self.least == 0, -1.0, float(self.is_guarded)) * (not self.supplied)
-        margins = 1e-15 * (np.abs(J) @ (1 + np.abs(self.x))) + side * 2 * _STEP * np.abs(J).max(axis=1)
+        margins = 1e-15 * (np.abs(J) @ (1 + np.abs(self.x))) + side * 2 * self.step * np.abs(J).max(axis=1)
         margins[0] = 0.0
         return margins
 
@@ -120,7 +125,7 @@ class SQP:
         elif self.supplied:
             self.wants_gradient = True
         else:
-            self.stencil = Stencil(self.x, self.lower, self.upper, 1, _STEP)
+            self.stencil = Stencil(self.x, self.lower, self.upper, 1, self.step)
 
     def _start_line(self, y: Floats) -> MeritSearch | None:
         x, J, program = self.x, self.J, self._program()
@@ -152,7 +157,8 @@ class SQP:
         if stride:
             self.x, self.y = line.x, line.y - self.margins
         self.steps_left -= 1
-        is_stalled = stride < 1e-12 or not gain > 1e-14 * abs(line.lowest)
+        noise = self.noise(self.y[0]) if isinstance(line, MeritSearch) else 0.0
+        is_stalled = stride < 1e-12 or not gain > 1e-14 * abs(line.lowest) + noise
         if isinstance(line, Restoration):
             self.gains.clear()
             goes_on = not is_stalled and gain > 0.01 * line.start
@@ -161,7 +167,7 @@ class SQP:
             goes_on = len(self.gains) < 5 or line.lowest - self.rival <= 10 * sum(self.gains)
             if is_stalled:  # a leader whose model has misled it gets a fresh one
                 goes_on = self.has_learned and line.trials > 2 and line.lowest < self.rival - 1e-10 * abs(line.lowest)
-                self.B, self.reach = None, 1e-5
+                self.B, self.reach = None, max(1e-5, 10 * self.step)
         if goes_on and self.steps_left > 0:
             self._measure()
         else:

@@ -29,6 +29,7 @@ class Migration(Refinement):
     count: int = 1
     reflect: bool = True
     dfp_steps: int = 0
+    spacing: float | None = None  # the step of DFP's differences
     elites: list[Elite] = field(default_factory=list)
     wait: int = 0
     vacancy: int | None = None  # the place of the member whose reflection is out
@@ -74,7 +75,16 @@ class Migration(Refinement):
         return batch
 
     def _dfp(self, x: Floats, f: float, lower: Floats, upper: Floats, supplied: bool) -> Descent:
-        probes = 0 if supplied else 2
+        probes, steps, reach = 0 if supplied else 2, self.dfp_steps, self.reach
         return Descent(
-            x, f, lower, upper, DFP(len(x)), GoldenSection, probes=probes, steps=self.dfp_steps, reach=self.reach
+            x,
+            f,
+            lower,
+            upper,
+            DFP(len(x)),
+            GoldenSection,
+            probes=probes,
+            steps=steps,
+            reach=reach,
+            spacing=self.spacing,
         )

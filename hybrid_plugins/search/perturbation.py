@@ -30,6 +30,7 @@ class LocalMethod:
     name: str
     steps: int
     memory: int
+    spacing: float | None = None  # the step of L-BFGS's differences
 
     def usual_cost(self, context: Context) -> int:
         gradient = 1 if context.has_gradients and self.name == "lbfgs" else 4 * len(context.box.continuous)
@@ -120,4 +121,5 @@ class Perturbation(Refinement):
         if method.name == "mts-ls1":
             return MTSLS1(x, f, lower, upper, self.sigma, method.usual_cost(self.context))
         probes, curvature = 0 if supplied else 4, LBFGS(method.memory)
-        return Descent(x, f, lower, upper, curvature, Wolfe, probes=probes, steps=method.steps, reach=1 / PAPER_WIDTH)
+        steps, reach, spacing = method.steps, 1 / PAPER_WIDTH, method.spacing
+        return Descent(x, f, lower, upper, curvature, Wolfe, probes=probes, steps=steps, reach=reach, spacing=spacing)

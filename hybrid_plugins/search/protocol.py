@@ -28,6 +28,14 @@ class Batch(NamedTuple):
     wants_jacobians: bool = False
 
 
+class Belief(NamedTuple):
+    """Under noise, the point that is believed best: one of its results, their mean value, and their deviation."""
+
+    point: Points
+    value: float
+    noise: float
+
+
 @dataclass
 class Context:
     """What a strategy may know about its run. The `Search` keeps it up to date."""
@@ -43,6 +51,7 @@ class Context:
     # Gives a row of values c for each point, which is feasible if all c ≤ 0. One that is not known is NaN.
     constraints: Callable[[Points], Floats] | None = None
     has_jacobians: bool = False  # whether the host can evaluate their derivatives
+    is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
 
 
 class Strategy:
@@ -59,6 +68,11 @@ class Strategy:
     def has_converged(self) -> bool:
         """Whether more evaluations are unlikely to help."""
         raise NotImplementedError
+
+    @property
+    def belief(self) -> Belief | None:
+        """The result, if that is not simply the best point evaluated."""
+        return None
 
     @property
     def findings(self) -> list[str]:

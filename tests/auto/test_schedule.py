@@ -31,6 +31,7 @@ def kind(name, value, length, claim=lambda traits: 1.0, turn=np.inf):
 
 def run(*kinds, budget=1000):
     context = Context(Box(np.array([-9.0]), np.array([9.0]), np.array([False])), np.random.default_rng(0))
+    context.is_noisy = False
     search, phases = Search(lambda context: Schedule(context, kinds), context, budget), []
     while context.evaluations < budget:
         batch = search.ask()

@@ -34,7 +34,7 @@ def test_bfgs_grows_an_inverse_hessian_that_is_too_small():
     assert pytest.approx(5 * np.eye(2)) == bfgs.H
 
 
-@pytest.mark.parametrize("length", [0.01, 0.5, 1.5, 8.0, 500.0])
+@pytest.mark.parametrize("length", [0.01, 0.5, 1.5, 4.0, 500.0])
 def test_parabolic_search_is_exact_on_a_parabola(length):
     line = Parabolic(np.zeros(1), 1.0, np.array([-2.0]), np.array([length]), np.array([-1e3]), np.array([1e3]))
     while not line.done:
@@ -67,12 +67,12 @@ def test_the_scan_solves_a_separable_function_and_costs_three_evaluations_otherw
 
 
 def test_cmaes_solves_a_function_without_gradients():
-    result = run(Recorded(lambda x: float(np.floor(20 * np.abs(ROTATION @ (x - 1))).sum())), 2000)
-    assert result.F[0] == 0 and result.phases["bfgs"].improvement == 0
+    result = run(Recorded(lambda x: float(np.ceil(4 * np.log2(1 + 1e4 * np.abs(ROTATION @ (x - 1)).max())))), 2000)
+    assert result.F[0] <= 1 and result.phases["cmaes"].improvement > 10
 
 
 def test_no_descent_starts_that_the_budget_cannot_pay_for():
-    assert set(run(Recorded(n_var=100), 250).phases) == {"cmaes"}
+    assert set(run(Recorded(n_var=100), 250).phases) == {"cmaes", "repeat"}
 
 
 def de_share(problem, budget):

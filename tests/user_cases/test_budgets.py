@@ -40,10 +40,10 @@ def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
     visited = []
     for seed, global_seed in [(0, 7), (0, 8), (1, 7), (1, 8)]:
         problem = Recorded(ripples)
-        optimizer = optimizer_for(eager(Algorithm), budget=300, seed=seed)  # Nevergrad's own set-up draws globally
+        optimizer = optimizer_for(eager(Algorithm), budget=400, seed=seed)  # Nevergrad's own set-up draws globally
         np.random.seed(global_seed)
         if host == "pymoo":
-            outcome = solve(host, eager(Algorithm), problem, 300, seed)
+            outcome = solve(host, eager(Algorithm), problem, 400, seed)
         else:
             optimizer.minimize(problem.call)
             outcome = optimizer

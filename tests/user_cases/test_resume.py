@@ -84,7 +84,8 @@ def test_history(Algorithm):
 
     short, long = run(15, save_history=True), run(45, save_history=True)
     assert long.X.tolist() == run(45).X.tolist()
-    assert len(pickle.dumps(long.history)) < 3.6 * len(pickle.dumps(short.history))
+    growth = 4.2 if Algorithm.__name__ == "AutoHybrid" else 3.6  # on so small a budget it keeps its points for a model
+    assert len(pickle.dumps(long.history)) < growth * len(pickle.dumps(short.history))
     best = [entry.opt[0].f for entry in long.history]
     assert [entry.n_gen for entry in long.history] == list(range(1, 46))
     assert (np.diff(best) <= 0).all() and best[0] > best[-1] == long.F[0]

@@ -2,9 +2,14 @@
 
 from collections import deque
 
+import numpy as np
+
 from ...operators.cmaes import CMAES, default_size
+from ...operators.surrogate import Surrogate
+from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
+from ..averaging import Averaging
 from ..records import WORST, Key
 from ..traits import Traits
 from .stage import Stage, gap
@@ -13,6 +18,7 @@ _FIRST_RUN = 800  # the most evaluations per variable to plan for at first, so t
 _TURNS = 4  # in a planned run
 _HOPE = 3  # times the spread of its recent results is what it may still gain
 _PATIENT_ABOVE = 500  # evaluations per variable left; with fewer, a run that is behind cannot be waited for
+_MODELLED_BUDGET, _MODELLED_DIM = 1000, 20  # the most evaluations per variable, and variables, for a surrogate
 
 
 class CMAStage(Stage):
@@ -34,7 +40,7 @@ class CMAStage(Stage):
         # It gets as many samples as let it converge in its part of the budget.
         evaluations = max((0.4 if is_first else 0.6) * left, min(left, 400 * box.dim))
         evaluations = min(evaluations, max(_FIRST_RUN * box.dim, context.evaluations))
-        size = max(default_size(box.dim), context.workers, int(min(evaluations / (40 + 5 * box.dim), 20 * box.dim)))
+        size = max(default_size(box.dim), context.workers, int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim)))
         start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
         self.es = CMAES(start / box.scale, 0.2 * float(((box.high - box.low) / box.scale).max()), size, active=True)
         self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
@@ -43,6 +49,10 @@ class CMAStage(Stage):
         self.best_first = self.best_median = WORST
         self.idle, self.patience = 0, 25 + 20 * box.dim // size
         self.is_over = False
+        self.averaging = Averaging(traits.exactness)
+        is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM and context.workers == 1
+        suits = is_small and not (traits.is_constrained or traits.is_mixed)
+        self.surrogate = Surrogate(box.lower / box.scale, box.upper / box.scale) if suits else None
 
     @property
     def is_catching_up(self) -> bool:
@@ -50,22 +60,42 @@ class CMAStage(Stage):
             return False
         return not self._is_far_behind(_HOPE * gap(min(self.recent), max(self.recent)))
 
+    def estimates(self) -> list[tuple[Floats, int]]:
+        if not self.averaging.means:
+            return super().estimates()
+        means, box = self.averaging.level_means(), self.scale.box
+        found = [(means.mean(axis=0), self.es.size * len(means))]
+        if self.surrogate is not None and self.surrogate.model is not None:
+            found.append((self.surrogate.lowest(), len(self.surrogate.F)))
+        return [(self.scale.proposed(box.clip(x * box.scale)[None])[0], support) for x, support in found]
+
+    def report(self, spent: int) -> None:
+        super().report(spent)
+        self.traits.unfinished = WORST if self.is_over else self.key
+
     def _ask(self) -> Batch | None:
-        return self._spare(self.es.size - sum(map(len, self.pool)))
+        batch, box = self._spare(self.es.size - sum(map(len, self.pool))), self.scale.box
+        if batch is None:
+            return None
+        X = batch.X
+        if self.surrogate is not None and not self.pool:
+            X = box.clip(self.surrogate.screen(X / box.scale) * box.scale)
+        return batch._replace(X=self.averaging.add_twin(X))
 
     def _spare(self, n: int) -> Batch | None:
         box = self.scale.box
         return None if self.is_over else Batch(box.clip(self.es.sample(self.context.rng, n) * box.scale), "cmaes", ())
 
     def _tell(self, points: Points) -> bool:
-        self._inject(points, ())
+        self._inject(self.averaging.remove_twin(points), ())
         return True
 
     def _inject(self, points: Points, notes: Notes) -> None:
         if self.is_over:
             return
         self.pool.append(points)
-        if sum(map(len, self.pool)) >= self.es.size:
+        screened_out = 0 if self.surrogate is None else len(self.surrogate.rest)
+        if sum(map(len, self.pool)) + screened_out >= self.es.size:
             self.held, self.pool = Points.join(self.pool) if len(self.pool) > 1 else points, []
             self._update(self.held)
 
@@ -75,7 +105,14 @@ class CMAStage(Stage):
         self.idle = 0 if first < self.best_first or median < self.best_median else self.idle + 1
         self.best_first, self.best_median = min(self.best_first, first), min(self.best_median, median)
         self.recent.append(first)
-        es.update(points.X / self.scale.box.scale, order, longest=es.expected_norm + 2)
+        X, exactness = points.X / self.scale.box.scale, self.traits.exactness
+        if self.surrogate is not None:
+            noise = exactness.at_each(points.f) if exactness.is_random else np.zeros(len(X))
+            X, order = self.surrogate.rank(es, X, np.where(points.cv > 0, np.inf, points.f), noise)
+            if self.traits.is_constrained:  # it cannot tell which samples are feasible
+                self.surrogate = None
+        es.update(X, order, longest=es.expected_norm + 2)
+        self.averaging.follow(es, points.f, median[1])
         self.is_over = self.idle > self.patience or not 1e-14 < es.sigma * es.lengths[-1] < 1e100
         if len(self.recent) == self.recent.maxlen:
             spread = max(gap(first, median), gap(min(self.recent), max(self.recent)))

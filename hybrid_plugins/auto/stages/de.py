@@ -7,7 +7,7 @@ from ...search.front_evolution import FrontEvolution
 from ...search.jso import JSOSettings
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..traits import LAST_CALL, Traits
+from ..traits import Traits
 from .stage import NOW, Stage, gap
 
 _PATIENCE = 500  # evaluations per variable without a better result
@@ -37,7 +37,7 @@ class DEStage(Stage):
         super().__init__(traits)
         self.scale = traits.leading_scale(self.context.box, self.context.best)
         self.begin = self.context.progress
-        self.share = max(min(LAST_CALL - self.begin, _SHARE * (1 - self.begin)), 1e-3)
+        self.share = max(min(traits.last_call - self.begin, _SHARE * (1 - self.begin)), 1e-3)
         context = replace(self.context, box=self.scale.box, progress=0.0, budget=self.share * self.context.budget)
         suits_jso = traits.is_constrained or traits.is_mixed
         self.de: Evolution = JSOSettings().build(context) if suits_jso else FrontEvolution(context)

@@ -1,23 +1,23 @@
-"""What the probe, the restarts and the polish share: a descent, by SQP if constraints have values, else by BFGS."""
+"""What the probe, the restarts and the polish share: a descent, with a gauge of the values where it needs one."""
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from ...operators.probe import Probe
-from ...operators.sqp import SQP
-from ...search.constrained_polish import ConstrainedPolish, has_constraint_values
+from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
+from ..gauging import Gauging
+from ..methods import descent, uses_model
 from ..scale import LogScale, Scale
 from ..start import Start
 from ..traits import Traits
 from .stage import Stage
 
 _RESOLVED = 1e-3  # of a scale's unit: its differences and stopping tests are too coarse for a smaller variable
+_REGAUGE = 30  # the factor by which the value changes between two gauges
 
 
 class DescentStage(Stage):
@@ -29,21 +29,16 @@ class DescentStage(Stage):
         super().__init__(traits)
         self.rival = math.inf  # the descent gives up once it cannot beat this value
         self.dwarfed = 0  # for how many gradients in a row a variable has been too small for the scale
+        self.gauging: Gauging | None = None
+        self.gauged = math.nan  # the size of the value at the last gauge
+        self.tries = 0  # the points of a model in this generation
         self.start: Start | None = None
         self.search: Polish | ConstrainedPolish | None = None
 
     def _descend(self, point: Points, scale: Scale) -> None:
         self._keep_best(point)
-        self.scale, self.start = scale, None
-        self.held, context = scale.seen(point), replace(self.context, box=scale.box)
-        if has_constraint_values(context, point) and len(context.box.continuous):
-            # SQP's first step can be longer, as the constraints cut it short.
-            sqp = partial(SQP, rival=self.rival, reach=4 * self.reach, evaluations=self.traits.left)
-            self.search = ConstrainedPolish(context, self.held, sqp, "sqp")
-        else:
-            ahead = context.workers >= max(3, context.box.dim / 3)
-            probe = partial(Probe, rival=self.rival, reach=self.reach, ahead=ahead)
-            self.search = Polish(context, self.held, probe, "bfgs")
+        self.scale, self.start, self.search, self.gauged = scale, None, None, math.nan
+        self.held = scale.seen(point)
 
     def _ask(self) -> Batch | None:
         if self.start is not None:
@@ -51,19 +46,44 @@ class DescentStage(Stage):
                 return self.start.batch
             assert self.start.point is not None
             self._descend(self.start.point, self.start.kind(self.context.box, self.start.point))
-        assert self.search is not None
+        assert self.held is not None
+        if not self.traits.exactness.is_exact and (batch := self._gauge(self.held)) is not None:
+            return batch
+        self.search = self.search or descent(self.traits, self.scale, self.held, self.rival, self.reach)
         return self.search.ask()
+
+    def _gauge(self, point: Points) -> Batch | None:
+        """Measure at the start, and again at a value of a new size. The first sign of errors restarts the descent."""
+        exactness, size = self.traits.exactness, abs(point.f[0])
+        if self.gauging is None:
+            is_recent = self.gauged / _REGAUGE <= size <= _REGAUGE * self.gauged
+            needs_no_differences = self.context.has_gradients or uses_model(self.traits, point)
+            if is_recent or needs_no_differences or (exactness.step and exactness.knows(size)):
+                return None
+            self.gauged, self.gauging = size, Gauging(replace(self.context, box=self.scale.box), point, exactness)
+        was_rough = bool(exactness.step)
+        if (batch := self.gauging.ask()) is None:
+            self.gauging = None
+            if exactness.step and not was_rough:
+                self.search = None
+        return batch
 
     def _tell(self, points: Points) -> bool:
         if self.start is not None:
             self.start.tell(points)
             self.held = points
             return True
+        if self.gauging is not None:
+            self.gauging.tell(points)
+            return False
         assert self.search is not None
         if isinstance(self.search, ConstrainedPolish):  # the estimate moves, and points that are turned away are free
             self.search.search.evaluations = self.traits.left + len(points)
         self.search.tell(points)
         self.held = self.search.results[0]
+        if self.search.phase == "model":  # a generation is about as long as a gradient
+            self.tries = 0 if self.tries + len(points) > self.context.box.dim else self.tries + len(points)
+            return not self.tries
         is_gradient = len(points) > 1 or points.gradients is not None
         if is_gradient and type(self.scale) is Scale and len(self.scale.wide):
             self._zoom(points)

@@ -13,8 +13,11 @@ class PolishStage(DescentStage):
     @classmethod
     def claim(cls, traits: Traits) -> float:
         context = traits.context
-        is_due = context.best is not None and context.best.key() < traits.settled
-        return NOW if is_due and traits.can_descend else 0
+        if context.best is None or context.best.key() >= traits.settled:
+            return 0
+        # A population that is still on its way would soon leave the polished point behind.
+        is_early = context.best.key() == traits.unfinished and context.progress < traits.last_call
+        return NOW if traits.can_descend and not is_early else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

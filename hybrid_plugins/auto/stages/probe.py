@@ -1,6 +1,7 @@
 """The first descent: from the user's guess, or from the best of a few random points. It solves smooth problems."""
 
 from ...search.protocol import INITIAL
+from ..methods import uses_model
 from ..start import Start
 from ..traits import Traits
 from .descent import DescentStage
@@ -22,6 +23,8 @@ class ProbeStage(DescentStage):
             self.start = Start(traits, traits.scale_kinds, INITIAL)
         else:
             self._descend(guess, traits.scale_at(guess))
+            if uses_model(traits, guess):  # its first points would otherwise be spread over the box
+                self.reach /= 10
 
     def report(self, spent: int) -> None:
         super().report(spent)

@@ -4,13 +4,15 @@ from ..start import Start
 from ..traits import Traits
 from .descent import DescentStage
 
+_TOO_COARSE = 0.03  # of the box: a descent whose differences need such a step is no rival to CMA-ES
+
 
 class RestartStage(DescentStage):
     name = "restart"
 
     @classmethod
     def claim(cls, traits: Traits) -> float:
-        return 1.0 if traits.can_descend else 0
+        return 1.0 if traits.can_descend and traits.exactness.step < _TOO_COARSE else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

@@ -35,7 +35,7 @@ class ScanStage(Stage):
     def _scan(self, x: Floats, f: float, lower: Floats, upper: Floats, supplied: bool) -> AxisScan:
         box = self.scale.box
         low, high = ((side / box.scale)[box.continuous] for side in (box.low, box.high))
-        return AxisScan(x, f, low, high, self.context.rng, _rounds(self.traits))
+        return AxisScan(x, f, low, high, self.context.rng, _rounds(self.traits), self.traits.exactness.at)
 
     def _ask(self) -> Batch | None:
         return self.search.ask()

@@ -3,6 +3,7 @@
 import math
 from typing import ClassVar
 
+from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from ..records import WORST, Key
@@ -67,6 +68,10 @@ class Stage:
         """Take spare or late points of this stage."""
         self._keep_best(points)
         self._inject(self.scale.seen(points), notes)
+
+    def estimates(self) -> list[tuple[Floats, int]]:
+        """Return the points that it holds for best under noise, each with the number of values behind it."""
+        return [] if self.best is None else [(self.best.X[0], 1)]
 
     def report(self, spent: int) -> None:
         """Add the result of a turn to the traits."""

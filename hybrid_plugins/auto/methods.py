@@ -1,0 +1,41 @@
+"""Which method a descent uses: by the constraints, the budget, and how exact the values are."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..operators.coarse_probe import CoarseProbe
+from ..operators.probe import Probe
+from ..operators.sqp import SQP
+from ..operators.trust_region import TrustRegion
+from ..search.constrained_polish import ConstrainedPolish, has_constraint_values
+from ..search.points import Points
+from ..search.polish import Polish
+from .scale import Scale
+from .traits import Traits
+
+
+def uses_model(traits: Traits, point: Points) -> bool:
+    suits = bool(traits.paid) and traits.is_expensive
+    return suits and not (point.cv[0] or has_constraint_values(traits.context, point))
+
+
+def descent(traits: Traits, scale: Scale, point: Points, rival: float, reach: float) -> Polish | ConstrainedPolish:
+    """Return a descent from a point in the coordinates of `scale`. `rival` and `reach` are as for `Probe`."""
+    context, step, noise = replace(traits.context, box=scale.box), traits.exactness.step, traits.exactness.at
+    if has_constraint_values(context, point) and len(context.box.continuous):
+        # SQP's first step can be longer, as the constraints cut it short.
+        sqp = partial(SQP, rival=rival, reach=4 * reach, evaluations=traits.left, step=step, noise=noise)
+        return ConstrainedPolish(context, point, sqp, "sqp")
+    if uses_model(traits, point):
+        paid = scale.seen(traits.paid)
+        known: dict[str, Any] = {"X": paid.X / context.box.scale, "F": np.where(paid.cv > 0, np.inf, paid.f)}
+        known |= {"rng": context.rng, "workers": context.workers, "evaluations": traits.left}
+        model = partial(TrustRegion, **known, reach=3 * reach, rival=rival, noise=noise)
+        return Polish(context, point, model, "model")
+    options: dict[str, Any] = {"rival": rival, "reach": reach, "ahead": context.workers >= max(3, context.box.dim / 3)}
+    if step and not point.cv[0] and noise(point.f[0]):
+        return Polish(context, point, partial(CoarseProbe, noise=noise, step=step, **options), "bfgs")
+    return Polish(context, point, partial(Probe, **options), "bfgs")

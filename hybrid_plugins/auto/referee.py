@@ -1,0 +1,132 @@
+"""Whether the objective is noisy, and if so, which point is best. The lowest value seen is then mostly luck."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..operators.types import Floats
+from ..search.points import Points
+from ..search.protocol import Batch, Belief
+from .stages.stage import Stage
+from .traits import Traits
+
+_FIRST = 100  # the evaluations before the first contest; then there is one whenever they have doubled
+_LATE = 0.6  # the progress from which only the last contest is held
+_EARLY_SHARE = 0.015  # of the evaluations so far, for each of the others
+_FINALISTS = 3  # of the stages that have ended
+_OUT, _BEATEN = 3.0, 1.5  # standard errors above the lowest mean, at which an entry is dropped, or loses the lead
+
+
+@dataclass
+class Entry:
+    """A point in a contest. `support` is the number of values that were averaged to find it."""
+
+    x: Floats
+    support: int
+    results: list[Points] = field(default_factory=list)
+
+    @property
+    def values(self) -> Floats:
+        return np.array([point.f[0] for point in self.results])
+
+    @property
+    def violation(self) -> float:
+        return float(np.median([point.cv[0] for point in self.results]))
+
+
+class Referee:
+    """Interrupts the stages to evaluate points again: once to test for noise, and under noise, in contests."""
+
+    def __init__(self, traits: Traits) -> None:
+        self.traits, self.context, self.exactness = traits, traits.context, traits.exactness
+        self.tested: Points | None = None  # the point whose repeat is out
+        self.next_test = min(self.context.budget / 4, 3 * self.context.box.dim + 20)
+        self.nominees: dict[int, tuple[tuple[float, float], list[Entry]]] = {}  # by stage, with its best result
+        self.entries: list[Entry] = []  # those still in the contest, the leader first
+        self.asked: list[Entry] = []
+        self.next_contest, self.until, self.is_final = float(_FIRST), 0.0, False
+        self.belief: Belief | None = None
+
+    def nominate(self, stage: Stage) -> None:
+        if self.exactness.is_random and stage.best is not None:
+            self.nominees[stage.serial] = stage.key, [Entry(x, support) for x, support in stage.estimates()]
+            self.nominees = dict(sorted(self.nominees.items(), key=lambda item: item[1][0])[:_FINALISTS])
+
+    def ask(self, stages: list[Stage]) -> Batch | None:
+        """Return points to repeat, if it is time for that. The `stages` that are under way nominate theirs."""
+        best = self.context.best
+        if best is None or best.cv[0] == math.inf:
+            return None
+        return self._contest(stages) if self.exactness.is_random else self._test(best)
+
+    def _test(self, best: Points) -> Batch | None:
+        """Two values can agree by chance, so it tests again as the run goes on."""
+        context, exactness = self.context, self.exactness
+        is_due = context.evaluations >= self.next_test or (exactness.step and exactness.is_random is None)
+        if context.is_noisy is not None or not is_due:
+            return None
+        self.tested, self.next_test = best, max(5 * context.evaluations, 2 * _FIRST)
+        return Batch(best.X, "repeat")
+
+    def _contest(self, stages: list[Stage]) -> Batch | None:
+        context = self.context
+        if not self.exactness.levels and not self.entries:
+            self._open([], 3)  # for a first measure of the noise
+        is_final = self.traits.last_choice <= context.progress < 1
+        if is_final and not self.is_final:
+            self._open(stages, math.inf)
+        elif not is_final and self.is_final:  # the run goes on past its budget
+            self.until = 0
+        elif context.evaluations >= self.next_contest and not _LATE <= context.progress < 1:
+            self._open(stages, max(4, _EARLY_SHARE * context.evaluations))
+            self.next_contest = 2.0 * context.evaluations
+        self.is_final = is_final
+        if context.evaluations >= self.until or not self.entries:
+            return None
+        room = min(self.until - context.evaluations, self.traits.left)
+        repeats = max(1, int(room / (4 * len(self.entries))), -(-context.workers // len(self.entries)))
+        self.asked = self.entries * repeats
+        return Batch(np.array([entry.x for entry in self.asked]), "repeat")
+
+    def _open(self, stages: list[Stage], evaluations: float) -> None:
+        for stage in stages:
+            self.nominate(stage)
+        assert self.context.best is not None
+        entries = [entry for _, entries in self.nominees.values() for entry in entries if not entry.results]
+        entries = [*self.entries[:2], *entries, Entry(self.context.best.X[0], 1)]
+        self.entries = list({entry.x.tobytes(): entry for entry in reversed(entries)}.values())[::-1]
+        self.until = self.context.evaluations + evaluations
+
+    def tell(self, points: Points) -> None:
+        if self.tested is not None:
+            (cv, f), (cv_again, f_again) = self.tested.key(), points.key()
+            self.exactness.is_random = cv_again < math.inf and not np.allclose((cv, f), (cv_again, f_again), 1e-12, 0)
+            self.tested = None
+            return
+        for row, entry in enumerate(self.asked):
+            if math.isfinite(points.f[row]):
+                entry.results.append(points.take([row]))
+        self.entries, self.asked = [entry for entry in self.entries if entry.results], []
+        if self.entries:
+            self._judge()
+
+    def _judge(self) -> None:
+        least = min(entry.violation for entry in self.entries)
+        entries = [entry for entry in self.entries if entry.violation == least]
+        means = np.array([entry.values.mean() for entry in entries])
+        counts = np.array([len(entry.results) for entry in entries])
+        best = means.argmin()
+        noise = float(entries[best].values.std(ddof=1)) if counts[best] > 2 else self.exactness.at(means[best])
+        gaps = (means - means[best]) / (max(noise, 1e-300) * np.sqrt(1 / counts + 1 / counts[best]))
+        # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
+        order = sorted(range(len(entries)), key=lambda i: (gaps[i] > _BEATEN, -entries[i].support, means[i]))
+        self.entries = [entries[i] for i in order if gaps[i] <= _OUT]
+        leader = self.entries[0]
+        if len(leader.results) > 2:
+            noise = float(leader.values.std(ddof=1))
+            self.exactness.add(means[order[0]], noise, len(leader.results) - 1)
+            if len(self.entries) == 1 and not self.is_final:
+                self.until = 0
+        typical = sorted(leader.results, key=Points.key)[(len(leader.results) - 1) // 2]
+        self.belief = Belief(typical, float(means[order[0]]), noise)
