@@ -8,14 +8,17 @@ import numpy as np
 from ..operators.types import Floats
 from ..search.points import Points
 from ..search.protocol import Batch, Belief
+from .records import WORST
 from .stages.stage import Stage
 from .traits import Traits
 
+SERIAL = -1  # on its points, where a stage's have the stage's
 _FIRST = 100  # the evaluations before the first contest; then there is one whenever they have doubled
 _LATE = 0.6  # the progress from which only the last contest is held
 _EARLY_SHARE = 0.015  # of the evaluations so far, for each of the others
 _FINALISTS = 3  # of the stages that have ended
 _OUT, _BEATEN = 3.0, 1.5  # standard errors above the lowest mean, at which an entry is dropped, or loses the lead
+_CLEAR = 5  # deviations below the verdict, which a single value seldom is by luck
 
 
 @dataclass
@@ -44,9 +47,19 @@ class Referee:
         self.next_test = min(self.context.budget / 4, 3 * self.context.box.dim + 20)
         self.nominees: dict[int, tuple[tuple[float, float], list[Entry]]] = {}  # by stage, with its best result
         self.entries: list[Entry] = []  # those still in the contest, the leader first
-        self.asked: list[Entry] = []
         self.next_contest, self.until, self.is_final = float(_FIRST), 0.0, False
-        self.belief: Belief | None = None
+        self.verdict: Belief | None = None  # of the last contest
+        self.opened = self.judged = WORST  # the best result at the start of this contest, and of the one judged
+
+    @property
+    def belief(self) -> Belief | None:
+        """The last verdict, unless a result since then is too far ahead to be luck, or it alone is feasible."""
+        best, verdict = self.context.best, self.verdict
+        if best is None or verdict is None:
+            return None
+        (cv, f), noise = best.key(), self.exactness.at(best.f[0])
+        is_ahead = (cv, f) < self.judged and f < verdict.value - _CLEAR * verdict.noise
+        return Belief(best, f, noise) if is_ahead or cv < verdict.point.cv[0] else verdict
 
     def nominate(self, stage: Stage) -> None:
         if self.exactness.is_random and stage.best is not None:
@@ -85,9 +98,12 @@ class Referee:
         if context.evaluations >= self.until or not self.entries:
             return None
         room = min(self.until - context.evaluations, self.traits.left)
-        repeats = max(1, int(room / (4 * len(self.entries))), -(-context.workers // len(self.entries)))
-        self.asked = self.entries * repeats
-        return Batch(np.array([entry.x for entry in self.asked]), "repeat")
+        return self.repeats(max(context.workers, int(room / 4)))
+
+    def repeats(self, n: int) -> Batch:
+        """Return about n points, the same number for each entry."""
+        X = np.array([entry.x for entry in self.entries] * max(1, round(n / len(self.entries))))
+        return Batch(X, "repeat", (np.full(len(X), SERIAL),))
 
     def _open(self, stages: list[Stage], evaluations: float) -> None:
         for stage in stages:
@@ -96,7 +112,7 @@ class Referee:
         entries = [entry for _, entries in self.nominees.values() for entry in entries if not entry.results]
         entries = [*self.entries[:2], *entries, Entry(self.context.best.X[0], 1)]
         self.entries = list({entry.x.tobytes(): entry for entry in reversed(entries)}.values())[::-1]
-        self.until = self.context.evaluations + evaluations
+        self.until, self.opened = self.context.evaluations + evaluations, self.context.best.key()
 
     def tell(self, points: Points) -> None:
         if self.tested is not None:
@@ -104,12 +120,22 @@ class Referee:
             self.exactness.is_random = cv_again < math.inf and not np.allclose((cv, f), (cv_again, f_again), 1e-12, 0)
             self.tested = None
             return
-        for row, entry in enumerate(self.asked):
-            if math.isfinite(points.f[row]):
-                entry.results.append(points.take([row]))
-        self.entries, self.asked = [entry for entry in self.entries if entry.results], []
+        self._add(points)
+        self.entries = [entry for entry in self.entries if entry.results]
         if self.entries:
             self._judge()
+
+    def inject(self, points: Points) -> None:
+        """Take spare or late repeats."""
+        self._add(points)
+        if self.entries and all(entry.results for entry in self.entries):
+            self._judge()
+
+    def _add(self, points: Points) -> None:
+        entries = {entry.x.tobytes(): entry for entry in self.entries}
+        for row in np.flatnonzero(np.isfinite(points.f)):
+            if (entry := entries.get(points.X[row].tobytes())) is not None:
+                entry.results.append(points.take([row]))
 
     def _judge(self) -> None:
         least = min(entry.violation for entry in self.entries)
@@ -122,11 +148,10 @@ class Referee:
         # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
         order = sorted(range(len(entries)), key=lambda i: (gaps[i] > _BEATEN, -entries[i].support, means[i]))
         self.entries = [entries[i] for i in order if gaps[i] <= _OUT]
-        leader = self.entries[0]
+        leader, mean = self.entries[0], float(means[order[0]])
         if len(leader.results) > 2:
-            noise = float(leader.values.std(ddof=1))
-            self.exactness.add(means[order[0]], noise, len(leader.results) - 1)
+            self.exactness.add(mean, float(leader.values.std(ddof=1)), len(leader.results) - 1)
             if len(self.entries) == 1 and not self.is_final:
                 self.until = 0
         typical = sorted(leader.results, key=Points.key)[(len(leader.results) - 1) // 2]
-        self.belief = Belief(typical, float(means[order[0]]), noise)
+        self.verdict, self.judged = Belief(typical, mean, self.exactness.at(mean)), self.opened

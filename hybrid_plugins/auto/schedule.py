@@ -8,7 +8,7 @@ import numpy as np
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy
 from .records import most_deserving
-from .referee import Referee
+from .referee import SERIAL, Referee
 from .stages.stage import NOW, Stage
 from .traits import Traits
 
@@ -73,6 +73,8 @@ class Schedule(Strategy):
         return self.stage.tell(points)
 
     def spare(self, n: int) -> Batch:
+        if self.is_refereeing and self.referee.is_final:
+            return self.referee.repeats(n)
         kind = next(kind for kind in self.kinds if kind.fills_in)
         stage = self.stage
         if stage is None or (batch := stage.spare(n)) is None:
@@ -85,6 +87,8 @@ class Schedule(Strategy):
         if not notes:
             self.traits.add_given(points)
             return
+        if notes[0][0] == SERIAL:
+            self.referee.inject(points)
         for stage in (self.stage, *self.paused.values()):
             if stage is not None and stage.serial == notes[0][0]:
                 stage.inject(points, notes[1:])

@@ -2,6 +2,7 @@
 
 Over a short distance a smooth function is a parabola, so what a parabola leaves over is rounding or noise. The
 distance must be just long enough for rounded values to differ, so single points first find out where they do.
+Errors hide the slope at that distance, so one far point gives it.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from .types import Floats, Mask
 _NEAREST, _FURTHEST, _GROWTH = 1e-8, 0.03, 8  # of the single points
 _PAIR = np.array([1.0, 2.7])  # two points in a straight line with x show that values are exact
 _TABLE = np.array([0.58, 1.45, 2.02, 2.95, 3.5])  # uneven, or the rounding errors could line up
+_FAR = _TABLE[-1] * _FURTHEST
 _EXACT = 1e-12  # of the change across the box: smaller errors do not disturb the differences for exact values
 TABLE_FREEDOM = len(_TABLE) - 2  # its degrees of freedom
 
@@ -36,16 +38,21 @@ class Gauge:
     def __init__(self, x: Floats, y: Floats, lower: Floats, upper: Floats, rng: Generator) -> None:
         self.x, self.y, self.lower, self.upper = x, y, lower, upper
         direction = rng.uniform(0.5, 1.5, len(x)) * rng.choice([-1, 1], len(x)) / np.sqrt(len(x))
-        end = x + _TABLE[-1] * _FURTHEST * direction
+        end = x + _FAR * direction
         self.direction = np.where((end < lower) | (end > upper), -direction, direction)
         self.noise: Floats = np.full(len(y), np.nan)
         self.slope: Floats = np.full(len(y), np.nan)
         self.is_open = np.isfinite(y)  # for each function, whether it is still to be measured
+        self.has_far_point = False
         self.distance, self.pattern = _NEAREST, _PAIR
 
     @property
     def done(self) -> bool:
-        return self.distance > _FURTHEST or not self.is_open.any()
+        return not self._is_measuring and (self.has_far_point or not self.is_rough.any())
+
+    @property
+    def _is_measuring(self) -> bool:
+        return self.distance <= _FURTHEST and bool(self.is_open.any())
 
     @property
     def is_rough(self) -> Mask:
@@ -53,9 +60,17 @@ class Gauge:
         return self.noise > _EXACT * np.maximum(self.slope, 0.1 * np.abs(self.y))
 
     def ask(self) -> Floats:
-        return clip(self.x + (self.distance * self.pattern)[:, None] * self.direction, self.lower, self.upper)
+        distances = self.distance * self.pattern if self._is_measuring else np.array([_FAR])
+        return clip(self.x + distances[:, None] * self.direction, self.lower, self.upper)
 
     def tell(self, Y: Floats) -> None:
+        if self._is_measuring:
+            self._measure(Y)
+            return
+        slope = np.fmax(np.abs(Y[0] - self.y), self.noise) / _FAR
+        self.slope, self.has_far_point = np.where(self.is_rough & (slope < np.inf), slope, self.slope), True
+
+    def _measure(self, Y: Floats) -> None:
         self.is_open &= np.isfinite(Y).all(axis=0)
         changes = np.where(self.is_open, np.vstack((self.y, Y)) - self.y, 0.0)
         distinct = 1 + np.count_nonzero(np.diff(np.sort(changes, axis=0), axis=0), axis=0)
