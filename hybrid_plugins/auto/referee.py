@@ -133,7 +133,7 @@ class Referee:
 
     def _add(self, points: Points) -> None:
         entries = {entry.x.tobytes(): entry for entry in self.entries}
-        for row in np.flatnonzero(np.isfinite(points.f)):
+        for row in np.flatnonzero(np.isfinite(points.f)).tolist():
             if (entry := entries.get(points.X[row].tobytes())) is not None:
                 entry.results.append(points.take([row]))
 

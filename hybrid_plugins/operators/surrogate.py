@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .bounds import clip
 from .cmaes import CMAES
 from .quadratic_model import QuadraticModel, full_size, lowest_in_box
 from .types import Floats, Indices
@@ -35,7 +36,7 @@ class Surrogate:
 
     def __call__(self, X: Floats) -> Floats:
         assert self.model is not None
-        return self.level + self.model((X - self.centre) @ self.inverse.T)
+        return self.level + self.model((clip(X, self.lower, self.upper) - self.centre) @ self.inverse.T)
 
     def lowest(self) -> Floats:
         """Return the model's minimum near the samples."""
@@ -61,6 +62,7 @@ class Surrogate:
             error = math.sqrt(missed) / (float(predicted.std()) or 1e-300)
             self.error += 0.3 * ((error if error < 2 else 2) - self.error)
         most = int(_MEMORY * full_size(len(es.mean)))
+        X = clip(X, self.lower, self.upper)
         self.X, self.F, self.noise = (
             np.concatenate((old, new[usable]))[-most:] for old, new in ((self.X, X), (self.F, F), (self.noise, noise))
         )
@@ -78,7 +80,11 @@ class Surrogate:
         if len(self.F) < dim + 2:
             return
         lengths = es.sigma * es.lengths * math.sqrt(dim)
-        self.centre, self.basis, self.inverse = es.mean, es.axes * lengths, (es.axes / lengths).T
+        self.centre, self.basis, self.inverse = (
+            clip(es.mean, self.lower, self.upper),
+            es.axes * lengths,
+            (es.axes / lengths).T,
+        )
         self.level = float(np.median(self.F[-2 * dim :]))
         y = self.F - self.level
         size = float(np.abs(y[-2 * dim :]).mean())

@@ -22,7 +22,7 @@ _MODELLED_BUDGET, _MODELLED_DIM = 1000, 20  # the most evaluations per variable,
 
 
 class CMAStage(Stage):
-    """It learns from its samples as clipped to the box, spare and late ones included."""
+    """Its samples are evaluated as clipped to the box. It learns from spare and late ones too."""
 
     name = "cmaes"
     is_global = fills_in = True
@@ -45,6 +45,8 @@ class CMAStage(Stage):
         self.es = CMAES(start / box.scale, 0.2 * float(((box.high - box.low) / box.scale).max()), size, active=True)
         self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
         self.pool: list[Points] = []
+        self.drawn: list[Floats] = []  # the pool's samples
+        self.out: Floats = np.empty((0, box.dim))  # those of the batch
         self.recent: deque[Key] = deque(maxlen=5 + 10 * box.dim // size)  # the best of each generation
         self.best_first = self.best_median = WORST
         self.idle, self.patience = 0, 25 + 20 * box.dim // size
@@ -52,7 +54,8 @@ class CMAStage(Stage):
         self.averaging = Averaging(traits.exactness)
         is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM and context.workers == 1
         suits = is_small and not (traits.is_constrained or traits.is_mixed)
-        self.surrogate = Surrogate(box.lower / box.scale, box.upper / box.scale) if suits else None
+        self.lower, self.upper = box.lower / box.scale, box.upper / box.scale
+        self.surrogate = Surrogate(self.lower, self.upper) if suits else None
 
     @property
     def is_catching_up(self) -> bool:
@@ -74,44 +77,47 @@ class CMAStage(Stage):
         self.traits.unfinished = WORST if self.is_over else self.key
 
     def _ask(self) -> Batch | None:
-        batch, box = self._spare(self.es.size - sum(map(len, self.pool))), self.scale.box
-        if batch is None:
+        if self.is_over:
             return None
-        X = batch.X
+        self.out = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.pool)))
         if self.surrogate is not None and not self.pool:
-            X = box.clip(self.surrogate.screen(X / box.scale) * box.scale)
-        return batch._replace(X=self.averaging.add_twin(X))
+            self.out = self.surrogate.screen(self.out)
+        return self._batch(self.averaging.add_twin(self.out))
 
     def _spare(self, n: int) -> Batch | None:
-        box = self.scale.box
-        return None if self.is_over else Batch(box.clip(self.es.sample(self.context.rng, n) * box.scale), "cmaes", ())
+        return None if self.is_over else self._batch(self.es.sample(self.context.rng, n))
+
+    def _batch(self, samples: Floats) -> Batch:
+        return Batch(self.scale.box.clip(samples * self.scale.box.scale), "cmaes", (samples,))
 
     def _tell(self, points: Points) -> bool:
-        self._inject(self.averaging.remove_twin(points), ())
+        self._inject(self.averaging.remove_twin(points), (self.out,))
         return True
 
     def _inject(self, points: Points, notes: Notes) -> None:
         if self.is_over:
             return
         self.pool.append(points)
+        self.drawn.append(notes[0])
         screened_out = 0 if self.surrogate is None else len(self.surrogate.rest)
         if sum(map(len, self.pool)) + screened_out >= self.es.size:
-            self.held, self.pool = Points.join(self.pool) if len(self.pool) > 1 else points, []
-            self._update(self.held)
+            self.held, X = Points.join(self.pool) if len(self.pool) > 1 else points, np.concatenate(self.drawn)
+            self.pool, self.drawn = [], []
+            self._update(self.held, X)
 
-    def _update(self, points: Points) -> None:
+    def _update(self, points: Points, X: Floats) -> None:
         es, order = self.es, points.order()
         first, median = points.key(order[0]), points.key(order[len(order) // 2])
         self.idle = 0 if first < self.best_first or median < self.best_median else self.idle + 1
         self.best_first, self.best_median = min(self.best_first, first), min(self.best_median, median)
         self.recent.append(first)
-        X, exactness = points.X / self.scale.box.scale, self.traits.exactness
         if self.surrogate is not None:
+            exactness = self.traits.exactness
             noise = exactness.at_each(points.f) if exactness.is_random else np.zeros(len(X))
             X, order = self.surrogate.rank(es, X, np.where(points.cv > 0, np.inf, points.f), noise)
             if self.traits.is_constrained:  # it cannot tell which samples are feasible
                 self.surrogate = None
-        es.update(X, order, longest=es.expected_norm + 2)
+        es.update_in_box(X, order, self.lower, self.upper)
         self.averaging.follow(es, points.f, median[1])
         self.is_over = self.idle > self.patience or not 1e-14 < es.sigma * es.lengths[-1] < 1e100
         if len(self.recent) == self.recent.maxlen:
