@@ -19,6 +19,21 @@ def ripples(x):
     return bowl(x) + float(np.sum(3 * (1 - np.cos(4 * np.cumsum(x - 1)))))
 
 
+def printed(value, digits=6):
+    return float(f"{value:.{digits}g}")
+
+
+class Noisy:
+    """A function f with normal noise of deviation 0.1 + 0.05·|f|."""
+
+    def __init__(self, f, seed=0):
+        self.f, self.rng = f, np.random.default_rng([seed, 99])
+
+    def __call__(self, x):
+        value = self.f(x)
+        return value + (0.1 + 0.05 * abs(value)) * self.rng.standard_normal()
+
+
 class Recorded(Problem):
     """By default Σ(x − 1)² on [−5, 5]⁵. `outputs` maps further output names to functions of one x."""
 

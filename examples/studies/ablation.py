@@ -10,20 +10,29 @@ import pandas as pd
 from kinds import ROWS
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.auto import scale
+from hybrid_plugins.auto import scale, traits
 from hybrid_plugins.auto.schedule import Schedule
-from hybrid_plugins.auto.stages import STAGES
+from hybrid_plugins.auto.stages import STAGES, cmaes
 from hybrid_plugins.bench import compare
 from hybrid_plugins.bench.statistics import Scores
 from hybrid_plugins.search.protocol import Context
 
-LIMITS = {name: getattr(scale, name) for name in ("_WIDE_RATIO", "_WIDE_BOUND")}
+# The parts that a constant turns off: its module, its name, and that value.
+SWITCHES = {
+    "logarithms": [(scale, "_WIDE_RATIO", float("inf")), (scale, "_WIDE_BOUND", float("inf"))],
+    "trust region": [(traits, "_MOST_MODELLED", 0)],
+    "surrogate": [(cmaes, "_MODELLED_DIM", 0)],
+}
+USUAL = {name: getattr(module, name) for switches in SWITCHES.values() for module, name, _ in switches}
 # For each row, the parts that can run there.
 PARTS = {
     ("constrained", "200D"): ["sqp", "logarithms", "hop", "restart", "polish"],
     ("wide", "500D"): ["logarithms", "scan", "hop", "restart", "cmaes", "polish"],
     ("fits", "300D"): ["logarithms", "hop", "restart", "cmaes", "polish"],
-    ("bbob", "200D"): ["probe", "scan", "restart", "cmaes", "polish"],
+    ("printed", "200D"): ["gauge", "surrogate"],
+    ("noisy", "500D"): ["repeats", "surrogate"],
+    ("bbob", "10D"): ["trust region"],
+    ("bbob", "200D"): ["probe", "scan", "restart", "cmaes", "polish", "surrogate"],
     ("bbob", "2000D"): ["scan", "restart", "cmaes", "polish"],
 }
 
@@ -33,11 +42,16 @@ class Without(AutoHybrid):
     part: str = ""
 
     def _strategy(self, context: Context) -> Schedule:
-        for name, limit in LIMITS.items():  # a worker process runs one variant after another
-            setattr(scale, name, float("inf") if self.part == "logarithms" else limit)
+        for part, switches in SWITCHES.items():  # a worker process runs one variant after another
+            for module, name, off in switches:
+                setattr(module, name, off if part == self.part else USUAL[name])
+        if self.part == "repeats":
+            context.is_noisy = False
         if self.part == "sqp":
             context.constraints = None
-        return Schedule(context, [stage for stage in STAGES if stage.name != self.part])
+        schedule = Schedule(context, [stage for stage in STAGES if stage.name != self.part])
+        schedule.traits.exactness.is_exact = self.part == "gauge"
+        return schedule
 
 
 def variants(parts: list[str]) -> dict[str, Without]:

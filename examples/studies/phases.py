@@ -12,7 +12,7 @@ from hybrid_plugins import AutoHybrid
 from hybrid_plugins.problems import CEC2017
 
 BUDGET = 40_000
-NAMES = {"initial": "random", "random": "random", "bfgs": "descents", "cmaes": "CMA-ES", "de": "DE", "scan": "scan"}
+NAMES = {"initial": "random", "gauge": "descents", "bfgs": "descents", "cmaes": "CMA-ES", "de": "DE"}
 
 
 def main(path: str) -> None:
@@ -24,7 +24,7 @@ def main(path: str) -> None:
         algorithm.tell(infills=asked)
         before, counts = counts, algorithm.result().phases
         errors += np.maximum(asked.get("f") - problem.optimum, 1e-8).tolist()
-        phases += len(asked) * [next(NAMES[name] for name in counts if counts[name] != before.get(name))]
+        phases += len(asked) * [next(NAMES.get(name, name) for name in counts if counts[name] != before.get(name))]
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     axes, evaluations = figure.subplots(), np.arange(1, BUDGET + 1)
     for name in dict.fromkeys(phases):

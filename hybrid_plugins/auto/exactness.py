@@ -35,7 +35,7 @@ class Exactness:
     def add(self, f: float, noise: float, freedom: float) -> None:
         """Take a measurement of the deviation in values like f."""
         if noise > 0 and math.isfinite(f + noise):
-            size = round(math.log(max(abs(f), noise)))
+            size = round(math.log(max(abs(f), self.at(f) or noise)))  # a value within the noise has the noise's size
             old, weight = self.levels.get(size, (0.0, 0.0))
             total = weight + freedom
             pooled = math.hypot(old * math.sqrt(weight / total), noise * math.sqrt(freedom / total))

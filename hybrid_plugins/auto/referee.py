@@ -8,7 +8,7 @@ import numpy as np
 from ..operators.types import Floats
 from ..search.points import Points
 from ..search.protocol import Batch, Belief
-from .records import WORST
+from .records import WORST, Key
 from .stages.stage import Stage
 from .traits import Traits
 
@@ -45,7 +45,7 @@ class Referee:
         self.traits, self.context, self.exactness = traits, traits.context, traits.exactness
         self.tested: Points | None = None  # the point whose repeat is out
         self.next_test = min(self.context.budget / 4, 3 * self.context.box.dim + 20)
-        self.nominees: dict[int, tuple[tuple[float, float], list[Entry]]] = {}  # by stage, with its best result
+        self.nominees: dict[int, tuple[Key, list[Entry]]] = {}  # by stage, with its best result
         self.entries: list[Entry] = []  # those still in the contest, the leader first
         self.next_contest, self.until, self.is_final = float(_FIRST), 0.0, False
         self.verdict: Belief | None = None  # of the last contest
@@ -117,7 +117,8 @@ class Referee:
     def tell(self, points: Points) -> None:
         if self.tested is not None:
             (cv, f), (cv_again, f_again) = self.tested.key(), points.key()
-            self.exactness.is_random = cv_again < math.inf and not np.allclose((cv, f), (cv_again, f_again), 1e-12, 0)
+            agree = math.isclose(f, f_again, rel_tol=1e-12) and math.isclose(cv, cv_again, rel_tol=1e-12, abs_tol=1e-12)
+            self.exactness.is_random = cv_again < math.inf and not agree
             self.tested = None
             return
         self._add(points)
@@ -149,9 +150,12 @@ class Referee:
         order = sorted(range(len(entries)), key=lambda i: (gaps[i] > _BEATEN, -entries[i].support, means[i]))
         self.entries = [entries[i] for i in order if gaps[i] <= _OUT]
         leader, mean = self.entries[0], float(means[order[0]])
-        if len(leader.results) > 2:
-            self.exactness.add(mean, float(leader.values.std(ddof=1)), len(leader.results) - 1)
+        count = len(leader.results)
+        if count > 2:
+            noise = float(leader.values.std(ddof=1))
+            self.exactness.add(mean, noise, count - 1)
             if len(self.entries) == 1 and not self.is_final:
                 self.until = 0
-        typical = sorted(leader.results, key=Points.key)[(len(leader.results) - 1) // 2]
-        self.verdict, self.judged = Belief(typical, mean, self.exactness.at(mean)), self.opened
+        typical = sorted(leader.results, key=Points.key)[(count - 1) // 2]
+        noise = noise if count > 7 else self.exactness.at(mean)
+        self.verdict, self.judged = Belief(typical, mean, noise), self.opened

@@ -62,6 +62,11 @@ def _microseconds(run: Callable[[], int]) -> float:
     return 1e6 * (time.perf_counter() - start) / evaluations
 
 
+def _on_small_budgets(algorithm: Callable[[], Algorithm], most: int) -> float:
+    """Return the longest time per evaluation of three budgets at D = 10, on which AutoHybrid fits models."""
+    return max(_microseconds(partial(_pymoo, algorithm, 10, min(budget, most))) for budget in (100, 300, 2000))
+
+
 def _peak_megabytes(run: Callable[[], int]) -> float:
     tracemalloc.start()
     try:
@@ -118,6 +123,7 @@ def measure(budget: int) -> pd.DataFrame:
             "times faster than pymoo DE": plain["pymoo DE"] / plain,
             "µs in Nevergrad": nevergrad,
             "relative to Nevergrad DE": nevergrad / nevergrad["Nevergrad DE"],
+            "µs on small budgets": {name: _on_small_budgets(a, budget) for name, a in ALGORITHMS.items()},
             "µs at D=300": {name: _microseconds(partial(_pymoo, a, 300, fifth)) for name, a in ALGORITHMS.items()},
             "peak MB": {name: _peak_megabytes(partial(_pymoo, a, 30, fifth)) for name, a in ALGORITHMS.items()},
         }

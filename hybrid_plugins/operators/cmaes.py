@@ -5,11 +5,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from .bounds import clip
 from .types import Floats, Indices
 
 MAX_CONDITION = 1e15
-_PRESSED = 0.65  # the share of the best samples beyond a bound which shows that the optimum is on it
 
 
 def default_size(dim: int) -> int:
@@ -90,18 +88,6 @@ class CMAES:
         self.C += (y.T * w) @ y + (self.c_1 * self.p_c)[:, None] * self.p_c  # (47)
         if self.generation % self.decompose_every == 0:
             self._decompose()
-
-    def update_in_box(self, X: Floats, order: Indices, lower: Floats, upper: Floats) -> None:
-        """Learn from samples, perhaps of earlier generations, that were evaluated as clipped to a box.
-
-        They count as clipped, except in a variable that the best of them press against a bound. There clipping
-        would flatten the distribution before it gets to the bound. So the mean may pass it, by one deviation.
-        """
-        clipped = clip(X, lower, upper)
-        outside = np.sign(X - clipped).take(order[: self.mu], axis=0).sum(axis=0)
-        self.update(np.where(np.abs(outside) > _PRESSED * self.mu, X, clipped), order, self.expected_norm + 2)
-        margin = self.sigma * np.sqrt(np.abs(self.C.diagonal()))
-        self.mean = clip(self.mean, lower - margin, upper + margin)
 
     def _decompose(self) -> None:
         values, self.axes = np.linalg.eigh(self.C)

@@ -12,7 +12,7 @@ from ..support import Recorded, bowl
 CONTESTANTS = [
     *("AutoHybrid", "DEHLS(order=8, strategy='best/1')", "pymoo:DE(pop_size=20)", "pymoo:CMAES", "pymoo:NelderMead"),
     *("ng:TwoPointsDE", "scipy:DE", "scipy:SLSQP", "cma:BIPOP", "cma:IPOP", "minionpy:jSO", "minionpy:L_BFGS_B"),
-    *("scipy:dual_annealing", "nlopt:COBYLA"),
+    *("scipy:dual_annealing", "nlopt:COBYLA", "nlopt:BOBYQA", "cma:LQ", "optuna:TPE"),
 ]
 CALLS = []
 

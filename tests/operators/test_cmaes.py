@@ -2,6 +2,7 @@ import cma
 import numpy as np
 import pytest
 
+from hybrid_plugins.operators.boxed_cmaes import BoxedCMAES
 from hybrid_plugins.operators.cmaes import CMAES
 
 
@@ -44,3 +45,12 @@ def test_it_learns_the_inverse_hessian(active):
     root = np.logspace(0, 2, 5)
     assert ellipsoid(es.mean)[0] < 1e-10
     assert np.linalg.cond(es.C * np.outer(root, root)) < 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_in_a_box_it_reaches_a_corner_under_noise_and_stays(seed):
+    rng, es = np.random.default_rng(seed), BoxedCMAES(np.full(10, 0.5), 0.2, 40, np.zeros(10), np.ones(10))
+    for _ in range(40):
+        X = es.sample(rng, 40)
+        es.learn(X, (X.clip(0, 1).sum(axis=1) * rng.normal(1, 0.05, 40) + rng.normal(0, 0.01, 40)).argsort())
+    assert es.mean.max() <= 0 and es.sigma * es.lengths[-1] < 1

@@ -4,7 +4,8 @@ from collections import deque
 
 import numpy as np
 
-from ...operators.cmaes import CMAES, default_size
+from ...operators.boxed_cmaes import BoxedCMAES
+from ...operators.cmaes import default_size
 from ...operators.surrogate import Surrogate
 from ...operators.types import Floats
 from ...search.points import Points
@@ -42,7 +43,9 @@ class CMAStage(Stage):
         evaluations = min(evaluations, max(_FIRST_RUN * box.dim, context.evaluations))
         size = max(default_size(box.dim), context.workers, int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim)))
         start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
-        self.es = CMAES(start / box.scale, 0.2 * float(((box.high - box.low) / box.scale).max()), size, active=True)
+        lower, upper = box.lower / box.scale, box.upper / box.scale
+        sigma = 0.2 * float(((box.high - box.low) / box.scale).max())
+        self.es = BoxedCMAES(start / box.scale, sigma, size, lower, upper)
         self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
         self.pool: list[Points] = []
         self.drawn: list[Floats] = []  # the pool's samples
@@ -54,8 +57,7 @@ class CMAStage(Stage):
         self.averaging = Averaging(traits.exactness)
         is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM and context.workers == 1
         suits = is_small and not (traits.is_constrained or traits.is_mixed)
-        self.lower, self.upper = box.lower / box.scale, box.upper / box.scale
-        self.surrogate = Surrogate(self.lower, self.upper) if suits else None
+        self.surrogate = Surrogate(lower, upper) if suits else None
 
     @property
     def is_catching_up(self) -> bool:
@@ -117,7 +119,7 @@ class CMAStage(Stage):
             X, order = self.surrogate.rank(es, X, np.where(points.cv > 0, np.inf, points.f), noise)
             if self.traits.is_constrained:  # it cannot tell which samples are feasible
                 self.surrogate = None
-        es.update_in_box(X, order, self.lower, self.upper)
+        es.learn(X, order)
         self.averaging.follow(es, points.f, median[1])
         self.is_over = self.idle > self.patience or not 1e-14 < es.sigma * es.lengths[-1] < 1e100
         if len(self.recent) == self.recent.maxlen:
