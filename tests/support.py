@@ -23,6 +23,10 @@ def printed(value, digits=6):
     return float(f"{value:.{digits}g}")
 
 
+def printed_ripples(x):
+    return printed(ripples(x))
+
+
 class Noisy:
     """A function f with normal noise of deviation 0.1 + 0.05·|f|."""
 

@@ -28,7 +28,7 @@ class BoxedCMAES(CMAES):
         if is_outside.any():
             better, worse = (is_outside[rows].mean(axis=0) for rows in (order[: self.mu], order[-self.mu :]))
             self.pressure += 0.3 * (better - worse - self.pressure)
-            X = np.where((self.pressure > 0.05) | (better > 0.65), X, clipped)
+            X = np.where((self.pressure > 0.1) | (better > 0.65), X, clipped)
         self.update(X, order, longest=self.expected_norm + 2)
         shape = np.sqrt(np.abs(self.C.diagonal()))
         self.sigma = min(self.sigma, _WIDEST * float(((self.upper - self.lower) / shape).min()))

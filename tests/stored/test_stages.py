@@ -40,11 +40,12 @@ def test_pymoo(path, index, about):
     assert [individual.f for individual in algorithm.pop] == about["population"]
     if about["best"] is not None:
         assert (algorithm.opt[0].f, listed(algorithm.result().phases)) == (about["best"], about["phases"])
+        assert algorithm.result().noise == about.get("noise")
     algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, asked))
     assert algorithm.evaluator.n_eval == about["evaluations"] + about["asked"]
     told = algorithm.opt[0]
     result = pickle.loads(pickle.dumps(algorithm)).run()
-    assert result.success and (result.F[0] <= told.f or not told.feas)
+    assert result.success and (result.F[0] <= told.f or not told.feas or result.noise)
     assert sum(phase.evaluations for phase in result.phases.values()) == about["budget"]
 
 
@@ -54,11 +55,13 @@ def test_nevergrad(path, index, about):
     (optimizer, pending), loss = opened(path)[index], getattr(support, about["objective"])
     constraints = [lambda x: 2 - x[0], lambda x: x[1] - 3] if about["violations"] else None
     assert (optimizer.recommend().loss, listed(optimizer.phases)) == (about["best"], about["phases"])
+    assert optimizer.noise == about.get("noise")
     for candidate in pending:
         optimizer.tell(candidate, loss(candidate.value), constraints and [g(candidate.value) for g in constraints])
     best = optimizer.minimize(loss, constraint_violation=constraints)
-    assert best.loss == loss(best.value) and all(g(best.value) <= 0 for g in constraints or ())
-    assert best.loss <= about["best"] or constraints
+    assert best.loss == pytest.approx(loss(best.value), rel=0, abs=about.get("noise") or 0)
+    assert all(g(best.value) <= 0 for g in constraints or ())
+    assert best.loss <= about["best"] or constraints or optimizer.noise
     assert optimizer.num_tell == about["budget"] and "external" not in optimizer.phases
 
 
