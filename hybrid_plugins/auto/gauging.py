@@ -31,4 +31,4 @@ class Gauging:
         return Batch(box.clip(X), "gauge")
 
     def tell(self, points: Points) -> None:
-        self.gauge.tell(self._results(points))
+        self.gauge.tell(self._results(points)[:, : len(self.gauge.y)])  # Nevergrad may reveal further constraints

@@ -13,6 +13,7 @@ from .stages.stage import Stage
 from .traits import Traits
 
 SERIAL = -1  # on its points, where a stage's have the stage's
+_HIDDEN = 1e-4  # times the first value: at a lower one, noise may show that was lost in the digits of that
 _FIRST = 100  # the evaluations before the first contest; then there is one whenever they have doubled
 _LATE = 0.6  # the progress from which only the last contest is held
 _EARLY_SHARE = 0.015  # of the evaluations so far, for each of the others
@@ -45,6 +46,7 @@ class Referee:
         self.traits, self.context, self.exactness = traits, traits.context, traits.exactness
         self.tested: Points | None = None  # the point whose repeat is out
         self.next_test = min(self.context.budget / 4, 3 * self.context.box.dim + 20)
+        self.first_size = math.nan  # of the first value that it has met
         self.nominees: dict[int, tuple[Key, list[Entry]]] = {}  # by stage, with its best result
         self.entries: list[Entry] = []  # those still in the contest, the leader first
         self.next_contest, self.until, self.is_final = float(_FIRST), 0.0, False
@@ -71,13 +73,18 @@ class Referee:
         best = self.context.best
         if best is None or best.cv[0] == math.inf:
             return None
+        if math.isnan(self.first_size):
+            self.first_size = abs(best.f[0])
         return self._contest(stages) if self.exactness.is_random else self._test(best)
 
     def _test(self, best: Points) -> Batch | None:
         """Two values can agree by chance, so it tests again as the run goes on."""
         context, exactness = self.context, self.exactness
         is_due = context.evaluations >= self.next_test or (exactness.step and exactness.is_random is None)
-        if context.is_noisy is not None or not is_due:
+        if not is_due:
+            return None
+        if context.is_noisy is not None or (exactness.is_exact and abs(best.f[0]) >= _HIDDEN * self.first_size):
+            self.next_test = 2 * context.evaluations
             return None
         self.tested, self.next_test = best, max(5 * context.evaluations, 2 * _FIRST)
         return Batch(best.X, "repeat")
@@ -116,15 +123,20 @@ class Referee:
 
     def tell(self, points: Points) -> None:
         if self.tested is not None:
-            (cv, f), (cv_again, f_again) = self.tested.key(), points.key()
-            agree = math.isclose(f, f_again, rel_tol=1e-12) and math.isclose(cv, cv_again, rel_tol=1e-12, abs_tol=1e-12)
-            self.exactness.is_random = cv_again < math.inf and not agree
+            self._compare(self.tested.key(), points.key())
             self.tested = None
             return
         self._add(points)
         self.entries = [entry for entry in self.entries if entry.results]
         if self.entries:
             self._judge()
+
+    def _compare(self, first: Key, again: Key) -> None:
+        """A failure is no noise, nor are the last digits, which can depend on the size of the batch."""
+        is_same = again == WORST or np.allclose(first, again, rtol=1e-10, atol=1e-10 * min(1.0, self.first_size))
+        self.exactness.is_random = not is_same
+        if not is_same:  # the descents so far took the noise for slope
+            self.exactness.is_exact, self.traits.settled = False, WORST
 
     def inject(self, points: Points) -> None:
         """Take spare or late repeats."""

@@ -52,7 +52,7 @@ class Schedule(Strategy):
 
     def ask(self) -> Batch:
         stage = self.stage
-        if not self.traits.exactness.is_exact:
+        if not self.traits.exactness.is_exact or self.context.evaluations >= self.referee.next_test:
             batch = self.referee.ask([*self.paused.values(), *([stage] if stage else [])])
             if batch is not None:
                 self.is_refereeing = True

@@ -34,9 +34,7 @@ class Traits:
         self.is_constrained = False  # whether an infeasible point has been met
         self.is_generous = False  # whether results have shown the bounds to be much too wide
         self.exactness = Exactness(context.is_noisy)
-        self.paid = Points(
-            np.empty((0, context.box.dim)), np.empty((0, 2))
-        )  # every result so far, if the budget is small
+        self.paid = Points.skipped(np.empty((0, context.box.dim)))  # every result so far, if the budget is small
         self.largest_batch = 0
         self.stages: dict[str, Record] = defaultdict(Record)
         self.scales = {kind.name: Record(spent=_HEAD_START * context.box.dim) for kind in (Scale, LogScale)}

@@ -2,7 +2,7 @@
 
 Over a short distance a smooth function is a parabola, so what a parabola leaves over is rounding or noise. The
 distance must be just long enough for rounded values to differ, so single points first find out where they do.
-Errors hide the slope at that distance, so one far point gives it.
+Noise hides the slope at that distance, so one far point bounds it.
 """
 
 from collections.abc import Callable
@@ -68,7 +68,8 @@ class Gauge:
             self._measure(Y)
             return
         slope = np.fmax(np.abs(Y[0] - self.y), self.noise) / _FAR
-        self.slope, self.has_far_point = np.where(self.is_rough & (slope < np.inf), slope, self.slope), True
+        # Errors inflate the near slope, and curvature the far one.
+        self.slope, self.has_far_point = np.where(self.is_rough, np.minimum(slope, self.slope), self.slope), True
 
     def _measure(self, Y: Floats) -> None:
         self.is_open &= np.isfinite(Y).all(axis=0)

@@ -43,8 +43,13 @@ def test_other_flaws(flawed):
     assert all(result.noise is None and "rounded or rough" in result.message for result in results)
 
 
+def test_a_good_guess_in_generous_bounds():
+    problem = Recorded(lambda x: printed(1 + rosen(x)), 3, -900.0, 900.0)
+    assert rosen(minimize(problem, AutoHybrid(x0=[0.5, 0.5, 0.5]), ("n_eval", 400), seed=1).X) < 1e-3
+
+
 def test_exact_values_cost_two_evaluations_to_tell():
-    result = minimize(Recorded(), AutoHybrid(), ("n_eval", 2000), seed=1)
+    result = minimize(Recorded(lambda x: 1 + bowl(x)), AutoHybrid(), ("n_eval", 2000), seed=1)
     assert result.phases["gauge"].evaluations == 2 and "repeat" not in result.phases and "rough" not in result.message
 
 

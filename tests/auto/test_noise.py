@@ -64,6 +64,18 @@ def test_it_finds_out_on_any_budget(budget):
     assert noisy.noise > 0 and bowl(noisy.X) < 1 and plain.noise is None and plain.F[0] == bowl(plain.X)
 
 
+def test_noise_that_the_first_huge_values_hide():
+    rng = np.random.default_rng(0)
+    result = run(Recorded(lambda x: bowl(x) ** 10 + rng.normal(0, 0.1), xl=-50.0, xu=50.0), 2000)
+    assert result.noise == pytest.approx(0.1, rel=0.4) and bowl(result.X) ** 10 < 0.1
+
+
+def test_last_digits_that_depend_on_the_batch_are_not_noise():
+    problem = Recorded(lambda x: bowl(x + 1e-16 * (len(problem.X) % 7)))
+    result = run(problem, 3000)
+    assert result.noise is None and result.F[0] == min(problem.values) and result.phases["repeat"].evaluations < 5
+
+
 def test_failures_are_not_noise():
     rng = np.random.default_rng(0)
     assert run(Recorded(lambda x: np.nan if rng.random() < 0.3 else bowl(x)), 300).noise is None
