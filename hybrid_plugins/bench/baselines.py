@@ -16,10 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from .._extras import require
+from .genetic import suited_ga
 from .meter import Meter
+from .spaces import NevergradSpace, optuna_space
 
 Runner = Callable[[Meter, int], None]
 Options = dict[str, Any]
@@ -60,11 +63,12 @@ def known(name: str, names: Iterable[str], prefix: str = "") -> str:
     return name
 
 
-def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int) -> None:
+def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | None = None) -> None:
+    """`view` stands for the meter, where the algorithm has variables of its own."""
     limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
     algorithm, before = copy.deepcopy(algorithm), meter.seen
     try:
-        minimize(meter, algorithm, limit, seed=seed, copy_algorithm=False)
+        minimize(view or meter, algorithm, limit, seed=seed, copy_algorithm=False)
     finally:
         if meter.is_noisy and algorithm.opt is not None:
             meter.recommend(algorithm.opt[0].X, before)
@@ -81,7 +85,13 @@ def pymoo(name: str, options: Options) -> Runner:
         for key, value in inspect.getmembers(module, inspect.isclass):
             if issubclass(value, Algorithm) and value.__module__ == module.__name__:
                 classes[key] = value
-    return partial(run_pymoo, classes[known(name, classes, "pymoo:")](**options))
+    algorithm = classes[known(name, classes, "pymoo:")](**options)
+    return partial(_run_ga, options) if name == "GA" else partial(run_pymoo, algorithm)
+
+
+def _run_ga(options: Options, meter: Meter, seed: int) -> None:
+    view, algorithm = suited_ga(meter, options)
+    run_pymoo(algorithm, meter, seed, view)
 
 
 def nevergrad(name: str, options: Options) -> Runner:
@@ -92,19 +102,18 @@ def nevergrad(name: str, options: Options) -> Runner:
         raise ValueError(f"ng:{name} takes no parameters: a Nevergrad registry name is already configured")
 
     def run(meter: Meter, seed: int) -> None:
-        # Nevergrad starts at its initial value. The default, the centre of the box, would be a free hit on
-        # unshifted functions, so it starts at a random point like the others.
-        parametrization = ng.p.Array(init=np.random.default_rng(seed).random(meter.box.dim), lower=0.0, upper=1.0)
+        space = NevergradSpace(meter.box, seed)
+        parametrization = space.parametrization
         parametrization.random_state = np.random.RandomState(seed)
         parametrization.function.deterministic = not meter.is_noisy
         optimizer, before = factory(parametrization, budget=meter.horizon), meter.seen
         try:
             for _ in range(meter.horizon):
                 candidate = optimizer.ask()
-                optimizer.tell(candidate, _value_at(meter, candidate.value))
+                optimizer.tell(candidate, float(meter.values(space.point(candidate.value)[None])[0]))
         finally:
             if meter.is_noisy:
-                meter.recommend(_from_unit(meter, optimizer.recommend().value), before)
+                meter.recommend(space.point(optimizer.recommend().value), before)
 
     return run
 
@@ -116,21 +125,38 @@ def cma(name: str, options: Options) -> Runner:
     def run(meter: Meter, seed: int) -> None:
         rng = np.random.default_rng(seed)
 
+        # pycma takes integers in their own units, and keeps their deviations up.
+        integers = np.flatnonzero(meter.box.grid.integer)
+        lower, widths = np.where(meter.box.grid.integer, meter.box.lower, 0.0), np.ones(meter.box.dim)
+        widths[integers] = meter.box.scale[integers]
+
         def start() -> NDArray[Any]:
-            return rng.uniform(0.1, 0.9, meter.box.dim)
+            return lower + widths * rng.uniform(0.1, 0.9, meter.box.dim)
+
+        def in_box(U: NDArray[Any]) -> Any:
+            return np.where(meter.box.grid.integer, U, meter.box.lower + U * meter.box.scale)
 
         def recommend(es: Any) -> None:
             """Under noise pycma advises the mean. Its own restarts count as restarts."""
             if meter.is_noisy and es.best.f <= meter.seen:
-                meter.recommend(_from_unit(meter, es.result.xfavorite), np.inf)
+                meter.recommend(in_box(es.result.xfavorite), np.inf)
 
         def values(U: list[NDArray[Any]]) -> list[float]:
-            return meter.values(_from_unit(meter, np.array(U))).tolist()
+            return meter.values(in_box(np.array(U))).tolist()
 
         settings = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options}
+        if len(integers):
+            bounds = [lower.tolist(), (lower + widths).tolist()]
+            settings = {
+                **settings,
+                "bounds": bounds,
+                "integer_variables": integers.tolist(),
+                "CMA_stds": widths,
+                **options,
+            }
         common = {"restarts": 9, "callback": recommend}
         if name == "LQ":
-            library.fmin_lq_surr2(partial(_value_at, meter), start, 0.2, settings, **common)
+            library.fmin_lq_surr2(lambda u: values([u])[0], start, 0.2, settings, **common)
         else:
             library.fmin2(None, start, 0.2, settings, parallel_objective=values, bipop=name == "BIPOP", **common)
 
@@ -145,10 +171,10 @@ def optuna(name: str, options: Options) -> Runner:
     def run(meter: Meter, seed: int) -> None:
         library.logging.set_verbosity(library.logging.ERROR)
         study = library.create_study(sampler=library.samplers.TPESampler(**{"seed": seed, **options}))
-        space = {f"x{i}": library.distributions.FloatDistribution(0.0, 1.0) for i in range(meter.box.dim)}
+        space = optuna_space(meter.box)
         for _ in range(meter.horizon):
             trial = study.ask(space)
-            study.tell(trial, _value_at(meter, np.array([trial.params[key] for key in space])))
+            study.tell(trial, float(meter.values(np.array([[trial.params[key] for key in space]]))[0]))
 
     return run
 
@@ -166,11 +192,3 @@ def minionpy(name: str, options: Options) -> Runner:
         ).optimize()
 
     return run
-
-
-def _from_unit(meter: Meter, U: NDArray[Any]) -> Any:
-    return meter.box.lower + U * meter.box.scale
-
-
-def _value_at(meter: Meter, u: NDArray[Any]) -> float:
-    return float(meter.values(_from_unit(meter, u[None]))[0])

@@ -23,7 +23,9 @@ from ..problems.designs import Design
 from ..problems.fits import Fit
 from ..problems.inexact import Float32, Inexact, Noisy, Printed
 from ..problems.particles import LennardJones, Thomson
-from ..problems.suites import ConstrainedBBOB, WideBBOB
+from ..problems.suites import PBO, ConstrainedBBOB, MixedBBOB, WideBBOB
+from ..problems.tours import Tour
+from ..problems.tuning import Tuning
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ SUITES = {
     "designs": Suite(Design.FUNCTIONS, lambda f, *_: Design(f)),
     "wide": _with_instances(WideBBOB, 5),
     "fits": Suite(range(1, 19), _fit, has_instances=True),
+    "pbo": _with_instances(PBO, 64),
+    "bbob-mixint": _with_instances(MixedBBOB, 10),
+    "tuning": _with_instances(Tuning, 6),
+    "tours": _with_instances(Tour, 50),
     "gear-train": Suite([1], lambda *_: GearTrain()),
     "taillard": Suite(range(1, 121), lambda f, *_: BlockingFlowShop.taillard(f)),
 }
@@ -87,7 +93,7 @@ class Case:
 
     def problem(self, seed: int) -> Problem:
         problem = self.build(seed)
-        return RandomKeys(problem) if isinstance(problem, BlockingFlowShop) else problem
+        return RandomKeys(problem) if isinstance(problem, BlockingFlowShop | Tour) else problem
 
     def describe(self) -> dict[str, Any]:
         """Return what is stored about the problem. Its `digest` tells a changed one from the original."""

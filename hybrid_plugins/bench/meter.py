@@ -37,6 +37,7 @@ class Meter(Problem):
         self.n_var, self.xl, self.xu = problem.n_var, problem.xl, problem.xu
         if hasattr(problem, "vars"):
             self.vars = problem.vars
+        self.is_order = getattr(problem, "is_order", False)
         self.problem, self.evaluations, self.seconds, self.target = problem, evaluations, seconds, target
         # Contestants outside pymoo see every problem as this box of real numbers.
         self.variables = Variables(problem)

@@ -12,6 +12,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from ..operators.bounds import clip
 from ..operators.types import Floats
 from ..search.box import Box
+from ..search.grid import Grid
 
 
 class Variables:
@@ -24,6 +25,7 @@ class Variables:
     def __init__(self, problem: Problem, rounded: bool = False) -> None:
         self.vars: dict[str, Any] | None = getattr(problem, "vars", None)
         self.dtype: Any = float
+        self.is_order = bool(getattr(problem, "is_order", False))
         if self.vars is None:
             self.dtype = _dtype(problem.vtype, rounded)
             lower, upper = _array_bounds(problem, self.dtype is bool)
@@ -54,7 +56,12 @@ class Variables:
         if not len(self.free):  # a search needs a variable, so it gets one that means nothing
             return Box(np.zeros(1), np.ones(1), np.ones(1, dtype=bool))
         margin = 0.5 * self.integer
-        return Box((self.lower - margin)[self.free], (self.upper + margin)[self.free], self.integer[self.free])
+        lower, upper = (self.lower - margin)[self.free], (self.upper + margin)[self.free]
+        return Box(lower, upper, self.integer[self.free], grid=self.grid())
+
+    def grid(self) -> Grid:
+        unordered = [isinstance(var, Choice) for var in self.vars.values()] if self.vars else [False] * len(self.names)
+        return Grid(self.integer[self.free], np.array(unordered)[self.free], is_order=self.is_order)
 
     def decode(self, points: Floats) -> NDArray[Any]:
         """Return the problem's X for points of the search, in memory of its own."""

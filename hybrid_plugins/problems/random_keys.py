@@ -14,6 +14,8 @@ class RandomKeys(Problem):
     ``decode(result.X)`` gives the best permutation.
     """
 
+    is_order = True  # tells the algorithms that only the order of the variables counts
+
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem, Problem) or problem.n_var < 1:
             raise ValueError(f"RandomKeys needs a pymoo problem with n_var set, got {type(problem).__name__}")
@@ -32,6 +34,12 @@ class RandomKeys(Problem):
     def decode(keys: ArrayLike) -> NDArray[np.intp]:
         """Return the permutation of one vector of keys, or of each row. Ties keep index order."""
         return np.argsort(-np.asarray(keys, dtype=float), axis=-1, kind="stable")
+
+    @staticmethod
+    def encode(order: ArrayLike) -> NDArray[np.float64]:
+        """Return keys that decode to a permutation, or to each row's."""
+        places = np.argsort(order, axis=-1)
+        return 1 - (places + 0.5) / places.shape[-1]
 
     def name(self) -> str:
         return str(self.problem.name())

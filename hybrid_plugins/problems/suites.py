@@ -1,5 +1,6 @@
-"""The CEC and BBOB suites, evaluated by the compiled code of minionpy, pygmo, ioh and COCO."""
+"""The CEC, BBOB and PBO suites, evaluated by the compiled code of minionpy, pygmo, ioh and COCO."""
 
+import math
 import os
 import tempfile
 from functools import cached_property
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pymoo.core.variable import Integer, Real
 
 from .. import _checks as check
 from .._extras import require
@@ -112,25 +114,46 @@ class WideBBOB(BBOB):
         return super()._values(np.log10(X))
 
 
-class ConstrainedBBOB(_Compiled):
-    """Function 1 to 54 of COCO's bbob-constrained: nine objectives, each with six sets of constraints."""
+class PBO(_Compiled):
+    """A pseudo-Boolean problem from ioh, negated. Left out are 18, 24 and 25, for which it has no true optimum.
 
-    FUNCTIONS = tuple(range(1, 55))
+    An instance inverts random bits, and an even one also shuffles them. ioh's own instances would shift the values.
+    """
 
-    def __init__(self, function: int, n_var: int = 10, instance: int = 1) -> None:
+    FUNCTIONS = (*range(1, 18), *range(19, 24))
+
+    def __init__(self, function: int, n_var: int = 64, instance: int = 1) -> None:
+        self.function = check.one_of("function", function, self.FUNCTIONS)
+        self.n_var = check.integer("the dimension of PBO", n_var, 16)
+        if math.isqrt(n_var) ** 2 != n_var:
+            raise ValueError(f"the dimension of PBO must be a square, such as 64 or 100, got {n_var}")
+        rng = np.random.default_rng([function, check.integer("instance", instance, 1)])
+        self.inverted = rng.random(n_var) < 0.5
+        self.order = np.arange(n_var) if instance % 2 else rng.permutation(n_var)
+        super().__init__(f"pbo-f{function}-d{n_var}", -self._native.optimum.y, n_var=n_var, xl=0, xu=1, vtype=bool)
+
+    def _load(self) -> Any:
+        ioh = require("ioh")
+        return ioh.get_problem(self.function, 1, self.n_var, ioh.ProblemClass.PBO)
+
+    def _values(self, X: NDArray[Any]) -> ArrayLike:
+        return np.negative(super()._values(((X > 0.5) ^ self.inverted)[:, self.order].astype(int)))
+
+
+class _COCO(_Compiled):
+    SUITE: str
+    DIMENSIONS: tuple[int, ...]
+
+    def _choose(self, function: int, n_var: int, instance: int) -> str:
+        """Check the arguments, and return the problem's name."""
         self.function = check.one_of("function", function, self.FUNCTIONS)
         self.instance = check.integer("instance", instance, 1)
-        self.n_var = check.one_of("the dimension of bbob-constrained", n_var, (2, 3, 5, 10, 20, 40))
-        name, constraints = f"bbob-constrained-f{function}-d{n_var}", self._native.number_of_constraints
-        super().__init__(name, None, n_var=n_var, n_ieq_constr=constraints, xl=-5.0, xu=5.0)
+        self.n_var = check.one_of(f"the dimension of {self.SUITE}", n_var, self.DIMENSIONS)
+        return f"{self.SUITE}-f{function}-d{n_var}"
 
     def _load(self) -> Any:
         options = f"dimensions: {self.n_var} function_indices: {self.function}"
-        return require("cocoex").Suite("bbob-constrained", f"instances: {self.instance}", options)[0]
-
-    def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = np.array([self._native(x) for x in X])
-        out["G"] = np.array([self._native.constraint(x) for x in X])
+        return require("cocoex").Suite(self.SUITE, f"instances: {self.instance}", options)[0]
 
     @cached_property
     def optimum(self) -> float:  # type: ignore[override]
@@ -143,3 +166,34 @@ class ConstrainedBBOB(_Compiled):
                 return float(self._native(np.loadtxt("._bbob_problem_best_parameter.txt")))
             finally:
                 os.chdir(before)
+
+
+class MixedBBOB(_COCO):
+    """Function 1 to 24 of COCO's bbob-mixint. Four fifths of the variables are integers, with 2 to 16 values."""
+
+    SUITE, FUNCTIONS, DIMENSIONS = "bbob-mixint", tuple(range(1, 25)), (5, 10, 20, 40, 80, 160)
+
+    def __init__(self, function: int, n_var: int = 10, instance: int = 1) -> None:
+        name, native = self._choose(function, n_var, instance), self._native
+        variables = {}
+        for i, (lower, upper) in enumerate(zip(native.lower_bounds, native.upper_bounds, strict=True)):
+            is_integer = i < native.number_of_integer_variables
+            variables[f"x{i}"] = Integer(bounds=(int(lower), int(upper))) if is_integer else Real(bounds=(lower, upper))
+        super().__init__(name, None, vars=variables)
+
+    def _values(self, X: NDArray[Any]) -> ArrayLike:
+        return [self._native([row[name] for name in self.vars]) for row in X]
+
+
+class ConstrainedBBOB(_COCO):
+    """Function 1 to 54 of COCO's bbob-constrained: nine objectives, each with six sets of constraints."""
+
+    SUITE, FUNCTIONS, DIMENSIONS = "bbob-constrained", tuple(range(1, 55)), (2, 3, 5, 10, 20, 40)
+
+    def __init__(self, function: int, n_var: int = 10, instance: int = 1) -> None:
+        name = self._choose(function, n_var, instance)
+        super().__init__(name, None, n_var=n_var, n_ieq_constr=self._native.number_of_constraints, xl=-5.0, xu=5.0)
+
+    def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = np.array([self._native(x) for x in X])
+        out["G"] = np.array([self._native.constraint(x) for x in X])

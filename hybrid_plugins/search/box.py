@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from ..operators.bounds import clip
 from ..operators.types import Floats, Mask
+from .grid import Grid
 
 # Stands for a missing bound: beyond any real use, and its square is still finite.
 FAR = 1e150
@@ -15,11 +16,17 @@ class Box:
 
     Samples come from the region [low, high], which is the whole box unless a bound is missing.
     `scale` is the region's first width: methods that measure lengths divide by it. A `discrete`
-    variable is searched as a real one, which the host rounds.
+    variable is searched as a real one, which the host rounds; `grid` says more about those.
     """
 
     def __init__(
-        self, lower: Floats, upper: Floats, discrete: Mask, low: Floats | None = None, high: Floats | None = None
+        self,
+        lower: Floats,
+        upper: Floats,
+        discrete: Mask,
+        low: Floats | None = None,
+        high: Floats | None = None,
+        grid: Grid | None = None,
     ) -> None:
         self.lower, self.upper = np.nan_to_num(lower, neginf=-FAR), np.nan_to_num(upper, posinf=FAR)
         self.low = self.lower if low is None else self.clip(low)
@@ -28,6 +35,7 @@ class Box:
         self.common = float(self.lower.max()), float(self.upper.min())
         self.dim = len(lower)
         self.continuous = np.flatnonzero(~discrete)
+        self.grid = grid or Grid.plain(discrete)
         self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
 
     def clip(self, X: Floats) -> Floats:

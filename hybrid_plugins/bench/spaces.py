@@ -1,0 +1,57 @@
+"""A box as Nevergrad and Optuna describe one, so that they too know which variables are integers or choices."""
+
+from typing import Any
+
+import numpy as np
+
+from .._extras import require
+from ..operators.types import Floats
+from ..search.box import Box
+
+
+def _values(box: Box, column: int) -> range:
+    return range(round(box.lower[column] + 0.5), round(box.upper[column] + 0.5))
+
+
+class NevergradSpace:
+    """Nevergrad starts at its initial value. The default, the centre of the box, would be a free hit on unshifted
+    functions, so it starts at a random point like the others.
+    """
+
+    def __init__(self, box: Box, seed: int) -> None:
+        import nevergrad as ng
+
+        self.box, unit = box, np.random.default_rng(seed).random(box.dim)
+        start, self.is_real = np.rint(box.lower + unit * box.scale).astype(int), not box.grid.integer.any()
+        self.is_bits = bool(box.grid.integer.all() and (box.lower == -0.5).all() and (box.upper == 1.5).all())
+        if self.is_real:
+            self.parametrization = ng.p.Array(init=unit, lower=0.0, upper=1.0)
+        elif self.is_bits:  # its discrete optimizers work only from the default, where all options are near
+            self.parametrization = ng.p.TransitionChoice(2, repetitions=box.dim)
+        else:
+            parts = []
+            for i in range(box.dim):
+                if box.grid.unordered[i]:
+                    parts.append(ng.p.Choice(_values(box, i)))
+                elif box.grid.integer[i]:
+                    values = _values(box, i)
+                    parts.append(ng.p.Scalar(start[i], lower=values[0], upper=values[-1]).set_integer_casting())
+                else:
+                    lower, upper = box.lower[i], box.upper[i]
+                    parts.append(ng.p.Scalar(lower + unit[i] * box.scale[i], lower=lower, upper=upper))
+            self.parametrization = ng.p.Tuple(*parts)
+
+    def point(self, value: Any) -> Floats:
+        return self.box.lower + value * self.box.scale if self.is_real else np.array(value, dtype=float)
+
+
+def optuna_space(box: Box) -> dict[str, Any]:
+    kinds, space = require("optuna").distributions, {}
+    for i in range(box.dim):
+        if box.grid.unordered[i]:
+            space[f"x{i}"] = kinds.CategoricalDistribution(_values(box, i))
+        elif box.grid.integer[i]:
+            space[f"x{i}"] = kinds.IntDistribution(_values(box, i)[0], _values(box, i)[-1])
+        else:
+            space[f"x{i}"] = kinds.FloatDistribution(box.lower[i], box.upper[i])
+    return space

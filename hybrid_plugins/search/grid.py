@@ -1,0 +1,37 @@
+"""What the discrete variables of a box mean."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.types import Floats, Indices, Mask
+
+
+class Branch(NamedTuple):
+    """Variables that the objective sees only while one of the `choices` has the value `option`."""
+
+    choices: Indices
+    option: int
+    columns: Indices
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A discrete variable that is not `integer` stands for one on another scale, such as the exponent of an integer."""
+
+    integer: Mask  # the host rounds these; their box reaches half a step beyond their first and last values
+    unordered: Mask  # those of them whose values are only labels
+    branches: tuple[Branch, ...] = ()
+    is_order: bool = False  # whether the variables are keys in [0, 1], of which only the order counts
+
+    @classmethod
+    def plain(cls, integer: Mask) -> "Grid":
+        return cls(integer, np.zeros(len(integer), dtype=bool))
+
+    def active(self, X: Floats) -> Mask:
+        """Return which variables of each row the objective sees."""
+        active = np.ones(X.shape, dtype=bool)
+        for choices, option, columns in self.branches:
+            active[:, columns] &= (np.abs(X[:, choices] - option) <= 0.5).any(axis=1, keepdims=True)
+        return active
