@@ -1,5 +1,6 @@
 """Objectives that record their calls, and one way to run an algorithm in either host."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -97,3 +98,15 @@ def step(optimizer, f, times=1):
     for _ in range(times):
         candidate = optimizer.ask()
         optimizer.tell(candidate, f(*candidate.args, **candidate.kwargs))
+
+
+def serve(optimizer, f):
+    """Keep all workers busy, with results out of order, and return the values that were tried."""
+    out, tried = deque(), []
+    while optimizer.num_tell < optimizer.budget:
+        while len(out) < optimizer.num_workers and optimizer.num_ask < optimizer.budget:
+            out.append(optimizer.ask())
+        out.rotate(optimizer.num_tell % 3)
+        tried.append(out[0].value)
+        optimizer.tell(out.popleft(), f(tried[-1]))
+    return tried

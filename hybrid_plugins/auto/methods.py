@@ -30,12 +30,16 @@ def descent(traits: Traits, scale: Scale, point: Points, rival: float, reach: fl
         sqp = partial(SQP, rival=rival, reach=4 * reach, evaluations=traits.left, step=step, noise=noise)
         return ConstrainedPolish(context, point, sqp, "sqp")
     if uses_model(traits, point):
-        paid = scale.seen(traits.paid)
-        known: dict[str, Any] = {"X": paid.X / context.box.scale, "F": np.where(paid.cv > 0, np.inf, paid.f)}
+        paid, box = scale.seen(traits.paid), context.box
+        differs = np.delete(box.snap(paid.X) != box.snap(point.X), box.continuous, axis=1).any(axis=1)
+        X, F = (paid.X / box.scale).take(box.continuous, axis=1), np.where(differs | (paid.cv > 0), np.inf, paid.f)
+        known: dict[str, Any] = {"X": X, "F": F}
         known |= {"rng": context.rng, "workers": context.workers, "evaluations": traits.left}
         model = partial(TrustRegion, **known, reach=3 * reach, rival=rival, noise=noise)
         return Polish(context, point, model, "model")
-    options: dict[str, Any] = {"rival": rival, "reach": reach, "ahead": context.workers >= max(3, context.box.dim / 3)}
+    # Under noise, idle workers do more good in the CMA-ES that runs beside it.
+    ahead = context.workers >= max(3, context.box.dim / 3) and not traits.exactness.is_random
+    options: dict[str, Any] = {"rival": rival, "reach": reach, "ahead": ahead}
     if step and not point.cv[0] and noise(point.f[0]):
         return Polish(context, point, partial(CoarseProbe, noise=noise, step=step, **options), "bfgs")
     return Polish(context, point, partial(Probe, **options), "bfgs")

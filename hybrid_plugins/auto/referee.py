@@ -80,8 +80,8 @@ class Referee:
     def _test(self, best: Points) -> Batch | None:
         """Two values can agree by chance, so it tests again as the run goes on."""
         context, exactness = self.context, self.exactness
-        is_due = context.evaluations >= self.next_test or (exactness.step and exactness.is_random is None)
-        if not is_due:
+        is_urgent = exactness.is_random is None and (exactness.step or self.traits.has_tried_all)
+        if context.evaluations < self.next_test and not is_urgent:
             return None
         if context.is_noisy is not None or (exactness.is_exact and abs(best.f[0]) >= _HIDDEN * self.first_size):
             self.next_test = 2 * context.evaluations

@@ -9,7 +9,7 @@ from ..operators.warp import Warp
 from ..search.box import Box
 from ..search.points import Points
 
-_WIDE_RATIO = 30  # of a variable's largest size to its least
+_WIDE_RATIO, _SPANNING_RATIO = 30, 500  # of a variable's largest size to its least
 # A logarithmic scale gives more room to small sizes. Where both signs are allowed that could be a bias toward the
 # centre, so it takes a bound this large, which nobody writes for a quantity that is known to be of that size.
 _WIDE_BOUND = 1e3
@@ -27,6 +27,12 @@ def wide_variables(box: Box) -> Indices:
     least, largest = _sizes(box)
     is_wide = np.where((box.low < 0) & (box.high > 0), largest >= _WIDE_BOUND, largest > _WIDE_RATIO * least)
     return box.continuous[is_wide[box.continuous]]
+
+
+def spanning_variables(box: Box) -> Indices:
+    """Return the continuous variables whose bounds, such as [1e-5, 0.1], are only written for a logarithmic scale."""
+    least, largest = _sizes(box)
+    return box.continuous[((least > 0) & (largest > _SPANNING_RATIO * least))[box.continuous]]
 
 
 class Scale:
@@ -68,14 +74,15 @@ class LogScale(Scale):
 
     name = "log"
 
-    def __init__(self, box: Box, point: Points | None = None) -> None:
+    def __init__(self, box: Box, point: Points | None = None, columns: Indices | None = None) -> None:
         super().__init__(box)
+        self.wide = self.wide if columns is None else columns
         least, largest = _sizes(box)
         sizes = np.zeros(box.dim) if point is None else np.abs(point.X[0])
         knees = np.where(sizes > 0, np.maximum(_KNEE * sizes, 1e-30 * largest), _KNEE_AT_ZERO * largest)
         self.warp = Warp(self.wide, np.where(least > 0, least, knees)[self.wide])
         lower, upper, low, high = self.warp.forward(np.array([box.lower, box.upper, box.low, box.high]))
-        self.box = Box(lower, upper, ~np.isin(np.arange(box.dim), box.continuous), low, high)
+        self.box = Box(lower, upper, ~np.isin(np.arange(box.dim), box.continuous), low, high, box.grid)
 
     @staticmethod
     def sample(box: Box, rng: Generator, n: int) -> Floats:

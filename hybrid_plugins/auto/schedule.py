@@ -7,7 +7,7 @@ import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy
-from .records import most_deserving
+from .records import WORST, most_deserving
 from .referee import SERIAL, Referee
 from .stages.stage import NOW, Stage
 from .traits import Traits
@@ -20,7 +20,8 @@ class Schedule(Strategy):
     """
 
     def __init__(self, context: Context, kinds: Sequence[type[Stage]]) -> None:
-        self.context, self.kinds, self.traits = context, kinds, Traits(context)
+        self.context, self.traits = context, Traits(context)
+        self.kinds = [kind for kind in kinds if kind.suits(self.traits)]
         self.size = self.traits.sample_size
         self.referee = Referee(self.traits)
         self.is_refereeing = False  # whether the batch that is out is the referee's
@@ -42,6 +43,11 @@ class Schedule(Strategy):
         return traits.is_confirmed and all(traits.stages[kind.name].runs for kind in self.kinds if kind.is_global)
 
     @property
+    def is_exhausted(self) -> bool:
+        traits, best = self.traits, self.context.best
+        return traits.has_tried_all and (traits.exactness.is_random is False or best is None or best.key() == WORST)
+
+    @property
     def findings(self) -> list[str]:
         noise = [f"the values are noisy, with a deviation of about {self.belief.noise:.2g}"] if self.belief else []
         return noise + self.traits.findings
@@ -59,9 +65,17 @@ class Schedule(Strategy):
                 return batch
         if stage is not None and self.context.progress >= self.deadline:
             self.paused[stage.name], stage = stage, None
-        while stage is None or (batch := stage.ask()) is None:
-            stage = self._next_stage()
-        return _signed(batch, stage)
+        while True:
+            while stage is None or (batch := stage.ask()) is None:
+                stage = self._next_stage()
+            batch, memory = _signed(batch, stage), self.traits.memory
+            if memory is None:
+                return batch
+            if (new := memory.sift(batch, keeps_all=bool(self.traits.exactness.is_random))) is not None:
+                return new
+            stage.tell(memory.complete(None))
+            if memory.is_barren:
+                stage = None
 
     def tell(self, points: Points) -> bool:
         if self.is_refereeing:
@@ -70,12 +84,15 @@ class Schedule(Strategy):
             return self.referee.is_final
         assert self.stage is not None
         self.traits.observe(points)
+        if self.traits.memory is not None:
+            told, points = points, self.traits.memory.complete(points)
+            self.traits.memory.add(told)
         return self.stage.tell(points)
 
     def spare(self, n: int) -> Batch:
         if self.is_refereeing and self.referee.is_final:
             return self.referee.repeats(n)
-        kind = next(kind for kind in self.kinds if kind.fills_in)
+        kind = next(kind for kind in reversed(self.kinds) if kind.fills_in)
         stage = self.stage
         if stage is None or (batch := stage.spare(n)) is None:
             stage = self.paused.get(kind.name)
@@ -84,6 +101,8 @@ class Schedule(Strategy):
         return _signed(batch, stage)
 
     def inject(self, points: Points, notes: Notes) -> None:
+        if self.traits.memory is not None:
+            self.traits.memory.add(points)
         if not notes:
             self.traits.add_given(points)
             return

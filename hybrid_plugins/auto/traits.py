@@ -9,12 +9,14 @@ from ..operators.types import Floats
 from ..search.points import Points
 from ..search.protocol import Context
 from .exactness import Exactness
+from .memory import Memory
 from .records import WORST, Key, Record, most_deserving
 from .scale import LogScale, Scale, wide_variables
 
 _POLISH = 10  # evaluations per variable that are kept for polishing a population's result: 2% to 20% of the run
 _CHOICE = 0.03  # the share of the run that is kept for choosing the result under noise
 _FEW, _FEW_PER_VARIABLE, _MOST_MODELLED = 300, 30, 50  # evaluations, and variables: where a model beats gradients
+_TUNED_BUDGET, _MOST_TUNED = 500, 20  # the same for Bayesian optimisation, with discrete variables
 _SMALL = 0.03  # of its range: a variable below this is better searched by its logarithm
 _LARGE = 0.1  # of its range: if all wide variables are above this, their bounds are tight enough
 _DOUBTED = 0.15  # the claim of the logarithmic scale while nothing speaks for it
@@ -25,7 +27,13 @@ class Traits:
     """Budget, workers, variables and constraints are given, in `context`. The rest is learned."""
 
     def __init__(self, context: Context) -> None:
-        self.context = context
+        self.context, box = context, context.box
+        self.discrete = box.dim if box.grid.is_order else box.dim - len(box.continuous)
+        is_label = box.grid.unordered | (box.grid.integer & (box.upper - box.lower <= 2)) | box.grid.is_order
+        self.ordered = int((~is_label).sum())  # the variables that have more than two values in an order
+        is_small = context.budget <= _TUNED_BUDGET and box.dim <= _MOST_TUNED and not box.grid.is_order
+        self.is_tuning = self.is_mixed and is_small
+        self.memory = Memory(box) if self.discrete else None
         self.sample_size = max(2, min(context.box.dim, int(context.budget // 20)))
         if self.is_expensive and context.constraints is None:  # enough for a first model
             self.sample_size = max(2, min(context.box.dim + 2, int(context.budget // 2)))
@@ -39,6 +47,7 @@ class Traits:
         self.stages: dict[str, Record] = defaultdict(Record)
         self.scales = {kind.name: Record(spent=_HEAD_START * context.box.dim) for kind in (Scale, LogScale)}
         self.settled: Key = WORST  # the best result that a descent has ended at
+        self.walked: Key = WORST  # the best result that a walk has ended at
         self.unfinished: Key = WORST  # the best result of a population that is to go on
         self.leader: Points | None = None  # the best result of a stage
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
@@ -61,7 +70,7 @@ class Traits:
     @property
     def last_call(self) -> float:
         """The progress at which a population stops, so that its result can be polished."""
-        needed = _POLISH * len(self.context.box.continuous) / max(self.context.budget, 1)
+        needed = _POLISH * (self.context.box.dim - self.discrete) / max(self.context.budget, 1)
         return self.last_choice - min(max(needed, 0.02), 0.2)
 
     @property
@@ -69,12 +78,12 @@ class Traits:
         """Whether the budget is so small that a model of all points so far is worth its time."""
         context, dim = self.context, self.context.box.dim
         is_small = context.budget <= max(_FEW, _FEW_PER_VARIABLE * dim) and dim <= _MOST_MODELLED
-        return is_small and not (self.is_mixed or context.has_gradients)
+        return self.is_tuning if self.is_mixed else is_small and not context.has_gradients
 
     @property
     def can_descend(self) -> bool:
         """Whether there is a variable to move, and the budget left for a few gradients."""
-        variables = len(self.context.box.continuous)
+        variables = self.context.box.dim - self.discrete
         return variables > 0 and (self.left >= 3 * variables or self.context.has_gradients or self.is_expensive)
 
     @property
@@ -85,7 +94,17 @@ class Traits:
 
     @property
     def is_mixed(self) -> bool:
-        return len(self.context.box.continuous) < self.context.box.dim
+        return self.discrete > 0
+
+    @property
+    def has_tried_all(self) -> bool:
+        return self.memory is not None and self.memory.is_full
+
+    @property
+    def is_early(self) -> bool:
+        """Whether the best point is that of a population on its way, which would soon leave a polished one behind."""
+        best = self.context.best
+        return best is not None and best.key() == self.unfinished and self.context.progress < self.last_call
 
     @property
     def is_confirmed(self) -> bool:

@@ -1,7 +1,7 @@
 """Everything that older checkpoints need: the names that are gone, and a step from each format to the next.
 
-AutoHybrid's insides are not translated. Their classes load as `Retired`, and the run goes on under a new schedule
-that takes over the population. So to change them, list the names that go, and call `_hand_over` from a new step.
+AutoHybrid's insides are translated only where that is easy. Otherwise their classes load as `Retired`, and the run goes
+on under a new schedule that takes over the population. Only the last step may make that, as it needs today's state.
 """
 
 import sys
@@ -14,6 +14,7 @@ import wrapt
 from ..auto.schedule import Schedule
 from ..auto.stages import STAGES
 from ..auto.stages.handover import HandoverStage
+from ..auto.traits import Traits
 from ..search.points import Points
 from ..search.search import Search
 from .pymoo_constraints import Constraints
@@ -44,40 +45,54 @@ for _name in _RETIRED:
     wrapt.register_post_import_hook(_add_retired, _name)
 
 
-def _hand_over(search: Search, population: Points | None, given: Points | None, serial: int) -> None:
-    """Replace the strategy by a new schedule. Late points of stages up to `serial` only count for the best."""
+def _hand_over(search: Search, given: Points | None) -> None:
+    """Replace the strategy by a new schedule. Late points of the old one's stages only count for the best."""
+    old: Any = search.strategy
     search.strategy = schedule = Schedule(search.context, STAGES)
-    schedule.serial, schedule.began = serial, search.context.evaluations
+    schedule.serial, schedule.began = old.serial, search.context.evaluations
     if search.context.evaluations or search.batch is not None:
-        schedule.stage = HandoverStage(schedule.traits, population)
+        schedule.stage = HandoverStage(schedule.traits, old.stage and old.stage.population)
     for points in (given, search.context.best):
         if points is not None:
             schedule.traits.add_given(points)
 
 
+def _search(state: dict[str, Any]) -> Any:
+    return state["_running"][1].search if state.get("_running") else state.get("_search")
+
+
 def _from_1(state: dict[str, Any]) -> None:
-    search = state.get("_search")
-    if search is not None and state["problem"].n_constr:
-        search.context.constraints = Constraints(state["problem"].n_ieq_constr, state["problem"].n_eq_constr)
+    if state.get("_search") is not None and (problem := state["problem"]).n_constr:
+        state["_search"].context.constraints = Constraints(problem.n_ieq_constr, problem.n_eq_constr)
     if state.get("_running") is not None:
         variables, dispatcher = state["_running"]
-        variables.guess, search = None, dispatcher.search
-        search.context.is_noisy = dispatcher.noisy  # the new schedule reads it
+        variables.guess = None
         dispatcher.known = OrderedDict((key, (*result, None)) for key, result in dispatcher.known.items())
-    if search is not None and isinstance(search.strategy, Retired):
-        old: Any = search.strategy
-        _hand_over(search, old.stage and old.stage.population, old.given, old.serial)
 
 
 def _from_2(state: dict[str, Any]) -> None:
-    search = state.get("_search")
     if state.get("_running") is not None:
-        dispatcher = state["_running"][1]
-        search = dispatcher.search
-        search.context.is_noisy = dispatcher.noisy
-    if search is not None and isinstance(search.strategy, Schedule) and "referee" not in vars(search.strategy):
-        old: Any = search.strategy
-        _hand_over(search, old.stage and old.stage.population, old.traits.given, old.serial)
+        _search(state).context.is_noisy = state["_running"][1].noisy
 
 
-STEPS = [_from_1, _from_2]
+def _from_3(state: dict[str, Any]) -> None:
+    """A run on random keys goes on treating them as numbers."""
+    if (variables := state.get("_variables")) is not None:
+        variables.is_order = variables.is_permutation = False
+    if (search := _search(state)) is None:
+        return
+    grid = variables.box().grid if variables else state["_running"][0].grid()
+    search.context.box.grid, old = grid, search.strategy
+    if isinstance(old, Retired):
+        _hand_over(search, vars(old)["given"])
+    elif isinstance(old, Schedule) and "referee" not in vars(old):
+        _hand_over(search, old.traits.given)
+    elif isinstance(old, Schedule):
+        vars(old.traits).update(vars(Traits(search.context)) | vars(old.traits) | {"is_tuning": False})
+        old.kinds = [kind for kind in STAGES if kind.suits(old.traits)]
+        for stage in filter(None, (old.stage, *old.paused.values())):
+            stage.scale.box.grid = grid
+        old.paused = {name: stage for name, stage in old.paused.items() if type(stage) in old.kinds}
+
+
+STEPS = [_from_1, _from_2, _from_3]

@@ -34,6 +34,11 @@ def arity(leaf: p.Data) -> int | None:
     return next((layer.arity for layer in layers.Int.filter_from(leaf) if layer.arity), None)
 
 
+def is_unordered(parameter: p.Parameter) -> bool:
+    """Return whether a parameter is a choice whose options have no order."""
+    return isinstance(parameter, p.Choice) or (isinstance(parameter, p.TransitionChoice) and parameter._ref is not None)
+
+
 def choose(leaf: p.Data, indices: Floats) -> None:
     with np.errstate(divide="ignore"):  # for a choice of one
         leaf.value = indices

@@ -88,7 +88,7 @@ class HybridOptimizer(base.Optimizer):
             context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy)
             search = Search(self._algorithm._strategy, context, limit)  # the algorithm may overrule `is_noisy`
             search.starts = None if variables.guess is None else variables.guess[None]
-            self._running = variables, Dispatcher(search, variables.snap, bool(context.is_noisy))
+            self._running = variables, Dispatcher(search, variables.meaning, bool(context.is_noisy))
         self._running[1].search.schedule(limit)
         return self._running
 

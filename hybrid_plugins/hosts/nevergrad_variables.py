@@ -8,8 +8,9 @@ import numpy as np
 from nevergrad.parametrization import parameter as p
 
 from ..operators.bounds import clip
-from ..operators.types import Floats
+from ..operators.types import Floats, Indices
 from ..search.box import Box
+from ..search.grid import Branch, Grid
 from . import nevergrad_internals as internals
 
 _SIGMAS = 3.0  # Nevergrad gives a bounded variable a sigma of a sixth of its width
@@ -126,9 +127,34 @@ class Variables:
         self.upper: Floats = np.where(self.integer, np.floor(upper), upper)
         lower, upper = self.lower - 0.5 * integer, self.upper + 0.5 * integer
         reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(_SIGMAS * sigma, integer))
-        self.box = Box(lower, upper, discrete > 0, start - reach, start + reach)
+        self.box = Box(lower, upper, discrete > 0, start - reach, start + reach, self.grid())
+        # The integers on another scale, such as a ``Log``'s.
+        self.coarse = [(leaf, self._columns(leaf.path)) for leaf in self.leaves if leaf.discrete and not leaf.integer]
         self.has_integers = bool(self.integer.any())
         self.guess = self.box.clip(start) if any(leaf.is_chosen for leaf in self.leaves) else None
+
+    def _columns(self, path: internals.Path) -> Indices:
+        """Return the variables of the parameter at a path."""
+        is_inside = [leaf.path[: len(path)] == path for leaf in self.leaves]
+        return np.flatnonzero(np.repeat(is_inside, np.diff([0, *self.ends])))
+
+    def grid(self) -> Grid:
+        unordered, branches = np.zeros(len(self.integer), dtype=bool), []
+        for path, found in internals.walk(self.parametrization):
+            if isinstance(found, p.Choice | p.TransitionChoice):
+                choices = self._columns((*path, "indices"))
+                unordered[choices] = internals.is_unordered(found)
+                options = [option for option in range(len(found)) if found.choices[option].dimension]
+                branches += [Branch(choices, i, self._columns((*path, "choices", i))) for i in options]
+        return Grid(self.integer, unordered, tuple(branches))
+
+    def meaning(self, x: Floats) -> Floats:
+        """Return numbers that are equal for points which give the same value of the parametrization."""
+        x = self.snap(x)
+        for leaf, columns in self.coarse:
+            leaf.write(scratch := leaf.reference.copy(), x[columns])
+            x[columns] = np.ravel(scratch.value)
+        return np.where(self.box.grid.active(x[None])[0], x, 0.0) if self.box.grid.branches else x
 
     def snap(self, x: Floats) -> Floats:
         """Return a copy of x with its integers rounded."""

@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair
 from pymoo.core.result import Result
 from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.util.misc import termination_from_tuple
 
 from ..search.points import Points
@@ -65,7 +66,9 @@ class HybridAlgorithm(Parameters):
                 f"{type(self).__name__} minimises one objective and the problem has n_obj={problem.n_obj}; "
                 "use one of pymoo's multi-objective algorithms, such as NSGA2"
             )
-        self._variables = Variables(problem, isinstance(kwargs.get("repair", self.repair), RoundingRepair))
+        is_rounded = isinstance(kwargs.get("repair", self.repair), RoundingRepair)
+        is_permutation = isinstance(kwargs.get("sampling", self.sampling), PermutationRandomSampling)
+        self._variables = Variables(problem, is_rounded, is_permutation)
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
@@ -87,7 +90,7 @@ class HybridAlgorithm(Parameters):
         if self.problem is None:
             raise RuntimeError("call setup(problem) first")
         self._resume()
-        if self.termination.has_terminated() or (self.is_initialized and not len(self._variables.free)):
+        if self.termination.has_terminated() or (self.is_initialized and self._is_exhausted()):
             return False
         return not self.is_initialized or self.evaluator.n_eval < limits(self.termination, self)[0]
 
@@ -155,9 +158,8 @@ class HybridAlgorithm(Parameters):
         if search.failure:
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         result.success = result.opt is not None and bool(result.opt[0].feas)
-        result.message = search.failure or message(
-            search, self.termination, result.success, is_fixed=not len(self._variables.free)
-        )
+        is_fixed = not len(self._variables.free)
+        result.message = search.failure or message(search, self.termination, result.success, is_fixed)
         result.phases = dict(search.phases)
         result.noise = search.strategy.belief and search.strategy.belief.noise
         result.elite_archive = None
@@ -211,7 +213,10 @@ class HybridAlgorithm(Parameters):
         search.schedule(*self._limits(search.context.evaluations))
         ended = search.tell(points)
         self._views, self._last, self._asked = {}, evaluated, None
-        return ended or before < 1 <= search.context.progress or not len(self._variables.free)
+        return ended or before < 1 <= search.context.progress or self._is_exhausted()
+
+    def _is_exhausted(self) -> bool:
+        return not len(self._variables.free) or (self._search is not None and self._search.strategy.is_exhausted)
 
     def _limits(self, evaluations: int) -> tuple[float, float | None]:
         """Return the search's limit and progress. The evaluator may have counted before the search began."""
@@ -228,7 +233,9 @@ class HybridAlgorithm(Parameters):
             context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
         search = Search(self._strategy, context, *self._limits(0))
         starts = [self._given_points("x0")]
-        if callable(self.sampling):
+        if type(self.sampling) is PermutationRandomSampling:
+            pass  # random keys give the same orders, and unlike encoded ones they have no ties
+        elif callable(self.sampling):
             size = max(1, search.strategy.size - (0 if starts[0] is None else len(starts[0])))
             samples = self.sampling(self.problem, size, random_state=self.random_state)
             starts.append(self._variables.encode(samples.get("X"), "sampling"))
@@ -265,7 +272,7 @@ class HybridAlgorithm(Parameters):
             super()._post_advance()
         finally:  # the generation is over even if a callback raises
             self.n_iter, self._reporting = self._reporting + 1, 0
-        if self.termination.force_termination or not len(self._variables.free):
+        if self.termination.force_termination or self._is_exhausted():
             self.termination.perc = 1.0  # pymoo itself would run one more generation
         if self.termination.has_terminated():
             self.finalize()

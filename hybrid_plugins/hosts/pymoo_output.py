@@ -26,7 +26,11 @@ def _phase(algorithm: Any) -> str | None:
 def message(search: Search, termination: Termination, is_feasible: bool, is_fixed: bool) -> str:
     """Say why the run ended, and what it learned of the problem."""
     outcome = "stopped" if is_feasible else "found no feasible point"
-    cause = "every variable is fixed" if is_fixed else reason(termination, search.context.evaluations >= search.limit)
+    cause = reason(termination, search.context.evaluations >= search.limit)
+    if is_fixed or search.strategy.is_exhausted:
+        cause = (
+            "every variable is fixed" if is_fixed else "the search space is exhausted, as every point has been tried"
+        )
     if cause is None:
         return f"still running after {search.context.evaluations} evaluations"
     return "; ".join([f"{outcome} after {search.context.evaluations} evaluations: {cause}", *search.strategy.findings])

@@ -12,7 +12,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from ..operators.bounds import clip
 from ..operators.types import Floats
 from ..search.box import Box
-from ..search.grid import Grid
+from ..search.grid import Grid, keys_of, orders_of
 
 
 class Variables:
@@ -20,13 +20,22 @@ class Variables:
 
     Fixed variables are left out of the search. Integers, and the index of a choice, are searched from
     half a step below their first value to half a step above their last, so all values are equally likely.
+    A permutation is searched as random keys, whatever bounds the problem states.
     """
 
-    def __init__(self, problem: Problem, rounded: bool = False) -> None:
+    def __init__(self, problem: Problem, rounded: bool = False, is_permutation: bool = False) -> None:
         self.vars: dict[str, Any] | None = getattr(problem, "vars", None)
         self.dtype: Any = float
-        self.is_order = bool(getattr(problem, "is_order", False))
-        if self.vars is None:
+        has_keys = bool(getattr(problem, "is_order", False))
+        self.is_permutation = is_permutation and not has_keys
+        self.is_order = (has_keys or is_permutation) and problem.n_var > 1
+        if self.is_permutation:
+            if self.vars is not None:
+                raise ValueError("sampling=PermutationRandomSampling() needs a problem with n_var, not with vars")
+            self.dtype, self.names = int, [f"x[{i}]" for i in range(problem.n_var)]
+            self.integer = np.zeros(len(self.names), dtype=bool)
+            lower, upper = np.zeros(len(self.names)), np.full(len(self.names), float(self.is_order))
+        elif self.vars is None:
             self.dtype = _dtype(problem.vtype, rounded)
             lower, upper = _array_bounds(problem, self.dtype is bool)
             self.names = [f"x[{i}]" for i in range(len(lower))]
@@ -67,6 +76,8 @@ class Variables:
         """Return the problem's X for points of the search, in memory of its own."""
         if self.is_plain:
             return points.copy()
+        if self.is_permutation:
+            return orders_of(points)
         X = np.tile(self.lower, (len(points), 1))
         X[:, self.free] = points[:, : len(self.free)]
         X = np.where(self.integer, clip(np.rint(X), self.lower, self.upper), X)
@@ -89,6 +100,10 @@ class Variables:
             raise ValueError(f"each point of {source} must be {form}: {error!r}") from error
         if numbers.ndim != 2 or numbers.shape[1] != size or not len(numbers):
             raise ValueError(f"{source} must have shape ({size},) or (n, {size}), got {np.shape(X)}")
+        if self.is_permutation:
+            for row in numbers[(np.sort(numbers) != np.arange(size)).any(axis=1)][:1]:
+                raise ValueError(f"each point of {source} must be a permutation of 0 to {size - 1}, got {row}")
+            return keys_of(numbers.astype(int))
         numbers = np.where(self.integer, np.rint(numbers), numbers)
         for row, i in np.argwhere(~((self.lower <= numbers) & (numbers <= self.upper)))[:1]:
             bounds = f"[{self.lower[i]}, {self.upper[i]}]"

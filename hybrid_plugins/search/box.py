@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from ..operators.bounds import clip
 from ..operators.types import Floats, Mask
-from .grid import Grid
+from .grid import Grid, orders_of
 
 # Stands for a missing bound: beyond any real use, and its square is still finite.
 FAR = 1e150
@@ -34,8 +34,8 @@ class Box:
         self.scale = self.high - self.low
         self.common = float(self.lower.max()), float(self.upper.min())
         self.dim = len(lower)
-        self.continuous = np.flatnonzero(~discrete)
         self.grid = grid or Grid.plain(discrete)
+        self.continuous = np.flatnonzero(~discrete)
         self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
 
     def clip(self, X: Floats) -> Floats:
@@ -47,6 +47,18 @@ class Box:
 
     def sample(self, rng: Generator, n: int) -> Floats:
         return self.clip(self.low + rng.random((n, self.dim)) * (self.high - self.low))
+
+    def snap(self, X: Floats) -> Floats:
+        """Return points of the box with their integers rounded, as the host will."""
+        rounded = clip(np.rint(X), self.lower + 0.5, self.upper - 0.5) + 0.0  # adding 0 turns -0.0 into 0.0
+        return np.where(self.grid.integer, rounded, X)
+
+    def meaning(self, X: Floats) -> Floats:
+        """Return rows that are equal for the points that the objective cannot tell apart."""
+        if self.grid.is_order:
+            return orders_of(X)
+        X = self.snap(X)
+        return np.where(self.grid.active(X), X, 0.0) if self.grid.branches else X
 
     def follow(self, x: Floats) -> bool:
         """If x has left the region, centre a region four times as wide on it and return True."""

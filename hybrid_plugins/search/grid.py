@@ -8,6 +8,15 @@ import numpy as np
 from ..operators.types import Floats, Indices, Mask
 
 
+def keys_of(orders: Indices) -> Floats:
+    """Return keys in [0, 1] for each row's order. The first item has the largest."""
+    return 1 - (orders.argsort(axis=1) + 0.5) / orders.shape[1]
+
+
+def orders_of(keys: Floats) -> Indices:
+    return np.argsort(-keys, axis=1, kind="stable")
+
+
 class Branch(NamedTuple):
     """Variables that the objective sees only while one of the `choices` has the value `option`."""
 
@@ -30,8 +39,8 @@ class Grid:
         return cls(integer, np.zeros(len(integer), dtype=bool))
 
     def active(self, X: Floats) -> Mask:
-        """Return which variables of each row the objective sees."""
+        """Return which variables of each row the objective sees. The choices must be rounded."""
         active = np.ones(X.shape, dtype=bool)
         for choices, option, columns in self.branches:
-            active[:, columns] &= (np.abs(X[:, choices] - option) <= 0.5).any(axis=1, keepdims=True)
+            active[:, columns] &= (X[:, choices] == option).any(axis=1, keepdims=True)
         return active

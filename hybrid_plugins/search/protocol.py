@@ -70,6 +70,11 @@ class Strategy:
         raise NotImplementedError
 
     @property
+    def is_exhausted(self) -> bool:
+        """Whether every point has been evaluated."""
+        return False
+
+    @property
     def belief(self) -> Belief | None:
         """The result, if that is not simply the best point evaluated."""
         return None

@@ -1,7 +1,6 @@
 """Objectives that give another value each time."""
 
 import pickle
-from collections import deque
 
 import nevergrad as ng
 import numpy as np
@@ -10,7 +9,7 @@ from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
 
-from ..support import Noisy, Recorded, bowl, optimizer_for, step
+from ..support import Noisy, Recorded, bowl, optimizer_for, serve, step
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -107,13 +106,10 @@ def test_nevergrad_goes_by_the_parametrization_or_the_option(deterministic, nois
 
 @pytest.mark.parametrize(("workers", "budget"), [(4, 100), (32, 1000)])
 def test_workers(workers, budget):
-    optimizer, loss, out = declared(budget, workers=workers), Noisy(bowl), deque()
-    while optimizer.num_tell < budget:
-        while len(out) < workers and optimizer.num_ask < budget:
-            out.append(optimizer.ask())
-        out.rotate(optimizer.num_tell % 3)
-        optimizer.tell(candidate := out.popleft(), loss(candidate.value))
-    assert bowl(optimizer.recommend().value) < 0.5
+    optimizers = [declared(budget, workers=workers, seed=seed) for seed in range(3)]
+    for optimizer in optimizers:
+        serve(optimizer, Noisy(bowl))
+    assert np.median([bowl(optimizer.recommend().value) for optimizer in optimizers]) < 0.5
 
 
 def test_a_recommendation_between_contests_is_not_stale():

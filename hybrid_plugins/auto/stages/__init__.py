@@ -7,5 +7,12 @@ from .polish import PolishStage
 from .probe import ProbeStage
 from .restart import RestartStage
 from .scan import ScanStage
+from .sweep import SweepStage
+from .switch import SwitchStage
+from .tune import TuneStage
+from .walk import SettleStage, WalkStage
 
-STAGES = (ProbeStage, ScanStage, PolishStage, DEStage, CMAStage, RestartStage, HopStage)
+STAGES = (
+    *(SweepStage, TuneStage, WalkStage, ProbeStage, ScanStage, PolishStage, SettleStage),
+    *(DEStage, CMAStage, RestartStage, HopStage, SwitchStage),
+)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...operators.boxed_cmaes import BoxedCMAES
 from ...operators.cmaes import default_size
+from ...operators.integer_cmaes import IntegerCMAES
 from ...operators.surrogate import Surrogate
 from ...operators.types import Floats
 from ...search.points import Points
@@ -45,7 +46,8 @@ class CMAStage(Stage):
         start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
         lower, upper = box.lower / box.scale, box.upper / box.scale
         sigma = 0.2 * float(((box.high - box.low) / box.scale).max())
-        self.es = BoxedCMAES(start / box.scale, sigma, size, lower, upper)
+        shape, steps = (start / box.scale, sigma, size, lower, upper), box.grid.integer / box.scale
+        self.es = IntegerCMAES(*shape, steps) if steps.any() else BoxedCMAES(*shape)
         self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
         self.pool: list[Points] = []
         self.drawn: list[Floats] = []  # the pool's samples
@@ -56,8 +58,7 @@ class CMAStage(Stage):
         self.is_over = False
         self.averaging = Averaging(traits.exactness)
         is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM and context.workers == 1
-        suits = is_small and not (traits.is_constrained or traits.is_mixed)
-        self.surrogate = Surrogate(lower, upper) if suits else None
+        self.surrogate = Surrogate(lower, upper) if is_small and not traits.is_constrained else None
 
     @property
     def is_catching_up(self) -> bool:
@@ -84,6 +85,8 @@ class CMAStage(Stage):
         self.out = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.pool)))
         if self.surrogate is not None and not self.pool:
             self.out = self.surrogate.screen(self.out)
+            if isinstance(self.es, IntegerCMAES):  # the model's minimum is among them
+                self.out = self.es.rounded(self.out)
         return self._batch(self.averaging.add_twin(self.out))
 
     def _spare(self, n: int) -> Batch | None:
@@ -125,4 +128,6 @@ class CMAStage(Stage):
         if len(self.recent) == self.recent.maxlen:
             spread = max(gap(first, median), gap(min(self.recent), max(self.recent)))
             is_level = not spread > 1e-13 * abs(first[0] or first[1])
+            if self.traits.is_mixed:  # the floor keeps its samples apart, so only the best of them can agree
+                is_level |= min(self.recent) == max(self.recent)
             self.is_over |= is_level or self._is_far_behind(_HOPE * spread)

@@ -30,8 +30,7 @@ class DEStage(Stage):
         is_idle = context.evaluations - traits.improved_at >= _PATIENCE * dim and traits.left >= _NEEDS * dim
         # Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints.
         is_lost = traits.is_constrained and not traits.is_confirmed and context.evaluations >= _SQP_TRIAL * dim
-        # The other stages cannot move a discrete variable well.
-        return NOW if is_idle or (is_lost and traits.left >= _JSO_NEEDS * dim) or traits.is_mixed else 0
+        return NOW if is_idle or (is_lost and traits.left >= _JSO_NEEDS * dim) else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

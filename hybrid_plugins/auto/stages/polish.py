@@ -15,9 +15,7 @@ class PolishStage(DescentStage):
         context = traits.context
         if context.best is None or context.best.key() >= traits.settled:
             return 0
-        # A population that is still on its way would soon leave the polished point behind.
-        is_early = context.best.key() == traits.unfinished and context.progress < traits.last_call
-        return NOW if traits.can_descend and not is_early else 0
+        return NOW if traits.can_descend and not traits.is_early else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

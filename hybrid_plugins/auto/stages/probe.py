@@ -14,7 +14,8 @@ class ProbeStage(DescentStage):
 
     @classmethod
     def claim(cls, traits: Traits) -> float:
-        return NOW if traits.can_descend and (traits.guess is not None or not traits.stages[cls.name].runs) else 0
+        is_due = traits.guess is not None or not traits.stages[cls.name].runs
+        return NOW if is_due and traits.can_descend and not traits.is_tuning else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

@@ -12,7 +12,8 @@ class RestartStage(DescentStage):
 
     @classmethod
     def claim(cls, traits: Traits) -> float:
-        return 1.0 if traits.can_descend and traits.exactness.step < _TOO_COARSE else 0
+        share = 1 - traits.discrete / traits.context.box.dim  # it draws the others at random, and leaves them so
+        return share if traits.can_descend and traits.exactness.step < _TOO_COARSE else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

@@ -28,8 +28,13 @@ class Stage:
     turn = math.inf  # the share of the run after which it is paused
 
     @classmethod
+    def suits(cls, traits: Traits) -> bool:
+        """Return whether it can work on these variables at all."""
+        return traits.ordered > 0
+
+    @classmethod
     def claim(cls, traits: Traits) -> float:
-        """Return 0 if it does not suit, `NOW` if it is due, or else its weight among the restarts."""
+        """Return 0 if this is not its time, `NOW` if it is due, or else its weight among the restarts."""
         raise NotImplementedError
 
     def __init__(self, traits: Traits) -> None:

@@ -1,0 +1,31 @@
+"""Points that were not visited yet, once a stage finds no more of them. In a tiny space this comes to all."""
+
+from ...search.points import Points
+from ...search.protocol import Batch
+from ..traits import Traits
+from .stage import NOW, Stage
+
+_SHARE = 0.1  # of a space that can be listed
+
+
+class SweepStage(Stage):
+    name = "sweep"
+    is_independent = False
+
+    @classmethod
+    def suits(cls, traits: Traits) -> bool:
+        return traits.discrete > 0
+
+    @classmethod
+    def claim(cls, traits: Traits) -> float:
+        return NOW if traits.memory is not None and traits.memory.is_barren else 0
+
+    def _ask(self) -> Batch | None:
+        memory = self.traits.memory
+        assert memory is not None
+        n = max(self.context.workers, int(_SHARE * memory.size) if memory.size < NOW else 1)
+        return None if self.held else Batch(memory.unvisited(self.context.rng, n), "random")
+
+    def _tell(self, points: Points) -> bool:
+        self.held = points
+        return True
