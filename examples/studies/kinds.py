@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
-from textbook import Annealing, OnePlusOne
 
 from hybrid_plugins.bench import compare
 from hybrid_plugins.bench.statistics import Scores
@@ -21,7 +20,6 @@ FEASIBLE = [g for g in range(1, 25) if g not in (20, 22)]  # no contestant finds
 SMALL = ["nlopt:BOBYQA", "cma:LQ", "optuna:TPE", "scipy:dual_annealing", "ng:NGOpt"]
 # SLSQP's usual step is lost in six digits, so it also runs with one that is not.
 COARSE = ["scipy:SLSQP", "scipy:SLSQP(eps=1e-4)"]
-TUNERS = ["optuna:TPE", "ng:NGOpt"]
 G = {"functions": FEASIBLE, "runs": 5}
 COCO = {"instances": UNSEEN[:3], "runs": 1}
 
@@ -30,7 +28,7 @@ class Row(NamedTuple):
     kind: str
     suite: str
     budget: str
-    peers: list[str]
+    peers: Any  # as for compare
     options: dict[str, Any] = {"instances": UNSEEN, "runs": 1}  # noqa: RUF012
 
     def run(self, algorithms: Any, folder: str) -> pd.DataFrame:
@@ -54,13 +52,6 @@ ROWS = [
     Row("expensive, D = 10", "bbob", "20D", SMALL),
     Row("BBOB", "bbob", "200D", ["cma:LQ", "scipy:SLSQP", "nlopt:BOBYQA"]),
     Row("BBOB", "bbob", "2000D", ["minionpy:jSO", "minionpy:RCMAES", "cma:BIPOP"]),
-    Row("bits", "pbo", "50D", [OnePlusOne(), "pymoo:GA"]),
-    Row("mixed", "bbob-mixint", "200D", ["JSO", "cma:IPOP"]),
-    Row("mixed", "bbob-mixint", "2000D", ["JSO", "cma:IPOP"], COCO),
-    Row("tuning, D = 3", "tuning", "17D", TUNERS, {"dim": 3, "instances": UNSEEN, "runs": 1}),
-    Row("tuning, D = 6", "tuning", "20D", TUNERS),
-    Row("tuning, D = 10", "tuning", "30D", TUNERS, {"dim": 10, "instances": UNSEEN, "runs": 1}),
-    Row("tours", "tours", "400D", [Annealing(), "pymoo:GA"]),
 ]
 
 

@@ -26,7 +26,7 @@ class NevergradSpace:
         self.is_bits = bool(box.grid.integer.all() and (box.lower == -0.5).all() and (box.upper == 1.5).all())
         if self.is_real:
             self.parametrization = ng.p.Array(init=unit, lower=0.0, upper=1.0)
-        elif self.is_bits:  # its discrete optimizers work only from the default, where all options are near
+        elif self.is_bits:  # its discrete optimizers need the default start, which is between the two options
             self.parametrization = ng.p.TransitionChoice(2, repetitions=box.dim)
         else:
             parts = []

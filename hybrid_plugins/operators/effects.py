@@ -6,22 +6,27 @@ import numpy as np
 
 from .types import Floats, Indices
 
-_RIDGE = 2.0  # the moves that it takes to trust a feature's effect
+_RIDGE = 0.4  # moves: the weight of the guess that a feature has no effect
 _WINDOW, _MOST_ROWS = (
     4,
     20_000,
 )  # it forgets the moves beyond this many for each feature, as effects depend on the point
+_KEPT = 0.995  # of the usual error, at each move
 _REFITS, _ITERATIONS = 50, 5  # in a window, and of conjugate gradients in each
 
 
 class Effects:
-    """A ridge regression of the change in each result on the features that a move adds and removes."""
+    """A ridge regression of the change in each result on the features that a move adds and removes.
 
-    def __init__(self, features: int, results: int) -> None:
+    In the first result, an error counts only up to `outlier` times the usual one.
+    """
+
+    def __init__(self, features: int, results: int, outlier: float | None = None) -> None:
+        self.outlier = outlier
         self.weights: Floats = np.zeros((features, results))
         self.counts: Floats = np.zeros(features)  # of the moves that each feature was in
         self.rows: tuple[tuple[Indices, Floats], ...] = ()  # features and changes; only the first part is fitted
-        self.fitted = self.waiting = 0
+        self.fitted = self.waiting = self.seen = 0
         self.error = 0.0  # of recent predictions of the first result
 
     def __deepcopy__(self, memo: object) -> "Effects":
@@ -40,7 +45,11 @@ class Effects:
         """Take moves with the changes in their results. One that is not finite says nothing."""
         predicted = self(added, removed)
         changes = np.where(np.abs(changes) < 1e150, changes, predicted)
-        self.error += (1 - 0.995 ** len(changes)) * (float(np.abs(predicted - changes)[:, 0].mean()) - self.error)
+        errors, self.seen = (changes - predicted)[:, 0], self.seen + len(changes)
+        self.error += (1 - _KEPT ** len(changes)) * (float(np.abs(errors).mean()) - self.error)
+        if self.outlier is not None:
+            most_error = self.outlier * self.error / (1 - _KEPT**self.seen)
+            changes[:, 0] = predicted[:, 0] + np.clip(errors, -most_error, most_error)
         self.rows += ((np.hstack((added, removed)).astype(np.int32), changes),)
         self.waiting += len(changes)
         if self.waiting >= max(4, self.fitted / _REFITS, len(self.weights) / 1000):

@@ -16,6 +16,7 @@ class Moves:
     kinds: int
     features: int
     views = 1
+    outlier: float | None = None  # as for `Effects`
 
     def draw(self, rng: Generator, x: Floats, kinds: Indices) -> Floats:
         """Return a move of each of these kinds."""

@@ -7,7 +7,7 @@ from .moves import Moves
 from .types import Floats, Indices
 
 _INSERTION, _BLOCK, _SWAP, _REVERSAL = range(4)
-_NEAR, _BLOCK_LENGTH = 8, 3  # the mean reach of a near move, and the mean number of further items in a block
+_NEAR, _BLOCK_LENGTH = 12, 3  # the mean reach of a near move, and the mean number of further items in a block
 _MOST_FEATURES = 2**18  # beyond that, pairs share them
 
 
@@ -20,6 +20,7 @@ class OrderMoves(Moves):
     """
 
     kinds, views = 8, 2
+    outlier = 2.0  # a long reversal upsets a schedule far more than its features say
 
     def __init__(self, dim: int) -> None:
         self.dim, self.features = dim, min(dim**2, _MOST_FEATURES)

@@ -8,7 +8,7 @@ from .effects import Effects
 from .moves import Moves
 from .types import Floats, Indices, Mask
 
-_RIVALS = 12  # moves are drawn for each that is evaluated
+_RIVALS = 16  # moves are drawn for each that is evaluated
 _UNSCREENED = 0.2  # the share that is evaluated whatever the model says
 _BENEFIT = 1.25  # of the doubt, in units of the model's recent error
 _WASTE = 0.2  # the successes expected in a batch; only one can be taken
@@ -29,7 +29,8 @@ class Walk:
         self.moves, self.x, self.y = moves, x, y
         self.heat, self.penalty = Heat(), Penalty()
         # Each kind of move has a feature too, which takes up what the others do not explain.
-        self.models = [Effects(moves.features + moves.kinds + 1, len(y) - 1) for _ in range(moves.views)]
+        features = moves.features + moves.kinds + 1
+        self.models = [Effects(features, len(y) - 1, moves.outlier) for _ in range(moves.views)]
         self.pay, self.cost = np.ones(moves.kinds), np.full(moves.kinds, 3.0)
         self.gain = 0.0  # of a recent success
         self.rate = 0.5  # of recent successes
