@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 class BlockingFlowShop(Benchmark):
     """Find the order of jobs with the least makespan. `times` has a row per job and a column per machine.
 
-    A solution is a permutation of ``0 .. jobs - 1``; wrap the problem in `RandomKeys` for the
-    algorithms of this package.
+    A solution is a permutation of ``0 .. jobs - 1``; give the algorithms of this package
+    ``sampling=PermutationRandomSampling()``, or wrap the problem in `RandomKeys`.
     """
 
     def __init__(self, times: ArrayLike, name: str = "flow-shop", best_known: float | None = None) -> None:
@@ -76,7 +76,7 @@ class BlockingFlowShop(Benchmark):
         if orders.shape[1:] != (self.n_var,) or (np.sort(orders) != np.arange(self.n_var)).any():
             raise ValueError(
                 f"an order must be a permutation of 0 to {self.n_var - 1}; "
-                "for an algorithm on real numbers, use RandomKeys(problem)"
+                "give our algorithms sampling=PermutationRandomSampling(), and others RandomKeys(problem)"
             )
         cumulative = np.vstack([np.zeros(self.n_var), self.times.T.cumsum(0)])
         departures = np.zeros((len(cumulative), len(orders)))
