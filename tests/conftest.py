@@ -15,3 +15,7 @@ def scheduler():
 
     with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=1, dashboard_address="127.0.0.1:0") as cluster:
         yield cluster.scheduler_address
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-algorithms", action="store_true", help="run every user case on every algorithm")

@@ -26,7 +26,7 @@ ROWS = [
     Row("tuning, D = 3", "tuning", "17D", TUNERS, {"dim": 3, "instances": UNSEEN, "runs": 1}),
     Row("tuning, D = 6", "tuning", "20D", TUNERS),
     Row("tuning, D = 10", "tuning", "30D", TUNERS, {"dim": 10, "instances": UNSEEN, "runs": 1}),
-    Row("schedules", "taillard", "20000", ORDERS, {"functions": [11, 41, 71], "runs": 5}),
+    Row("schedules", "taillard", "20000", ORDERS, {"functions": [11, 41, 71, 14, 44, 74], "runs": 10}),
     Row("tours", "tours", "20000", ORDERS),
 ]
 
@@ -55,7 +55,7 @@ def main(folder: str) -> None:
         runs = pd.concat([row.run(["AutoHybrid"], f"{folder}/ours"), row.run(row.peers, f"{folder}/peers")])
         if row.peers is ORDERS:
             above = 100 * runs["error"] / (runs["value"] - runs["error"])
-            table = runs.assign(above=above).pivot_table("above", "algorithm", "problem", margins=True)
+            table = runs.assign(above=above).pivot_table("above", "algorithm", "problem")
         else:
             table = summary(runs)
         print(f"{row.kind}, {row.budget}\n{table.round(3).to_string(index_names=False)}\n", flush=True)

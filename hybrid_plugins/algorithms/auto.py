@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .. import _checks as check
 from ..auto.schedule import Schedule
 from ..auto.stages import STAGES
-from ..hosts.pymoo_algorithm import HybridAlgorithm
+from ..hosts.pymoo_algorithm import GENERATION, HybridAlgorithm
 from ..search.protocol import Context
 
 
@@ -40,6 +40,10 @@ class AutoHybrid(HybridAlgorithm):
         super()._check()
         check.one_of("use_gradient", self.use_gradient, (False, True))
         check.one_of("noisy", self.noisy, (None, False, True))
+
+    def _generation_size(self, budget: float, is_counted: bool) -> float:
+        """A step of a descent is a few evaluations. On a small budget, callbacks still get their hundred calls."""
+        return GENERATION if is_counted else min(GENERATION, budget / 100)
 
     def _strategy(self, context: Context) -> Schedule:
         if self.noisy is not None:

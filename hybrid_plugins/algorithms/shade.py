@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from .. import _checks as check
+from ..hosts.pymoo_algorithm import GENERATION
 from ..operators.adaptation import SuccessHistory, TerminalHistory
 from ..operators.archive import Archive
 from ..operators.mutation import CurrentToPBest, CurrentToRandomPBest
@@ -65,6 +66,10 @@ class LSHADE(SHADE):
     def _check(self) -> None:
         super()._check()
         check.optional_integer("pop_size", self.pop_size, check.integer("min_pop_size", self.min_pop_size, 4))
+
+    def _generation_size(self, budget: float, is_counted: bool) -> float:
+        """A population that shrinks to 4 would get little out of a limit on generations."""
+        return GENERATION if is_counted and self.pop_size is None else 0
 
     def _strategy(self, context: Context) -> Evolution:
         size = self._size(18 * context.box.dim, context)

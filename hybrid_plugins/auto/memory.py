@@ -63,7 +63,9 @@ class Memory:
             results |= zip(itertools.compress(keys, self.is_new), _results(points), strict=True)
         # A late point can have pushed a known one out, which then counts as failed.
         lost = np.full(len(next(iter(results.values()))[0]) // 8, np.inf).tobytes(), SKIPPED
-        whole = Points(X, np.array([np.frombuffer(results.get(key, lost)[0]) for key in keys]))
+        whole = Points(X.copy(), np.array([np.frombuffer(results.get(key, lost)[0]) for key in keys]))
+        if points is not None:
+            whole.X[self.is_new] = points.X  # a host can move a point
         for row, key in enumerate(keys):
             whole.tags[row] = results.get(key, lost)[1]
         return whole

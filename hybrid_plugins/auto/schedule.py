@@ -39,8 +39,16 @@ class Schedule(Strategy):
     @property
     def has_converged(self) -> bool:
         """Whether two searches have ended at the best point, and each global kind has had its chance to do better."""
-        traits = self.traits
-        return traits.is_confirmed and all(traits.stages[kind.name].runs for kind in self.kinds if kind.is_global)
+        return self.traits.is_confirmed and self._has_tried_all_kinds
+
+    @property
+    def is_exploring(self) -> bool:
+        """A restart seldom gains, so it goes on until two searches agree or each global kind has had its chance."""
+        return not (self.traits.is_confirmed or self._has_tried_all_kinds)
+
+    @property
+    def _has_tried_all_kinds(self) -> bool:
+        return all(self.traits.stages[kind.name].runs for kind in self.kinds if kind.is_global)
 
     @property
     def is_exhausted(self) -> bool:
@@ -112,13 +120,18 @@ class Schedule(Strategy):
             if stage is not None and stage.serial == notes[0][0]:
                 stage.inject(points, notes[1:])
 
+    def edit(self, population: Points, added: Points, is_stale: bool) -> None:
+        if is_stale:
+            vars(self).update(vars(Schedule(self.context, self.kinds)), began=self.context.evaluations)
+        super().edit(population, population if is_stale else added, is_stale)
+
     def _next_stage(self) -> Stage:
         context = self.context
         if self.stage is not None:
             self.stage.report(max(1, context.evaluations - self.began))
             self.referee.nominate(self.stage)
         if context.best is not None:
-            context.box.follow(context.best.X[0])
+            context.follow(context.best)
         kind = self._next_kind()
         self.stage = stage = self.paused.pop(kind.name, None) or self._start(kind)
         self.began, self.deadline = context.evaluations, context.progress + stage.turn

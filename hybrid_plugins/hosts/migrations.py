@@ -17,7 +17,9 @@ from ..auto.stages.handover import HandoverStage
 from ..auto.traits import Traits
 from ..search.points import Points
 from ..search.search import Search
+from .nevergrad_anchors import Anchors
 from .pymoo_constraints import Constraints
+from .pymoo_stalls import Stalls
 
 
 class Retired:
@@ -79,6 +81,10 @@ def _from_3(state: dict[str, Any]) -> None:
     """A run on random keys goes on treating them as numbers."""
     if (variables := state.get("_variables")) is not None:
         variables.is_order = variables.is_permutation = False
+        last = state.pop("_last", None)
+        state.update(_off=() if last is None else (last,), _stalls=Stalls(), _has_stamps=False)
+    if "_tickets" in state:
+        state.update(_strays=set(), _anchors=Anchors(), _clock=None)
     if (search := _search(state)) is None:
         return
     grid = variables.box().grid if variables else state["_running"][0].grid()

@@ -1,7 +1,9 @@
 """Any of our algorithms as a Nevergrad optimizer."""
 
 import copy
+import inspect
 import math
+import time
 import warnings
 from os import PathLike
 from pathlib import Path
@@ -15,14 +17,18 @@ from nevergrad.parametrization import parameter as p
 
 from .. import _checks as check
 from .._files import write_atomically
+from ..operators.types import Floats
 from ..search.dispatch import Dispatcher, Ticket
-from ..search.protocol import Context
+from ..search.protocol import INITIAL, Context
 from ..search.search import Phase, Search
 from . import nevergrad_internals as internals
 from . import stored
 from .interrupts import shield
+from .nevergrad_anchors import Anchors
 from .nevergrad_variables import Variables
 from .parameters import Parameters
+
+_MISSES = 50  # points in a row that break a cheap constraint, after which the next is drawn toward a feasible one
 
 
 class Configured(base.ConfiguredOptimizer):
@@ -54,6 +60,11 @@ class HybridOptimizer(base.Optimizer):
         self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump
         self._best: p.Parameter | None = None
         self._last_told = ""
+        self._strays: set[str] = set()  # candidates that are out and not ours, such as suggestions
+        self._anchors = Anchors()
+        self._clock: tuple[float, float, int] | None = (
+            None  # under a time limit: its start, length, and the evaluations
+        )
 
     @property
     def phases(self) -> dict[str, Phase]:
@@ -86,15 +97,32 @@ class HybridOptimizer(base.Optimizer):
             variables = Variables(self.parametrization)
             is_noisy = not self.parametrization.function.deterministic
             context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy)
-            search = Search(self._algorithm._strategy, context, limit)  # the algorithm may overrule `is_noisy`
+            # The algorithm may overrule `is_noisy`.
+            search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None)
             search.starts = None if variables.guess is None else variables.guess[None]
             self._running = variables, Dispatcher(search, variables.meaning, bool(context.is_noisy))
-        self._running[1].search.schedule(limit)
+            if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
+                self._anchors.add(initial)
+        search = self._running[1].search
+        search.schedule(limit, self._progress(search.context.evaluations, limit))
         return self._running
+
+    def _progress(self, evaluations: int, limit: float) -> float | None:
+        """Return the share of the run that is spent, if a time limit has a say in that."""
+        if self._clock is None:
+            return None
+        start, seconds, before = self._clock
+        share = max((time.time() - start) / seconds, 1e-12)
+        if before:
+            share = evaluations / (before + max(evaluations - before, 1) / share)
+        return max(share, evaluations / limit)
 
     def ask(self) -> p.Parameter:
         if not self._again:
-            return super().ask()
+            candidate = super().ask()
+            if candidate.uid not in self._tickets:
+                self._strays.add(candidate.uid)
+            return candidate
         internals.count_ask(self)
         return self._again.pop(0)
 
@@ -104,12 +132,32 @@ class HybridOptimizer(base.Optimizer):
             ticket = dispatcher.ask()
         candidate = variables.candidate(ticket.x)
         violation, cheap = variables.cheap_constraints(candidate)
+        if violation > 0:
+            if (other := self._replacement(ticket, violation, np.array(cheap))) is None:
+                return candidate  # Nevergrad will drop it and ask again
+            ticket, candidate = other, variables.candidate(other.x)
         with shield:
-            if violation > 0:  # Nevergrad will drop this candidate and ask again
-                dispatcher.reject(ticket, violation, np.array(cheap))
-            else:
-                self._tickets[candidate.uid] = ticket
+            self._tickets[candidate.uid] = ticket
+            if cheap:
+                self._anchors.misses = 0
+                self._anchors.add(ticket.x)
         return candidate
+
+    def _replacement(self, ticket: Ticket, violation: float, cheap: Floats) -> Ticket | None:
+        """Turn away a point that breaks a cheap constraint. Return a feasible one, if the search needs that help."""
+        (variables, dispatcher), anchors = self._parts(), self._anchors
+        rng, is_blind = dispatcher.search.context.rng, bool((cheap == np.inf).any())
+        is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
+        is_stuck = anchors.misses % _MISSES == 0
+        if is_stuck and is_blind and anchors.first is None:
+            anchors.seek(rng, ticket.x, variables.box, variables.violation)
+        x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
+        with shield:
+            if x is not None and is_sample and (moved := dispatcher.redirect(ticket, x)):
+                return moved
+            remoteness = anchors.remoteness(ticket.x, variables.box.scale) if is_blind else 0
+            dispatcher.reject(ticket, violation + remoteness, cheap)
+            return None if x is None else dispatcher.redirect(Ticket(x, "random", (), None, b""), x)
 
     def tell(
         self, candidate: p.Parameter, loss: Any, constraint_violation: Any = None, penalty_style: Any = None
@@ -137,7 +185,10 @@ class HybridOptimizer(base.Optimizer):
             violation, cheap = variables.cheap_constraints(candidate)
             result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:
-                dispatcher.tell_external(variables.point(candidate), result)
+                dispatcher.tell_external(x := variables.point(candidate), result, candidate.uid in self._strays)
+                self._strays.discard(candidate.uid)
+                if cheap and not violation:
+                    self._anchors.add(x)
             else:
                 dispatcher.tell(ticket, result)
             if context.best is not best:
@@ -171,6 +222,9 @@ class HybridOptimizer(base.Optimizer):
         return candidate
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
+        seconds = inspect.signature(super().minimize).bind(*args, **kwargs).arguments.get("max_time")
+        if seconds is not None and 0 < seconds < math.inf:
+            self._clock = time.time(), seconds, self._running[1].search.context.evaluations if self._running else 0
         try:
             with shield.installed():
                 return super().minimize(*args, **kwargs)
@@ -178,13 +232,15 @@ class HybridOptimizer(base.Optimizer):
             # A future that failed would raise again at every later call, so its candidate is evaluated anew.
             self._again += internals.withdraw_jobs(self.__dict__, self._last_told, failed_only=True)
             raise
+        finally:
+            self._clock = None
 
     def dump(self, filepath: str | PathLike[str]) -> None:
         """Save the optimizer, replacing the file atomically."""
         write_atomically(Path(filepath), cloudpickle.dumps(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        state = dict(self.__dict__)
+        state = {**self.__dict__, "_clock": None}
         state["_again"] = self._again + internals.withdraw_jobs(state, self._last_told)  # futures cannot be stored
         return stored.stamped(state)
 

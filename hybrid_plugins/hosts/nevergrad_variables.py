@@ -74,6 +74,11 @@ class _Numbers(_Leaf):
     def __init__(self, path: internals.Path, reference: Any) -> None:
         super().__init__(path, reference)
         self.depth, self.lower, self.upper = internals.bounded_layer(reference)
+        if internals.is_transformed(reference, self.depth):  # so that the value does not round to beyond its bounds
+            margin = 2e-15 * np.maximum(
+                1, np.nan_to_num(np.abs([*np.broadcast_arrays(self.lower, self.upper)]), posinf=0)
+            )
+            self.lower, self.upper = self.lower + margin[0], self.upper - margin[1]
         self.shape = self.read(reference).shape
         self.discrete = reference.integer
         self.integer = self.discrete and not internals.is_transformed(reference, self.depth)
@@ -172,6 +177,9 @@ class Variables:
 
     def point(self, candidate: p.Parameter) -> Floats:
         return self.box.clip(np.concatenate([leaf.read(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
+
+    def violation(self, x: Floats) -> float:
+        return self.cheap_constraints(self.candidate(x))[0]
 
     def cheap_constraints(self, candidate: p.Parameter) -> tuple[float, list[float]]:
         """Return the sum of the violations, and each constraint's value."""

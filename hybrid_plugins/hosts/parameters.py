@@ -2,7 +2,7 @@
 
 import difflib
 import inspect
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, Field, dataclass, fields
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
@@ -11,6 +11,7 @@ from pymoo.core.repair import Repair
 
 from ..search.protocol import Context, Strategy
 from .pymoo_output import PhaseOutput
+from .pymoo_tuning import as_variables
 
 _PYMOO_OPTIONS = [
     "termination",
@@ -58,6 +59,10 @@ class Parameters(Algorithm):
         self.output = self.output or PhaseOutput()
         Algorithm.__init__(self, **{name: getattr(self, name) for name in _PYMOO_OPTIONS})
         self._check()
+        self._offer_parameters()
+
+    def _offer_parameters(self) -> None:
+        self.parameters = as_variables(self, (field.name for field in self._own_fields()))
 
     def _check(self) -> None:
         """Raise ValueError for a parameter that is not allowed. Subclasses extend this."""
@@ -70,10 +75,13 @@ class Parameters(Algorithm):
         """Put the operators together for one run. This is all that an algorithm has to define."""
         raise NotImplementedError
 
+    def _own_fields(self) -> list[Field[Any]]:
+        common = {field.name for field in fields(Parameters)}
+        return [field for field in fields(self) if field.name not in common]
+
     def _changed(self) -> dict[str, Any]:
         """Return the algorithm's own parameters that are not at their defaults."""
-        common = {field.name for field in fields(Parameters)}
-        own = [field for field in fields(self) if field.name not in common]
+        own = self._own_fields()
         return {field.name: getattr(self, field.name) for field in own if getattr(self, field.name) != field.default}
 
     def __repr__(self) -> str:

@@ -6,6 +6,7 @@ import time
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
@@ -19,16 +20,19 @@ from pymoo.util.misc import termination_from_tuple
 from ..search.points import Points
 from ..search.protocol import INITIAL, Context
 from ..search.search import EVALUATIONS_PER_VARIABLE, Search
-from . import stored
+from . import pymoo_edits, pymoo_starts, stored
 from .interrupts import shield
 from .parameters import Parameters
 from .pymoo_constraints import Constraints
 from .pymoo_gradients import add_derivatives, wanted_derivatives
 from .pymoo_output import message
-from .pymoo_points import OUTPUTS, believed, from_individuals, from_outputs, to_population
-from .pymoo_termination import default_termination, limits
+from .pymoo_points import OUTPUTS, believed, from_individuals, from_outputs, to_population, with_best
+from .pymoo_stalls import TOLERANCES, Stalls
+from .pymoo_termination import criteria, default_termination, generations, is_timed, limits
 from .pymoo_variables import Variables
 
+GENERATION = 100  # evaluations: the default population of pymoo's own algorithms
+_HOOKS = "_initialize_infill", "_initialize_advance", "_infill", "_advance"  # of pymoo's, which we never call
 _PLACE = "hybrid_plugins_place"  # on an asked individual: the evaluations before its batch, and its row
 
 
@@ -43,6 +47,7 @@ class _Lazy:
 
     def __set__(self, algorithm: "HybridAlgorithm", value: Population | None) -> None:
         if value is not None:
+            algorithm._view(self.name)  # so that an edit can be told from what was there
             algorithm._views = {**algorithm._views, self.name: value}
 
 
@@ -52,7 +57,11 @@ class HybridAlgorithm(Parameters):
     pop, off, opt = _Lazy(), _Lazy(), _Lazy()
     _views: dict[str, Population] = {}  # noqa: RUF012 (replaced, never changed)
     _search: Search | None = None
-    _last: Points | None = None
+    _shown: list[pymoo_edits.Entry] = []  # noqa: RUF012 (likewise) what `pop` held when it was built
+    _off: tuple[Points, ...] = ()  # the batches of the generation
+    _spent = 0  # their evaluations, or 0 once it has ended
+    _least = 0.0  # the evaluations that it must take
+    _has_stamps = True  # whether points carry their generation
     _asked: Population | None = None
     _n_eval_at_ask = 0
     _reporting = 0  # the generation whose callback has not returned
@@ -66,9 +75,16 @@ class HybridAlgorithm(Parameters):
                 f"{type(self).__name__} minimises one objective and the problem has n_obj={problem.n_obj}; "
                 "use one of pymoo's multi-objective algorithms, such as NSGA2"
             )
+        if hooks := [name for name in _HOOKS if getattr(type(self), name) is not getattr(Algorithm, name)]:
+            raise ValueError(
+                f"{type(self).__name__} overrides {', '.join(hooks)}, which our algorithms do not call. Use the "
+                "algorithm without it: it relaxes constraints early in a run by itself, and a callback may edit pop"
+            )
         is_rounded = isinstance(kwargs.get("repair", self.repair), RoundingRepair)
-        is_permutation = isinstance(kwargs.get("sampling", self.sampling), PermutationRandomSampling)
-        self._variables = Variables(problem, is_rounded, is_permutation)
+        is_permutation = isinstance(sampling := kwargs.get("sampling", self.sampling), PermutationRandomSampling)
+        self._variables = Variables(
+            problem, is_rounded, is_permutation, pymoo_starts.gives_bits(sampling, self, problem)
+        )
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
@@ -76,10 +92,13 @@ class HybridAlgorithm(Parameters):
         # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
         is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
         self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
-        self._search = self._last = self._asked = None
-        self._views, self.is_initialized = {}, False
+        self._search = self._asked = None
+        self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
+        self.is_initialized, self._has_stamps = False, True
         for name in ("x0", "sampling"):
-            self._given_points(name)  # fail now if they do not fit
+            pymoo_starts.split(
+                getattr(self, name), name, self._variables, self._repairs()
+            )  # fail now if they do not fit
         return self
 
     def run(self) -> Result:
@@ -115,7 +134,7 @@ class HybridAlgorithm(Parameters):
         if self._asked is None:
             asked = Population([Individual(X=x.copy()) for x in self._variables.decode(X)])
             if self._repairs():
-                asked = self.repair(self.problem, asked, random_state=self.random_state)
+                asked = pymoo_starts.apply(self.repair, self, self.problem, asked, self.random_state)
             for row, individual in enumerate(asked):
                 individual.data.update({"n_gen": self.n_iter, "n_iter": self.n_iter})
                 individual.data[_PLACE] = (search.context.evaluations, row)
@@ -132,8 +151,8 @@ class HybridAlgorithm(Parameters):
         own = rows >= 0
         told_X = X[rows]
         if not own.all():
-            told_X[~own] = self._variables.encode(infills[~own].get("X"), "infills")
-        told = from_individuals(told_X, infills, self.problem)
+            told_X[~own] = self._variables.encode(infills[~own].get("X"), "infills", clips=self._repairs())
+        told = from_individuals(told_X, infills, self.problem, self._stamp())
         points = Points.skipped(X.copy(), told.Y.shape[1])
         points.put(rows[own], told.take(np.flatnonzero(own)))
         if (derivatives := wanted_derivatives(search, self.problem)) and own.any():
@@ -154,7 +173,9 @@ class HybridAlgorithm(Parameters):
     def result(self) -> Result:
         if self._search is None:
             raise RuntimeError("there is no result yet: nothing has been evaluated")
+        self._take_edits()
         result, search = super().result(), self._search
+        result.pop = with_best(result.pop, self.opt)
         if search.failure:
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         result.success = result.opt is not None and bool(result.opt[0].feas)
@@ -182,12 +203,13 @@ class HybridAlgorithm(Parameters):
         with shield:
             search, X = self._ask()
         evaluate, decode, has_gradients = self.problem.evaluate, self._variables.decode, search.context.has_gradients
+        stamp = self._stamp()
         while True:
             derivatives = wanted_derivatives(search, self.problem) if has_gradients else None
             wanted = [*OUTPUTS, *derivatives] if derivatives else self._outputs
             out = evaluate(decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self)
             with shield:
-                points = from_outputs(X, out)
+                points = from_outputs(X, out, stamp)
                 if derivatives:
                     add_derivatives(points, derivatives, out.get, self._variables, search.context)
                 self.evaluator.n_eval += len(X)
@@ -202,18 +224,67 @@ class HybridAlgorithm(Parameters):
         self._resume()
         search = self._search or self._start()
         if search.batch is None:
+            self._take_edits()
             search.schedule(*self._limits(search.context.evaluations))
+            if not self._spent:
+                is_counted = generations(criteria(self.termination)) < math.inf
+                self._least = self._generation_size(search.context.budget, is_counted)
         batch = search.ask()
         return search, search.affordable(batch) if self._asked is None else batch.X[: len(self._asked)]
 
     def _tell(self, search: Search, evaluated: Points, points: Points) -> bool:
         """Return whether the generation, or the run, has ended."""
-        before = search.context.progress
+        before, was_piloted, edits = search.context.progress, search.build is not None, self._edits()
         search.record(evaluated, search.ask().phase)
+        self._off = (*self._off, evaluated) if self._spent else (evaluated,)
+        self._spent += len(evaluated.X)
         search.schedule(*self._limits(search.context.evaluations))
-        ended = search.tell(points)
-        self._views, self._last, self._asked = {}, evaluated, None
+        ended = search.tell(points) and self._spent >= self._least
+        self._views, self._asked = {}, None
+        if edits is not None:  # they were made while the batch was out
+            self._apply(search, edits)
+            search.record(evaluated, search.phase, counted=False)
+            search.inject(evaluated, ())
+        if was_piloted and search.build is None:
+            self._draw_starts(search)
         return ended or before < 1 <= search.context.progress or self._is_exhausted()
+
+    def _generation_size(self, budget: float, is_counted: bool) -> float:
+        """Return the least evaluations in a pymoo generation. `is_counted` says that generations end the run."""
+        return 0
+
+    def _generations(self) -> float:
+        """Return how many are over, with the part of this one that is known to be."""
+        return (self.n_iter or 1) - 1 + (min(self._spent / self._least, 0.99) if self._least else 0)
+
+    def _stamp(self) -> int | None:
+        return self.n_iter if self._has_stamps else None
+
+    def _edits(self) -> pymoo_edits.Edits | None:
+        is_shown = "pop" in self._views and self._search is not None
+        return pymoo_edits.edits(self._shown, self._views["pop"]) if is_shown else None
+
+    def _take_edits(self) -> None:
+        if self._search is not None and self._search.batch is None and (edits := self._edits()) is not None:
+            self._apply(self._search, edits)
+
+    def _apply(self, search: Search, edits: pymoo_edits.Edits) -> None:
+        best, population = search.context.best, self._known(edits.evaluated, "pop")
+        pending = self._variables.encode(edits.pending.get("X"), "pop", clips=True) if len(edits.pending) else None
+        if best is not None and any(best.tags[0] is individual for individual in edits.pending):
+            best.tags[0] = None  # the user has moved that individual
+        search.edit(population, population.take(np.array(edits.added, dtype=int)), edits.is_stale)
+        search.add_starts(pending)
+        if edits.is_stale and best is not None and not (population.X == best.X).all(axis=1).any():
+            search.add_starts(best.X)
+        self._views = {}
+
+    def _known(self, individuals: Population, source: str) -> Points:
+        if not len(individuals):
+            assert self._search is not None
+            return self._search.strategy.population.take(np.arange(0))
+        X = self._variables.encode(individuals.get("X"), source, clips=True)
+        return from_individuals(X, individuals, self.problem, self._stamp())
 
     def _is_exhausted(self) -> bool:
         return not len(self._variables.free) or (self._search is not None and self._search.strategy.is_exhausted)
@@ -231,30 +302,28 @@ class HybridAlgorithm(Parameters):
         context = Context(self._variables.box(), self.random_state, has_gradients=has_gradients)
         if self.problem.n_constr:
             context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
-        search = Search(self._strategy, context, *self._limits(0))
-        starts = [self._given_points("x0")]
-        if type(self.sampling) is PermutationRandomSampling:
-            pass  # random keys give the same orders, and unlike encoded ones they have no ties
-        elif callable(self.sampling):
-            size = max(1, search.strategy.size - (0 if starts[0] is None else len(starts[0])))
-            samples = self.sampling(self.problem, size, random_state=self.random_state)
-            starts.append(self._variables.encode(samples.get("X"), "sampling"))
-        elif isinstance(self.sampling, Population) and all(np.size(individual.F) for individual in self.sampling):
-            known = from_individuals(self._given_points("sampling"), self.sampling, self.problem)
-            search.record(known, INITIAL, counted=False)
-            search.inject(known, ())
-        else:
-            starts.append(self._given_points("sampling"))
-        if any(X is not None for X in starts):
-            search.starts = np.concatenate([X for X in starts if X is not None])
+        parts = criteria(self.termination)
+        expected = generations(parts) * self._generation_size(math.inf, True) if generations(parts) < math.inf else 0
+        search = Search(self._strategy, context, *self._limits(0), expected or math.inf, is_timed(parts))
+        for name in ("x0", "sampling"):
+            self._add_starts(search, getattr(self, name), name)
+        if search.build is None:
+            self._draw_starts(search)
         self._search = search
         return search
 
-    def _given_points(self, name: str) -> Any:
-        given = getattr(self, name)
-        if given is None or callable(given):
-            return None
-        return self._variables.encode(given.get("X") if isinstance(given, Population | Individual) else given, name)
+    def _draw_starts(self, search: Search) -> None:
+        if pymoo_starts.is_drawn(self.sampling):
+            size = max(1, search.strategy.size - (0 if search.starts is None else len(search.starts)))
+            samples = pymoo_starts.apply(self.sampling, self, self.problem, size, self.random_state)
+            self._add_starts(search, samples, "sampling")
+
+    def _add_starts(self, search: Search, given: Any, name: str) -> None:
+        pending, evaluated = pymoo_starts.split(given, name, self._variables, self._repairs())
+        search.add_starts(pending)
+        if len(evaluated):
+            search.record(known := self._known(evaluated, name), INITIAL, counted=False)
+            search.inject(known, ())
 
     def _row(self, individual: Individual, position: int) -> int:
         """Return an individual's row in the batch that is out, or -1. One that the user rebuilt is known by its X."""
@@ -267,11 +336,15 @@ class HybridAlgorithm(Parameters):
         return next((row for row in rows if np.array_equal(self._asked[row].X, individual.X)), -1)
 
     def _post_advance(self) -> None:
-        self.is_initialized, self._reporting, self._restored = True, self.n_iter, False
+        assert self._search is not None
+        self.is_initialized, self._reporting, self._restored, self._spent = True, self.n_iter, False, 0
+        if tolerances := [criterion for criterion in criteria(self.termination) if isinstance(criterion, TOLERANCES)]:
+            self._stalls.excuse(tolerances, self._search)
         try:
             super()._post_advance()
         finally:  # the generation is over even if a callback raises
             self.n_iter, self._reporting = self._reporting + 1, 0
+        self._take_edits()
         if self.termination.force_termination or self._is_exhausted():
             self.termination.perc = 1.0  # pymoo itself would run one more generation
         if self.termination.has_terminated():
@@ -293,15 +366,34 @@ class HybridAlgorithm(Parameters):
     def _view(self, name: str) -> Population | None:
         if name not in self._views and self._search is not None:
             search = self._search
-            points = {"pop": search.strategy.population, "off": self._last, "opt": search.context.best}[name]
+            points = search.strategy.population if name == "pop" else search.context.best
+            if name == "off":
+                points = Points.join(self._off) if self._off else None
             if name == "opt" and search.strategy.belief is not None:
                 self._views = {**self._views, name: believed(search.strategy.belief, self._variables, self.problem)}
             elif points is not None:
                 self._views = {**self._views, name: self._individuals(points)}
+                if name == "pop":
+                    self._shown = pymoo_edits.entries(self._views[name])
         return self._views.get(name)
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "HybridAlgorithm":
+        """A copy shares the problem's runner, as pymoo's runners lose their pool when they are copied."""
+        problem: Any = self.problem
+        while isinstance(problem, Problem):
+            memo.setdefault(id(problem.elementwise_runner), problem.elementwise_runner)
+            problem = getattr(problem, "__object__", None) or getattr(problem, "problem", None)  # inside a wrapper
+        memo[id(self)] = copied = object.__new__(type(self))
+        copied.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        return copied
+
     def __getstate__(self) -> dict[str, Any]:
-        state = {**self.__dict__, "_views": {}}
+        state: dict[str, Any] = {
+            **self.__dict__,
+            "_views": {"pop": self.pop} if self._edits() else {},
+            "parameters": None,
+        }
+        state["_shown"] = self._shown if state["_views"] else []
         if getattr(self.display, "progress", None) is not None:  # a progress bar holds a generator
             state["display"] = copy.copy(self.display)
             state["display"].progress = None
@@ -312,5 +404,6 @@ class HybridAlgorithm(Parameters):
         state = stored.opened(state)
         elapsed = state.pop("_elapsed")
         self.__dict__.update(state, _restored=True)
+        self._offer_parameters()
         if elapsed is not None:  # the time on disk does not count against a time limit
             self.start_time = time.time() - elapsed

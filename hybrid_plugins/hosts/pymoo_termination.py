@@ -30,7 +30,7 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
         return _UNLIMITED if most is None else (math.ceil(most), algorithm.evaluator.n_eval / most)
     if isinstance(termination, MaximumGenerationTermination):
         most = _limit("n_gen", termination.n_max_gen)
-        return _UNLIMITED if most is None else (math.inf, ((algorithm.n_iter or 1) - 1) / most)
+        return _UNLIMITED if most is None else (math.inf, algorithm._generations() / most)
     if isinstance(termination, TimeBasedTermination):
         most = _limit("time", termination.max_time)
         elapsed = 0.0 if algorithm.start_time is None else time.time() - algorithm.start_time
@@ -44,6 +44,24 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
     if isinstance(termination, TerminateIfAll):
         return max(caps), min(shares, default=None)
     return min(caps), max(shares, default=None)
+
+
+def criteria(termination: Termination) -> list[Termination]:
+    """Return the simple criteria that a termination is made of."""
+    if isinstance(termination, RobustTermination):
+        return criteria(termination.termination)
+    parts = _parts(termination)
+    return [criterion for part in parts for criterion in criteria(part)] if parts else [termination]
+
+
+def generations(criteria: list[Termination]) -> float:
+    """Return the least limit on generations."""
+    given = (c.n_max_gen for c in criteria if isinstance(c, MaximumGenerationTermination))
+    return min(filter(None, given), default=math.inf)
+
+
+def is_timed(criteria: list[Termination]) -> bool:
+    return any(isinstance(c, TimeBasedTermination) and c.max_time < math.inf for c in criteria)
 
 
 def _parts(termination: Termination) -> Sequence[Termination]:

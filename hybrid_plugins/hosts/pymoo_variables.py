@@ -23,7 +23,9 @@ class Variables:
     A permutation is searched as random keys, whatever bounds the problem states.
     """
 
-    def __init__(self, problem: Problem, rounded: bool = False, is_permutation: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, rounded: bool = False, is_permutation: bool = False, bits: bool = False
+    ) -> None:
         self.vars: dict[str, Any] | None = getattr(problem, "vars", None)
         self.dtype: Any = float
         has_keys = bool(getattr(problem, "is_order", False))
@@ -36,7 +38,7 @@ class Variables:
             self.integer = np.zeros(len(self.names), dtype=bool)
             lower, upper = np.zeros(len(self.names)), np.full(len(self.names), float(self.is_order))
         elif self.vars is None:
-            self.dtype = _dtype(problem.vtype, rounded)
+            self.dtype = bool if bits else _dtype(problem.vtype, rounded)
             lower, upper = _array_bounds(problem, self.dtype is bool)
             self.names = [f"x[{i}]" for i in range(len(lower))]
             self.integer = np.full(len(lower), self.dtype is not float)
@@ -87,8 +89,11 @@ class Variables:
         rows = [{name: _value(var, x) for (name, var), x in zip(variables, row, strict=True)} for row in X.tolist()]
         return np.array(rows, dtype=object)
 
-    def encode(self, X: Any, source: str) -> Floats:
-        """Return the search's points for one X or several. `source` names them in errors."""
+    def encode(self, X: Any, source: str, clips: bool = False) -> Floats:
+        """Return the search's points for one X or several. `source` names them in errors.
+
+        With `clips`, a point outside the bounds is moved onto them.
+        """
         size = len(self.names)
         try:
             if self.vars is not None:
@@ -105,6 +110,8 @@ class Variables:
                 raise ValueError(f"each point of {source} must be a permutation of 0 to {size - 1}, got {row}")
             return keys_of(numbers.astype(int))
         numbers = np.where(self.integer, np.rint(numbers), numbers)
+        if clips:
+            numbers = clip(numbers, self.lower, self.upper)
         for row, i in np.argwhere(~((self.lower <= numbers) & (numbers <= self.upper)))[:1]:
             bounds = f"[{self.lower[i]}, {self.upper[i]}]"
             raise ValueError(f"{source} has {numbers[row, i]} for variable {self.names[i]}, outside {bounds}")

@@ -45,7 +45,9 @@ class RandomKeys(Problem):
         return str(self.problem.name())
 
     def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out.update(self.problem.evaluate(self.decode(X), *args, return_as_dictionary=True, **kwargs))
+        # A wrapper that folds constraints into F needs G and H to be asked for.
+        options = {"return_values_of": ["F", "G", "H"], "return_as_dictionary": True}
+        out.update(self.problem.evaluate(self.decode(X), *args, **options, **kwargs))
 
     def _calc_pareto_front(self) -> Any:
         return self.problem.pareto_front()

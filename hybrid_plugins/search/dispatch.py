@@ -10,10 +10,9 @@ import numpy as np
 
 from ..operators.types import Floats
 from .points import Points
-from .protocol import Batch, Notes
+from .protocol import EXTERNAL, Batch, Notes
 from .search import Search
 
-EXTERNAL = "external"  # the phase of points that the user brought
 _REMEMBERED = 4096
 Result = tuple[float, float, Floats | None]  # the value, the violation, and each constraint's value
 _FAILED: Result = (math.inf, math.inf, None)
@@ -87,15 +86,25 @@ class Dispatcher:
         """Take back a point that breaks the constraints by `cv` and will not be evaluated. It costs no budget."""
         self._settle(ticket, self._tagged(Points(ticket.x[None], np.array([[math.inf, cv]])), constraints))
 
-    def tell_external(self, x: Floats, result: Result) -> None:
-        point = self._record(x, result, EXTERNAL)
+    def redirect(self, ticket: Ticket, x: Floats) -> Ticket | None:
+        """Put another point in a ticket's place, unless that one is known. Only a random sample can bear this."""
+        new = ticket._replace(x=x, key=self._key(x))
+        if not self._claim(new):
+            return None
+        if self.results is not None and ticket.place is not None and ticket.place[0] == self.serial:
+            self.results.X[ticket.place[1]] = x
+        return new
+
+    def tell_external(self, x: Floats, result: Result, is_asked: bool) -> None:
+        """Take a point of the user's. It costs budget only if the host has handed it out."""
+        point = self._record(x, result, EXTERNAL, is_asked)
         self._remember(self._key(x), point)
         self.search.inject(point, ())
 
-    def _record(self, x: Floats, result: Result, phase: str) -> Points:
+    def _record(self, x: Floats, result: Result, phase: str, counted: bool = True) -> Points:
         f, cv, constraints = result
         point = self._tagged(Points.measured(x[None], np.array([f]), cv), constraints)
-        self.search.record(point, phase)
+        self.search.record(point, phase, counted)
         return point
 
     def _tagged(self, point: Points, constraints: Floats | None) -> Points:
@@ -126,7 +135,7 @@ class Dispatcher:
     def _from_batch(self) -> Ticket | None:
         batch = self.search.ask()
         if self.results is None:
-            self.results = Points.skipped(batch.X)
+            self.results = Points.skipped(batch.X.copy())
             self.serial, self.handed, self.missing = self.serial + 1, 0, len(batch.X)
         while self.results is not None and self.handed < len(batch.X):
             row, self.handed = self.handed, self.handed + 1

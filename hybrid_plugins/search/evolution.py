@@ -84,6 +84,10 @@ class Evolution(Strategy):
             level = (np.ptp(better.Y[:, :2], axis=0) <= 1e-14 * np.abs(better.Y[0, :2])).all()
         return bool(level or (np.ptp(better.X, axis=0) <= 1e-11 * self.context.box.scale).all())
 
+    @property
+    def is_exploring(self) -> bool:
+        return self.slack.level > 0
+
     def order(self) -> Indices:
         return self.members.order(self.slack.level)
 
@@ -125,6 +129,17 @@ class Evolution(Strategy):
         else:
             for row in range(len(points)):
                 self.challenge(self.order()[-1:], points.take([row]))
+
+    def edit(self, population: Points, added: Points, is_stale: bool) -> None:
+        if is_stale and self.elites:
+            self.elites.clear()
+        if self.batch is None:
+            self.members = population
+            self._shrink(self._planned_size())
+            return
+        if is_stale:  # a refinement is under way, which counts on the members' places
+            self.members = population.take(np.arange(len(self.members)) % len(population))
+        super().edit(population, added, is_stale)
 
     def challenge(self, targets: Indices, points: Points) -> None:
         """Let each point replace its target if it is better."""
@@ -190,7 +205,7 @@ class Evolution(Strategy):
     def _end_generation(self) -> None:
         self.slack.update(self.members.cv, self.context.progress)
         size, box = self._planned_size(), self.context.box
-        if box.is_open and box.follow(self.members.X[self.order()[0]]):
+        if box.is_open and self.context.follow(self.members.take(self.order()[:1])):
             size //= 2  # the next batch refills the population from the wider region
         self._shrink(size)
 

@@ -30,15 +30,23 @@ class Points:
         self.jacobians: Floats | None = None
 
     @classmethod
-    def measured(cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None) -> "Points":
-        """Make points from results as they come: NaN or +inf in either number is a failure."""
-        Y = np.empty((len(X), 2 if raw is None else 2 + raw.shape[1]))
+    def measured(
+        cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None, stamp: int | None = None
+    ) -> "Points":
+        """Make points from results as they come: NaN or +inf in either number is a failure.
+
+        The columns of `raw`, and then the `stamp`, are kept for the host.
+        """
+        end = 2 if raw is None else 2 + raw.shape[1]
+        Y = np.empty((len(X), end + (stamp is not None)))
+        if stamp is not None:
+            Y[:, end] = stamp
         Y[:, 0], Y[:, 1] = f, cv
         # argmax stops at a NaN, and is the quickest way to learn that nothing failed.
         if not (Y.item(f.argmax(), 0) < math.inf and (cv if isinstance(cv, float) else cv.max()) < math.inf):
             Y[~(Y[:, :2] < np.inf).all(axis=1), :2] = np.inf
         if raw is not None:
-            Y[:, 2:] = raw
+            Y[:, 2:end] = raw
         return cls(X, Y)
 
     @classmethod

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from ..operators.types import Floats
@@ -11,6 +12,7 @@ from .box import Box
 from .points import Points
 
 INITIAL = "initial"
+EXTERNAL = "external"  # the phase of points that the user brought
 Notes = tuple[Floats, ...]
 
 
@@ -53,6 +55,12 @@ class Context:
     has_jacobians: bool = False  # whether the host can evaluate their derivatives
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
 
+    def follow(self, point: Points) -> bool:
+        """Let an open box follow a point, unless that broke a yes/no constraint and so may lead anywhere."""
+        if point.cv[0] and (self.constraints is None or not np.isfinite(self.constraints(point)).all()):
+            return False
+        return self.box.follow(point.X[0])
+
 
 class Strategy:
     """Decides which points to try. It holds no generator, thread or lambda, so it pickles between any two calls."""
@@ -68,6 +76,11 @@ class Strategy:
     def has_converged(self) -> bool:
         """Whether more evaluations are unlikely to help."""
         raise NotImplementedError
+
+    @property
+    def is_exploring(self) -> bool:
+        """Whether it is too early to take a lack of gains for the end."""
+        return False
 
     @property
     def is_exhausted(self) -> bool:
@@ -99,6 +112,11 @@ class Strategy:
     def inject(self, points: Points, notes: Notes) -> None:
         """Take points from outside the batch: spares, late results, and with empty notes the user's own."""
         raise NotImplementedError
+
+    def edit(self, population: Points, added: Points, is_stale: bool) -> None:
+        """Take the population as the user has edited it. With `is_stale`, all other results no longer hold."""
+        if len(added):
+            self.inject(added, ())
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..operators.types import Floats
+from .pilot import Pilot
 from .points import Points
-from .protocol import INITIAL, Batch, Context, Notes, Strategy
+from .protocol import EXTERNAL, INITIAL, Batch, Context, Notes, Strategy
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the horizon of a run that has no limit
 
@@ -30,17 +31,31 @@ class Phase(NamedTuple):
 
 
 class Search:
-    """The one object that a host talks to. `limit` and `progress` are as for `schedule`."""
+    """The one object that a host talks to. `limit` and `progress` are as for `schedule`.
+
+    Where the progress is not one of evaluations, the host either gives the number of those that is `expected`, or says
+    that the run `is_timed`. Then the strategy is built once a `Pilot` has measured it.
+    """
 
     phase = INITIAL  # of the last points recorded
+    expected = math.inf
+    build: Callable[[Context], Strategy] | None = None  # while the pilot runs
 
     def __init__(
-        self, build: Callable[[Context], Strategy], context: Context, limit: float, progress: float | None = None
+        self,
+        build: Callable[[Context], Strategy],
+        context: Context,
+        limit: float,
+        progress: float | None = None,
+        expected: float = math.inf,
+        is_timed: bool = False,
     ) -> None:
-        self.context = context
+        self.context, self.expected = context, expected
         self.horizon = EVALUATIONS_PER_VARIABLE * context.box.dim
         self.schedule(limit, progress)
         self.strategy = build(context)
+        if is_timed:
+            self.strategy, self.build = Pilot(context), build
         self.phases: dict[str, Phase] = {}
         self.batch: Batch | None = None  # the one that is out
         self.starts: Floats | None = None  # the user's points, which are evaluated before the strategy's
@@ -60,7 +75,7 @@ class Search:
         elif progress > 0:
             context.budget = min(limit, context.evaluations / progress)
         else:
-            context.budget = limit if limit < math.inf else self.horizon
+            context.budget = min(limit, self.expected) if min(limit, self.expected) < math.inf else self.horizon
         context.progress = min(progress, 1.0)
 
     def ask(self) -> Batch:
@@ -85,6 +100,7 @@ class Search:
             context.best = points.take([row])
         if counted:
             context.evaluations += len(points.X)
+        if counted or phase == EXTERNAL:
             evaluations, improvement = self.phases.get(phase, (0, 0.0))
             self.phases[phase] = Phase(evaluations + len(points.X), improvement + gain)
 
@@ -94,10 +110,16 @@ class Search:
         if self.starts is not None:
             self.starts = None
             self.inject(points, ())
-            return len(points) >= self.strategy.size
+            return self.build is None and len(points) >= self.strategy.size
         if len(points.X) < len(batch.X):
             points = Points.join([points, Points.skipped(batch.X[len(points) :], points.Y.shape[1])])
-        return _quietly(self.strategy.tell, points)
+        ended = _quietly(self.strategy.tell, points)
+        if self.build is not None and isinstance(pilot := self.strategy, Pilot) and pilot.is_over:
+            self.context.budget = min(self.limit, self.expected, pilot.budget)
+            self.strategy, self.build = self.build(self.context), None
+            for given in pilot.given:
+                self.inject(given, ())
+        return ended
 
     def spare(self, n: int) -> Batch:
         return _quietly(self.strategy.spare, n)
@@ -105,6 +127,18 @@ class Search:
     def inject(self, points: Points, notes: Notes) -> None:
         """Offer recorded points from outside the batch to the strategy."""
         _quietly(self.strategy.inject, points, notes)
+
+    def edit(self, population: Points, added: Points, is_stale: bool) -> None:
+        """As for `Strategy.edit`, while no batch is out."""
+        if is_stale:
+            self.context.best = None
+        if len(population):
+            self.record(population, self.phase, counted=False)
+        _quietly(self.strategy.edit, population, added, is_stale)
+
+    def add_starts(self, X: Floats | None) -> None:
+        if X is not None:
+            self.starts = X if self.starts is None else np.concatenate((self.starts, X))
 
     @property
     def failure(self) -> str | None:

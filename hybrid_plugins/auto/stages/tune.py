@@ -56,7 +56,7 @@ class TuneStage(Stage):
         if len(paid) < 3 or self.traits.has_tried_all:
             return self._spread(n)
         paid = self.scale.seen(paid.take(paid.order()[: 2 * _MOST_POINTS]))
-        if box.follow(paid.X[0]):
+        if not paid.cv[0] and box.follow(paid.X[0]):
             self.pending = []
         U, y = self._units(paid.X), scores(paid.f, paid.cv)
         self.model.fit(U, y, learn=True)
