@@ -20,6 +20,10 @@ def ripples(x):
     return bowl(x) + float(np.sum(3 * (1 - np.cos(4 * np.cumsum(x - 1)))))
 
 
+def is_small(x):
+    return bool(x.sum() <= 1)
+
+
 def printed(value, digits=6):
     return float(f"{value:.{digits}g}")
 

@@ -1,6 +1,5 @@
-"""The pymoo ``Algorithm`` that every hybrid derives from. All reliance on that class's internals is here."""
+"""The pymoo ``Algorithm`` that every hybrid derives from."""
 
-import copy
 import math
 import time
 from typing import Any
@@ -20,14 +19,14 @@ from pymoo.util.misc import termination_from_tuple
 from ..search.points import Points
 from ..search.protocol import INITIAL, Context
 from ..search.search import EVALUATIONS_PER_VARIABLE, Search
-from . import pymoo_edits, pymoo_starts, stored
+from . import pymoo_starts
 from .interrupts import shield
-from .parameters import Parameters
 from .pymoo_constraints import Constraints
 from .pymoo_gradients import add_derivatives, wanted_derivatives
 from .pymoo_output import message
-from .pymoo_points import OUTPUTS, believed, from_individuals, from_outputs, to_population, with_best
+from .pymoo_points import OUTPUTS, from_individuals, from_outputs, with_best
 from .pymoo_stalls import TOLERANCES, Stalls
+from .pymoo_state import Storable
 from .pymoo_termination import criteria, default_termination, generations, is_timed, limits
 from .pymoo_variables import Variables
 
@@ -36,38 +35,14 @@ _HOOKS = "_initialize_infill", "_initialize_advance", "_infill", "_advance"  # o
 _PLACE = "hybrid_plugins_place"  # on an asked individual: the evaluations before its batch, and its row
 
 
-class _Lazy:
-    """`pop`, `off` or `opt`: a ``Population`` that is built when it is first read after a batch."""
+class HybridAlgorithm(Storable):
+    """Runs a `Search` in pymoo. A pymoo generation is one or more of the search's, with their local searches."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, algorithm: "HybridAlgorithm | None", owner: type) -> Any:
-        return self if algorithm is None else algorithm._view(self.name)
-
-    def __set__(self, algorithm: "HybridAlgorithm", value: Population | None) -> None:
-        if value is not None:
-            algorithm._view(self.name)  # so that an edit can be told from what was there
-            algorithm._views = {**algorithm._views, self.name: value}
-
-
-class HybridAlgorithm(Parameters):
-    """Runs a `Search` in pymoo. A pymoo generation is a generation of the search with the local search it sets off."""
-
-    pop, off, opt = _Lazy(), _Lazy(), _Lazy()
-    _views: dict[str, Population] = {}  # noqa: RUF012 (replaced, never changed)
-    _search: Search | None = None
-    _shown: list[pymoo_edits.Entry] = []  # noqa: RUF012 (likewise) what `pop` held when it was built
-    _off: tuple[Points, ...] = ()  # the batches of the generation
-    _spent = 0  # their evaluations, or 0 once it has ended
+    _spent = 0  # the evaluations of this generation, or 0 once it has ended
     _least = 0.0  # the evaluations that it must take
-    _has_stamps = True  # whether points carry their generation
     _asked: Population | None = None
     _n_eval_at_ask = 0
     _reporting = 0  # the generation whose callback has not returned
-    _restored = False
-    n_iter: Any
-    start_time: Any
 
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
         if problem.n_obj != 1:
@@ -82,9 +57,8 @@ class HybridAlgorithm(Parameters):
             )
         is_rounded = isinstance(kwargs.get("repair", self.repair), RoundingRepair)
         is_permutation = isinstance(sampling := kwargs.get("sampling", self.sampling), PermutationRandomSampling)
-        self._variables = Variables(
-            problem, is_rounded, is_permutation, pymoo_starts.gives_bits(sampling, self, problem)
-        )
+        is_bits = pymoo_starts.gives_bits(sampling, self, problem)
+        self._variables = Variables(problem, is_rounded, is_permutation, is_bits)
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
@@ -95,10 +69,8 @@ class HybridAlgorithm(Parameters):
         self._search = self._asked = None
         self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
         self.is_initialized, self._has_stamps = False, True
-        for name in ("x0", "sampling"):
-            pymoo_starts.split(
-                getattr(self, name), name, self._variables, self._repairs()
-            )  # fail now if they do not fit
+        for name in ("x0", "sampling"):  # fail now if they do not fit
+            pymoo_starts.split(getattr(self, name), name, self._variables, self._repairs())
         return self
 
     def run(self) -> Result:
@@ -257,35 +229,6 @@ class HybridAlgorithm(Parameters):
         """Return how many are over, with the part of this one that is known to be."""
         return (self.n_iter or 1) - 1 + (min(self._spent / self._least, 0.99) if self._least else 0)
 
-    def _stamp(self) -> int | None:
-        return self.n_iter if self._has_stamps else None
-
-    def _edits(self) -> pymoo_edits.Edits | None:
-        is_shown = "pop" in self._views and self._search is not None
-        return pymoo_edits.edits(self._shown, self._views["pop"]) if is_shown else None
-
-    def _take_edits(self) -> None:
-        if self._search is not None and self._search.batch is None and (edits := self._edits()) is not None:
-            self._apply(self._search, edits)
-
-    def _apply(self, search: Search, edits: pymoo_edits.Edits) -> None:
-        best, population = search.context.best, self._known(edits.evaluated, "pop")
-        pending = self._variables.encode(edits.pending.get("X"), "pop", clips=True) if len(edits.pending) else None
-        if best is not None and any(best.tags[0] is individual for individual in edits.pending):
-            best.tags[0] = None  # the user has moved that individual
-        search.edit(population, population.take(np.array(edits.added, dtype=int)), edits.is_stale)
-        search.add_starts(pending)
-        if edits.is_stale and best is not None and not (population.X == best.X).all(axis=1).any():
-            search.add_starts(best.X)
-        self._views = {}
-
-    def _known(self, individuals: Population, source: str) -> Points:
-        if not len(individuals):
-            assert self._search is not None
-            return self._search.strategy.population.take(np.arange(0))
-        X = self._variables.encode(individuals.get("X"), source, clips=True)
-        return from_individuals(X, individuals, self.problem, self._stamp())
-
     def _is_exhausted(self) -> bool:
         return not len(self._variables.free) or (self._search is not None and self._search.strategy.is_exhausted)
 
@@ -359,51 +302,3 @@ class HybridAlgorithm(Parameters):
             self.n_iter, self._reporting = self._reporting + 1, 0
         if isinstance(self.termination, (tuple, str)):
             self.termination = termination_from_tuple(self.termination)
-
-    def _individuals(self, points: Points) -> Population:
-        return to_population(points, self._variables, self.problem)
-
-    def _view(self, name: str) -> Population | None:
-        if name not in self._views and self._search is not None:
-            search = self._search
-            points = search.strategy.population if name == "pop" else search.context.best
-            if name == "off":
-                points = Points.join(self._off) if self._off else None
-            if name == "opt" and search.strategy.belief is not None:
-                self._views = {**self._views, name: believed(search.strategy.belief, self._variables, self.problem)}
-            elif points is not None:
-                self._views = {**self._views, name: self._individuals(points)}
-                if name == "pop":
-                    self._shown = pymoo_edits.entries(self._views[name])
-        return self._views.get(name)
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "HybridAlgorithm":
-        """A copy shares the problem's runner, as pymoo's runners lose their pool when they are copied."""
-        problem: Any = self.problem
-        while isinstance(problem, Problem):
-            memo.setdefault(id(problem.elementwise_runner), problem.elementwise_runner)
-            problem = getattr(problem, "__object__", None) or getattr(problem, "problem", None)  # inside a wrapper
-        memo[id(self)] = copied = object.__new__(type(self))
-        copied.__setstate__(copy.deepcopy(self.__getstate__(), memo))
-        return copied
-
-    def __getstate__(self) -> dict[str, Any]:
-        state: dict[str, Any] = {
-            **self.__dict__,
-            "_views": {"pop": self.pop} if self._edits() else {},
-            "parameters": None,
-        }
-        state["_shown"] = self._shown if state["_views"] else []
-        if getattr(self.display, "progress", None) is not None:  # a progress bar holds a generator
-            state["display"] = copy.copy(self.display)
-            state["display"].progress = None
-        state["_elapsed"] = None if self.start_time is None else time.time() - self.start_time
-        return stored.stamped(state)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        state = stored.opened(state)
-        elapsed = state.pop("_elapsed")
-        self.__dict__.update(state, _restored=True)
-        self._offer_parameters()
-        if elapsed is not None:  # the time on disk does not count against a time limit
-            self.start_time = time.time() - elapsed

@@ -8,7 +8,7 @@ import pytest
 
 from hybrid_plugins import as_nevergrad
 
-from ..support import Recorded, bowl, optimizer_for, serve, step
+from ..support import Recorded, bowl, is_small, optimizer_for, serve, step
 
 pytestmark = pytest.mark.filterwarnings("error::nevergrad.common.errors.FailedConstraintWarning")
 
@@ -59,7 +59,7 @@ def test_plans_follow_max_time(Algorithm, monkeypatch):
 def test_a_yes_no_constraint_that_random_points_never_meet(Algorithm, workers):
     parametrization = ng.p.Array(init=[0.05] * 10, lower=0, upper=1)
     checks = []
-    parametrization.register_cheap_constraint(lambda x: checks.append(0) or bool(x.sum() <= 1))
+    parametrization.register_cheap_constraint(lambda x: checks.append(0) or is_small(x))
     optimizer, target = optimizer_for(Algorithm(), parametrization, 300, workers), np.linspace(0, 0.16, 10)
     tried = np.array(serve(optimizer, lambda x: float(np.sum((x - target) ** 2))))
     assert (tried.sum(axis=1) <= 1).all() and (tried[0] == 0.05).all() and len(np.unique(tried, axis=0)) == 300
