@@ -16,7 +16,9 @@ from hybrid_plugins.bench.statistics import Scores
 UNSEEN = range(101, 106)  # instances that no tuning has used
 LOCAL = ["scipy:SLSQP", "nlopt:COBYLA"]
 GLOBAL = ["JSO", "minionpy:RCMAES", "minionpy:ARRDE"]
-FEASIBLE = [g for g in range(1, 25) if g not in (20, 22)]  # no contestant finds a feasible point of those two
+FEASIBLE = [
+    g for g in range(1, 25) if g not in (20, 22)
+]  # feasible points of those two are out of reach on this budget
 SMALL = ["nlopt:BOBYQA", "cma:LQ", "optuna:TPE", "scipy:dual_annealing", "ng:NGOpt"]
 # SLSQP's usual step is lost in six digits, so it also runs with one that is not.
 COARSE = ["scipy:SLSQP", "scipy:SLSQP(eps=1e-4)"]

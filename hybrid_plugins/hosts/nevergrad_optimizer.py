@@ -62,9 +62,7 @@ class HybridOptimizer(base.Optimizer):
         self._last_told = ""
         self._strays: set[str] = set()  # candidates that are out and not ours, such as suggestions
         self._anchors = Anchors()
-        self._clock: tuple[float, float, int] | None = (
-            None  # under a time limit: its start, length, and the evaluations
-        )
+        self._clock: tuple[float, float, int] | None = None  # a time limit's start, its length, the evaluations before
 
     @property
     def phases(self) -> dict[str, Phase]:
