@@ -14,7 +14,7 @@ from ..search.points import SKIPPED, Points
 from ..search.protocol import Batch
 
 _REMEMBERED = 8192  # points; a space with no more can be exhausted
-_BARREN = 50  # batches in a row without a new point
+_BARREN = 50  # batches in a row without a new point; after twice as many it lets known ones through
 
 
 class Memory:
@@ -46,7 +46,9 @@ class Memory:
         rows = self._new_rows(keys)
         self.is_new, self.barren = np.zeros(len(keys), dtype=bool), 0 if len(rows) else self.barren + 1
         self.is_new[rows] = True
-        if len(rows) == len(keys):
+        if not len(rows) and self.barren > 2 * _BARREN:
+            self.is_new[:] = True
+        if self.is_new.all():
             return batch
         self.out = batch.X, keys
         notes = batch.notes and tuple(note[rows] for note in batch.notes)
@@ -81,7 +83,10 @@ class Memory:
         """Return up to n random points. If the space is small enough to list, they are new, while there are such."""
         space = _space(self.box)
         if space is None or self.is_full:
-            return self.box.sample(rng, n)
+            box, X = self.box, self.box.sample(rng, n)
+            # The region of an unbounded integer can be used up, so each try in vain reaches further.
+            reach = (box.high - box.low) * (1.2 ** np.clip(self.barren - _BARREN, 0, _BARREN) - 1)
+            return box.clip(X + reach * rng.uniform(-1, 1, X.shape)) if box.is_open else X
         return space[rng.permutation(self._new_rows(self._keys(space)))[:n]]
 
     def _new_rows(self, keys: list[bytes]) -> Indices:

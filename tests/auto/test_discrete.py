@@ -133,6 +133,15 @@ def test_branches_that_are_not_taken_cost_no_evaluation(budget, workers):
     assert optimizer.recommend().value == {"count": 7, "kind": "b"}
 
 
+def test_an_unbounded_integer_never_runs_out():
+    assert len(set(serve(optimizer_for(AutoHybrid(), ng.p.Scalar().set_integer_casting(), 60), abs))) == 60
+
+
+def test_branches_can_run_out_though_their_space_is_too_large_to_list():
+    parametrization = ng.p.Choice([ng.p.TransitionChoice(range(6 * i, 6 * i + 6)) for i in range(6)])
+    assert set(serve(optimizer_for(AutoHybrid(), parametrization, 60), float)) == set(range(36))
+
+
 @pytest.mark.parametrize("workers", [1, 16])
 def test_workers_on_bits_and_labels(workers):
     for parametrization in (ng.p.TransitionChoice(2, repetitions=30), ng.p.Choice(range(3), repetitions=30)):
