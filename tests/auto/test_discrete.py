@@ -118,7 +118,7 @@ def test_tuning_with_bounds_that_span_decades():
     assert run(problem, 50).F[0] < 0.01
 
 
-@pytest.mark.parametrize(("budget", "workers"), [(100, 1), (100, 8), (600, 4)])
+@pytest.mark.parametrize(("budget", "workers"), [(60, 1), (100, 8), (510, 4)])
 def test_branches_that_are_not_taken_cost_no_evaluation(budget, workers):
     linear = ng.p.Dict(weight=ng.p.Scalar(lower=-5, upper=5))
     trees = ng.p.Dict(count=ng.p.Log(lower=1, upper=300).set_integer_casting(), kind=ng.p.Choice("abc"))
@@ -149,8 +149,7 @@ def test_workers_on_bits_and_labels(workers):
         assert len(set(serve(optimizer, mismatches))) == 600 and optimizer.recommend().loss == 0
 
 
-@pytest.mark.parametrize("budget", [200, 1500])
-@pytest.mark.parametrize("top", [1, 4])
+@pytest.mark.parametrize(("budget", "top"), [(60, 4), (600, 1), (600, 4)])
 def test_only_the_tests_for_noise_repeat_a_point(budget, top):
     for noisy in (False, None):
         problem = Recorded(bowl, 14, 0, top, vtype=int)

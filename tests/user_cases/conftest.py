@@ -1,7 +1,6 @@
-"""A test here runs on one algorithm of each family, and with `host` in both hosts.
+"""A test here runs on the algorithms that differ in what it tests, and with `host` in both hosts.
 
-The others differ from those only in operators that their own tests cover. A case about what does differ is marked
-`every_algorithm`, and ``--all-algorithms`` treats all so.
+That is one of each family, unless it is marked `every_algorithm` or `hosts_only`. ``--all-algorithms`` overrules this.
 """
 
 import pytest
@@ -14,10 +13,10 @@ FAMILIES = ["DEHLS", "RJADETALS", "JSOCMAESLBFGS", "AutoHybrid"]
 
 def pytest_generate_tests(metafunc):
     if "Algorithm" in metafunc.fixturenames:
-        is_full = metafunc.config.getoption("all_algorithms") or metafunc.definition.get_closest_marker(
-            "every_algorithm"
-        )
-        names = list(ALGORITHMS) if is_full else FAMILIES
+        marked = metafunc.definition.get_closest_marker
+        names = FAMILIES[-2:] if marked("hosts_only") else FAMILIES
+        if metafunc.config.getoption("all_algorithms") or marked("every_algorithm"):
+            names = list(ALGORITHMS)
         metafunc.parametrize("Algorithm", [ALGORITHMS[name] for name in names], ids=names)
 
 

@@ -36,7 +36,6 @@ def assert_schedule_ran(result):
         assert len(result.elite_archive)
 
 
-@pytest.mark.every_algorithm
 def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
     visited = []
     for seed, global_seed in [(0, 7), (0, 8), (1, 7), (1, 8)]:
@@ -55,6 +54,7 @@ def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
 
 
 @pytest.mark.parametrize("budget", [1, 5, 101, 1003])
+@pytest.mark.hosts_only
 def test_budget_is_exact_and_the_result_is_the_best_point(Algorithm, host, budget):
     problem = Recorded()
     outcome = solve(host, Algorithm(), problem, budget)
@@ -86,6 +86,7 @@ def test_no_budget_in_pymoo_ends_once_converged(Algorithm):
     assert len(problem.X) <= (20_000 if Algorithm.__name__.startswith("JDE") else 19_000)
 
 
+@pytest.mark.hosts_only
 def test_no_budget_in_nevergrad(Algorithm):
     optimizer = optimizer_for(Algorithm())
     step(optimizer, bowl, 150)

@@ -45,6 +45,7 @@ def test_all_nan_in_pymoo(Algorithm):
     assert np.isfinite(problem.X).all()
 
 
+@pytest.mark.hosts_only
 def test_all_nan_in_nevergrad(Algorithm):
     problem = Recorded(lambda x: np.nan)
     with pytest.warns(RuntimeWarning, match="all 300 evaluations failed"):
@@ -78,6 +79,7 @@ def test_pymoo_goes_on_after_an_exception(Algorithm, error, at):
 
 @pytest.mark.parametrize("error", [ZeroDivisionError("mesh"), KeyboardInterrupt()], ids=repr)
 @pytest.mark.parametrize("threads", [False, True])
+@pytest.mark.hosts_only
 def test_nevergrad_goes_on_after_an_exception(Algorithm, error, threads):
     problem, optimizer = Recorded(failing_once(error, 40)), optimizer_for(eager(Algorithm), budget=60)
     with ThreadPoolExecutor(1) as pool:

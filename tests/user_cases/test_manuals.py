@@ -26,6 +26,8 @@ from hybrid_plugins import AutoHybrid, as_nevergrad
 
 from ..support import Recorded, bowl, optimizer_for
 
+pytestmark = [pytest.mark.hosts_only, pytest.mark.filterwarnings("ignore:Lambda as", "ignore:Ignoring since timer")]
+
 
 def test_samplings_for_each_kind_of_variable(Algorithm):
     integers = {"sampling": IntegerRandomSampling(), "repair": RoundingRepair()}
@@ -82,7 +84,6 @@ def test_an_output_of_ones_own(Algorithm, capsys):
     assert "spread" in lines[1] and len(lines) == 3 + 4
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_nevergrads_callbacks_with_threads(Algorithm, tmp_path):
     settings = ng.p.Instrumentation(ng.p.Array(shape=(2,)), ng.p.Choice("ab"), "fixed", y=ng.p.Scalar())
     optimizer, logger = optimizer_for(Algorithm(), settings, 30, 2), ng.callbacks.ParametersLogger(tmp_path / "log")

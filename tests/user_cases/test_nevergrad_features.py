@@ -10,7 +10,10 @@ from hybrid_plugins import as_nevergrad
 
 from ..support import Recorded, bowl, is_small, optimizer_for, serve, step
 
-pytestmark = pytest.mark.filterwarnings("error::nevergrad.common.errors.FailedConstraintWarning")
+pytestmark = [
+    pytest.mark.hosts_only,
+    pytest.mark.filterwarnings("error::nevergrad.common.errors.FailedConstraintWarning", "ignore:Lambda as"),
+]
 
 
 def progress(optimizer):

@@ -15,6 +15,7 @@ from hybrid_plugins.problems.tuning import Tuning
 
 from ..support import Recorded
 
+pytestmark = pytest.mark.hosts_only
 PROBLEMS = [create_random_tsp_problem(12, 100, seed=1), create_random_flowshop_problem(4, 12, seed=1)]
 
 

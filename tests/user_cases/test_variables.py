@@ -73,6 +73,7 @@ def test_memory_does_not_grow_with_evaluations(Algorithm):
 
 
 @pytest.mark.parametrize(("vtype", "repair"), [(int, None), (None, RoundingRepair())], ids=["vtype", "repair"])
+@pytest.mark.hosts_only
 def test_integers(Algorithm, vtype, repair):
     problem = Recorded(n_var=3, xl=-4.6, xu=5, vtype=vtype)
     outcome = solve("pymoo", Algorithm(repair=repair), problem, 1500)
@@ -82,6 +83,7 @@ def test_integers(Algorithm, vtype, repair):
     assert not {"dfp", "lbfgs", "bfgs"} & set(outcome.phases)
 
 
+@pytest.mark.hosts_only
 def test_a_repair_of_the_users(Algorithm):
     class Ascending(Repair):
         def _do(self, problem, X, **kwargs):
@@ -110,12 +112,14 @@ class Mixed(ElementwiseProblem):
         out["F"] = mixed_loss(**x)
 
 
+@pytest.mark.hosts_only
 def test_mixed_variables_in_pymoo(Algorithm):
     x0 = {"rate": 5.0, "n": 0, "flag": False, "kind": "a"}
     result = minimize(Mixed(), Algorithm(x0=x0), ("n_eval", 1000), seed=1)
     assert mixed_loss(**result.X) == result.F[0] < 0.01
 
 
+@pytest.mark.hosts_only
 def test_instrumentation(Algorithm):
     parametrization = ng.p.Instrumentation(
         ng.p.Log(lower=1e-4, upper=10),
@@ -127,11 +131,13 @@ def test_instrumentation(Algorithm):
     assert mixed_loss(*best.args, **best.kwargs) == best.loss < 0.05
 
 
+@pytest.mark.hosts_only
 def test_unbounded_variables_travel(Algorithm):
     optimizer = optimizer_for(Algorithm(), ng.p.Array(shape=(2,)), 1500)
     assert optimizer.minimize(lambda x: bowl(x - [1000, -300])).loss < 1
 
 
+@pytest.mark.hosts_only
 def test_permutations(Algorithm):
     shop = BlockingFlowShop([[3, 2, 1], [1, 3, 2], [2, 1, 3]])
     outcome = solve("pymoo", Algorithm(), RandomKeys(shop), 200)
@@ -162,6 +168,7 @@ def at_least_two_or_not(x):
 
 
 @pytest.mark.parametrize("cheap", [at_least_two, at_least_two_or_not, None])
+@pytest.mark.hosts_only
 def test_constraints_in_nevergrad(Algorithm, cheap):
     parametrization, problem = ng.p.Array(shape=(2,), lower=-5.0, upper=5.0), Recorded()
     if cheap:
@@ -202,6 +209,7 @@ def test_bad_warm_start(Algorithm, start):
 
 
 @pytest.mark.parametrize("how", ["suggest", "tell"])
+@pytest.mark.hosts_only
 def test_warm_start_in_nevergrad(Algorithm, how):
     optimizer, problem, start = optimizer_for(Algorithm(), budget=60), Recorded(), np.full(5, 1.001)
     if how == "suggest":

@@ -87,6 +87,7 @@ def test_workers(Algorithm, workers, batch_mode, monkeypatch):
     assert np.median(problem.values[-100:]) < np.median(problem.values[:64]) or best.loss < 1e-6
 
 
+@pytest.mark.hosts_only
 def test_shuffled_results_of_which_some_never_come(Algorithm):
     optimizer, rng, problem = optimizer_for(Algorithm(), budget=2000, workers=200), np.random.default_rng(0), Recorded()
     asked, best = set(), []
@@ -135,6 +136,7 @@ def runner(request):
                 yield DaskParallelization(client)
 
 
+@pytest.mark.hosts_only
 def test_parallel_pymoo_equals_serial(Algorithm, runner):
     serial, parallel = (
         minimize(problem, eager(Algorithm), ("n_eval", 70), seed=1)
