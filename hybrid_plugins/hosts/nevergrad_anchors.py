@@ -30,10 +30,9 @@ class Anchors:
         """Look for the first by changing one variable at a time, which can meet many constraints one after another."""
         least, x = self.nearest or (violation(x), x)
         for column in rng.integers(box.dim, size=_TRIES):
+            other = box.sample(rng, 1)[0] if rng.random() < 0.7 else box.clip(x + any_step(rng, box.scale))
             new = x.copy()
-            new[column] = (box.sample(rng, 1)[0] if rng.random() < 0.7 else box.clip(x + any_step(rng, box.scale)))[
-                column
-            ]
+            new[column] = other[column]
             if (found := violation(new)) <= least:
                 least, x = found, new
             if not least:

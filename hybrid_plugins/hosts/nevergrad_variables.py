@@ -75,10 +75,7 @@ class _Numbers(_Leaf):
         super().__init__(path, reference)
         self.depth, self.lower, self.upper = internals.bounded_layer(reference)
         if internals.is_transformed(reference, self.depth):  # so that the value does not round to beyond its bounds
-            margin = 2e-15 * np.maximum(
-                1, np.nan_to_num(np.abs([*np.broadcast_arrays(self.lower, self.upper)]), posinf=0)
-            )
-            self.lower, self.upper = self.lower + margin[0], self.upper - margin[1]
+            self.lower, self.upper = self.lower + _margin(self.lower), self.upper - _margin(self.upper)
         self.shape = self.read(reference).shape
         self.discrete = reference.integer
         self.integer = self.discrete and not internals.is_transformed(reference, self.depth)
@@ -101,6 +98,11 @@ class _Numbers(_Leaf):
             self.reference, self.depth
         )
         return np.where(is_default & (start != 0), np.abs(start), super()._sigma(start))
+
+
+def _margin(bound: Any) -> Any:
+    """Return a few last digits of a bound. A missing one stays missing."""
+    return 2e-15 * np.maximum(1, np.nan_to_num(np.abs(bound), posinf=0))
 
 
 def _leaf(path: internals.Path, parameter: p.Parameter) -> _Leaf:
@@ -159,7 +161,7 @@ class Variables:
         for leaf, columns in self.coarse:
             leaf.write(scratch := leaf.reference.copy(), x[columns])
             x[columns] = np.ravel(scratch.value)
-        return np.where(self.box.grid.active(x[None])[0], x, 0.0) if self.box.grid.branches else x
+        return self.box.grid.masked(x[None])[0]
 
     def snap(self, x: Floats) -> Floats:
         """Return a copy of x with its integers rounded."""

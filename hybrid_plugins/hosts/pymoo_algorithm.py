@@ -246,8 +246,9 @@ class HybridAlgorithm(Storable):
         if self.problem.n_constr:
             context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
         parts = criteria(self.termination)
-        expected = generations(parts) * self._generation_size(math.inf, True) if generations(parts) < math.inf else 0
-        search = Search(self._strategy, context, *self._limits(0), expected or math.inf, is_timed(parts))
+        size = self._generation_size(math.inf, is_counted=True)
+        expected = size * generations(parts) if size else math.inf
+        search = Search(self._strategy, context, *self._limits(0), expected, is_timed(parts))
         for name in ("x0", "sampling"):
             self._add_starts(search, getattr(self, name), name)
         if search.build is None:

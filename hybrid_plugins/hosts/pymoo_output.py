@@ -26,11 +26,12 @@ def _phase(algorithm: Any) -> str | None:
 def message(search: Search, termination: Termination, is_feasible: bool, is_fixed: bool) -> str:
     """Say why the run ended, and what it learned of the problem."""
     outcome = "stopped" if is_feasible else "found no feasible point"
-    cause = reason(termination, search.context.evaluations >= search.limit)
-    if is_fixed or search.strategy.is_exhausted:
-        cause = (
-            "every variable is fixed" if is_fixed else "the search space is exhausted, as every point has been tried"
-        )
+    if is_fixed:
+        cause: str | None = "every variable is fixed"
+    elif search.strategy.is_exhausted:
+        cause = "the search space is exhausted, as every point has been tried"
+    else:
+        cause = reason(termination, search.context.evaluations >= search.limit)
     if cause is None:
         return f"still running after {search.context.evaluations} evaluations"
     return "; ".join([f"{outcome} after {search.context.evaluations} evaluations: {cause}", *search.strategy.findings])

@@ -55,10 +55,7 @@ class Box:
 
     def meaning(self, X: Floats) -> Floats:
         """Return rows that are equal for the points that the objective cannot tell apart."""
-        if self.grid.is_order:
-            return orders_of(X)
-        X = self.snap(X)
-        return np.where(self.grid.active(X), X, 0.0) if self.grid.branches else X
+        return orders_of(X) if self.grid.is_order else self.grid.masked(self.snap(X))
 
     def follow(self, x: Floats) -> bool:
         """If x has left the region, centre a region four times as wide on it and return True."""

@@ -44,3 +44,7 @@ class Grid:
         for choices, option, columns in self.branches:
             active[:, columns] &= (X[:, choices] == option).any(axis=1, keepdims=True)
         return active
+
+    def masked(self, X: Floats) -> Floats:
+        """Return the rows with 0 for each variable that the objective does not see."""
+        return np.where(self.active(X), X, 0.0) if self.branches else X

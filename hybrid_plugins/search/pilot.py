@@ -31,9 +31,8 @@ class Pilot(Strategy):
 
     def tell(self, points: Points) -> bool:
         context, before = self.context, self.budget
-        self.budget = context.evaluations + self.size * (1 - context.progress) / max(
-            context.progress - self.began, 1e-9
-        )
+        share = max(context.progress - self.began, 1e-9)  # of the run, that this batch took
+        self.budget = context.evaluations + self.size * (1 - context.progress) / share
         is_sure = self.budget >= self.enough or 0.7 * before < self.budget < 1.3 * before
         self.is_over = is_sure or self.size >= _LARGEST or context.progress > (_SHARE if before else _FIRST_SHARE)
         self.size *= 2

@@ -1,5 +1,7 @@
 """Points that were not visited yet, once a stage finds no more of them. In a tiny space this comes to all."""
 
+import math
+
 from ...search.points import Points
 from ...search.protocol import Batch
 from ..traits import Traits
@@ -23,7 +25,7 @@ class SweepStage(Stage):
     def _ask(self) -> Batch | None:
         memory = self.traits.memory
         assert memory is not None
-        n = max(self.context.workers, int(_SHARE * memory.size) if memory.size < NOW else 1)
+        n = max(self.context.workers, int(_SHARE * memory.size) if math.isfinite(memory.size) else 1)
         return None if self.held else Batch(memory.unvisited(self.context.rng, n), "random")
 
     def _tell(self, points: Points) -> bool:
