@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-def integer(name: str, value: Any, low: int) -> int:
+def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
         raise ValueError(f"{name} must be an integer of at least {low}, got {value!r}")
+    if int(value) > high:
+        raise ValueError(f"{name} is {value:,}, and the limit is {high:,}")
     return int(value)
 
 

@@ -1,7 +1,14 @@
 """Imports of optional dependencies, which fail with the command that installs them."""
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
+
+
+def _missing(name: str | None) -> ModuleNotFoundError:
+    advice = 'It comes with the bench extra: in a clone of hybrid-plugins, run  pip install ".[bench]"'
+    return ModuleNotFoundError(f"{name} is not installed. {advice}", name=name)
 
 
 def require(module: str) -> ModuleType:
@@ -9,8 +16,12 @@ def require(module: str) -> ModuleType:
     try:
         return import_module(module)
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            f"{error.name} is not installed. It comes with the bench extra: in a clone of "
-            'hybrid-plugins, run  pip install ".[bench]"',
-            name=error.name,
-        ) from error
+        raise _missing(error.name) from error
+
+
+def locate(module: str) -> Path:
+    """Return the folder of such a module, without importing it."""
+    spec = find_spec(module)
+    if spec is None:
+        raise _missing(module)
+    return Path(spec.origin or "").parent

@@ -23,9 +23,12 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int) -> str:
     """Decode a file. Only labels can differ between code pages, so one that is not Unicode is read as Windows-1252."""
-    data = path.read_bytes()
+    with path.open("rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise ValueError(f"{path} is too large: the limit for such a file is {limit / 1e6:g} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path} is a workbook; save the sheet as CSV")
     encoding = next((name for bom, name in _BOMS if data.startswith(bom)), "utf-8-sig")
@@ -39,14 +42,16 @@ def read_text(path: Path) -> str:
     return re.sub("[\ufeff\u200b\x1a]", "", re.sub(r"\r+\n?", "\n", text))
 
 
-def split_rows(text: str) -> list[Row]:
-    """Return the rows that hold anything, without comments or columns that are empty throughout."""
+def split_rows(text: str, decimal: str | None = None) -> list[Row]:
+    """Return the rows that hold anything, without comments, and all of one length."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]
     lines = [line for line in text.split("\n") if line.strip() and not line.lstrip().startswith("#")]
     common = (mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines))
     delimiter = declared[1] if declared else next(common, None)
+    if delimiter == decimal and not declared and '"' not in text:
+        delimiter = None
     if delimiter is None:
         rows = [Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
     else:
@@ -56,12 +61,16 @@ def split_rows(text: str) -> list[Row]:
         except csv.Error as error:
             raise ValueError(f"line {reader.line_num}: {error}") from error
     rows = [row for row in rows if any(row.cells) and not re.match(r"#+\s", row.cells[0])]
-    used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
-    return [Row(row.line, [row.cells[i] if i < len(row.cells) else "" for i in used]) for row in rows]
+    width = max((i + 1 for row in rows for i, cell in enumerate(row.cells) if cell), default=0)
+    if width * len(rows) > 10 * len(text):
+        raise ValueError(f"line {max(rows, key=lambda row: len(row.cells)).line} is far longer than the others")
+    return [Row(row.line, (row.cells + [""] * (width - len(row.cells)))[:width]) for row in rows]
 
 
 def as_number(cell: str, decimal: str) -> float | None:
     """Return the number in a cell if `decimal` is the decimal mark, or None if there is none."""
+    if cell.isdecimal():
+        return float(cell)
     cell = cell.removeprefix("'").removeprefix("=").strip('"')  # how spreadsheets keep a number as text
     group = "[ '’,]" if decimal == "." else "[ '’.]"
     if re.fullmatch(_GROUPED.format(group=group, decimal=re.escape(decimal)), cell):

@@ -1,12 +1,14 @@
 """The ``hybrid-plugins`` command."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from . import _checks as check
+from .problems.time_tables import LAYOUTS
 
 
 def _numbers(text: str) -> list[int]:
@@ -21,17 +23,17 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     published = "a CSV file of published results to set beside these"
 
-    add = commands.add_parser("compare", help="run a comparison and write its report", allow_abbrev=False).add_argument
+    compare = commands.add_parser("compare", help="run a comparison and write its report", allow_abbrev=False)
+    add = compare.add_argument
     add("--algorithms", nargs="+", required=True, metavar="NAME", help="such as JSO 'DEHLS(order=8)' pymoo:DE ng:NGOpt")
-    suites = (
-        "cec2013, cec2017, cec2011, bbob, classic, shifted, constrained, bbob-constrained, designs, wide, fits, "
-        "gear-train or taillard"
-    )
-    add("--suite", nargs="+", help=suites)
-    add("--dim", type=int, help="the dimension, where the suite lets you choose")
+    add("--suite", nargs="+", help="such as bbob, cec2017, constrained, fits or taillard")
+    add("--dim", type=int, help="the dimension of a plain function, or of a suite that lets you choose")
     add("--functions", nargs="+", type=_numbers, metavar="N", help="such as 1 5 11-20 (default: all)")
-    add("--instances", nargs="+", type=_numbers, metavar="N", help="where the suite has them (default: 1)")
-    add("--problem", nargs="+", dest="problems", metavar="SOURCE", help="module:name, or a file of processing times")
+    instances = "of a suite that has them (default: 1), or of a file of several flow shops"
+    add("--instances", "--instance", nargs="+", type=_numbers, metavar="N", help=instances)
+    sources = "file.py:name or module:name of a pymoo problem or a function of x; or a file of processing times"
+    add("--problem", nargs="+", dest="problems", metavar="SOURCE", help=sources)
+    add("--bounds", nargs="+", metavar="LOW HIGH", help="for a function: one pair with --dim, or a pair per variable")
     add("--budget", help="evaluations per run, such as 3000 or 200D (default: 10000D)")
     add("--seconds", help="a budget in time instead, such as 5 or 0.01mn")
     add("--runs", type=int, default=5, help="runs per algorithm and instance (default: 5)")
@@ -41,6 +43,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--published", metavar="FILE", help=published)
     add("--workers", type=int, help="local processes (default: one per core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead")
+    add = compare.add_argument_group("where a file of processing times leaves a doubt").add_argument
+    add("--layout", choices=LAYOUTS, help="what a row is; in pairs, a machine's number stands before each time")
+    add("--lines", nargs="+", type=_numbers, metavar="N", help="the lines that hold times, such as 2-21")
+    add("--columns", nargs="+", metavar="COLUMN", help="the columns that hold times: headers, or numbers such as 2-6")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
 
     add = commands.add_parser("report", help="write the report of stored comparisons", allow_abbrev=False).add_argument
     add("folders", nargs="+", metavar="FOLDER")
@@ -52,9 +59,31 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _execute(options: dict[str, Any]) -> None:
+def _bounds(words: list[str]) -> list[Any]:
+    """Read ``-5 5``, ``0 1 -5 5``, or the same with commas, colons or brackets."""
+    try:
+        ends = [float(part) for part in re.findall(r"[^\s,:;()\[\]]+", " ".join(words))]
+    except ValueError:
+        ends = []
+    if not ends or len(ends) % 2:
+        raise ValueError(f"--bounds takes pairs of numbers, LOW HIGH; got {' '.join(map(str.strip, words))}")
+    return ends if len(ends) == 2 else list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _for_compare(options: dict[str, Any]) -> dict[str, Any]:
+    for name in ("functions", "instances", "lines"):
+        options[name] = options[name] and [number for part in options[name] for number in part]
+    options["bounds"] = options["bounds"] and _bounds(options["bounds"])
+    parts = [_numbers(c) if re.fullmatch(r"\d+(-\d+)?", c) else [c] for c in options["columns"] or []]
+    options["columns"] = [column for part in parts for column in part]
+    reading = {name: options.pop(name) for name in ("layout", "lines", "columns", "decimal")}
+    return options | {"reading": {name: value for name, value in reading.items() if value}}
+
+
+def _execute(options: dict[str, Any]) -> int:
     from . import bench
-    from .bench.reporting import summary
+    from .bench.comparison import analyse
+    from .bench.guard import BrokenProblem
 
     command = options.pop("command")
     if command == "speed":
@@ -62,25 +91,33 @@ def _execute(options: dict[str, Any]) -> None:
 
         table = measure(check.integer("budget", options["budget"], 1))
         print(table.to_string(float_format="{:.2f}".format, na_rep=""))
-        return
+        return 0
     if command == "compare":
-        for name in ("functions", "instances"):
-            options[name] = options[name] and [number for part in options[name] for number in part]
-        bench.compare(**options)
+        try:
+            bench.compare(**_for_compare(options))
+        except BrokenProblem as error:
+            print(f"hybrid-plugins: {error}", file=sys.stderr)
+            return 1
         folders, page = [options["out"]], Path(options["out"]) / "report.html"
     else:
         folders = options.pop("folders")
         page = bench.report(*folders, **options)
-    print(f"{summary(folders, options['published'])}\n\nReport: {page}")
+    report, encoding = analyse(folders, options["published"]), sys.stdout.encoding or "utf-8"
+    print(f"{report.text()}\n\nReport: {page}".encode(encoding, "replace").decode(encoding))
+    return int(command == "compare" and (report.results.runs["status"] != "ok").all())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 2 for a mistake in the arguments, and 1 for one in the problem or if every run failed."""
+    # argparse takes -1e3 for an option, unless a space comes first.
+    words = [
+        re.sub(r"^(?=-([\d.]|inf))", " ", str(word)) for word in (sys.argv[1:] if arguments is None else arguments)
+    ]
     try:
-        _execute(vars(_parser().parse_args(arguments)))
-    except (ValueError, OSError, ModuleNotFoundError) as error:
+        return _execute(vars(_parser().parse_args(words)))
+    except (ValueError, OSError, ModuleNotFoundError, argparse.ArgumentTypeError) as error:
         print(f"hybrid-plugins: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("hybrid-plugins: interrupted. Finished runs are stored; the same command does the rest.", file=sys.stderr)
         return 130
-    return 0

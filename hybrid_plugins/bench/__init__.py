@@ -1,12 +1,14 @@
-"""Head-to-head comparison of optimizers. It needs the ``bench`` extra."""
+"""Head-to-head comparison of optimizers. It needs the ``bench`` extra.
 
-from .._extras import require
+pandas, SciPy's statistics and Matplotlib take seconds to import. So they wait until there are results: a mistake in
+the arguments is reported without them, and a worker never loads them.
+"""
+
+from .._extras import locate
 
 for _module in ("filelock", "jinja2", "joblib", "loky", "matplotlib", "pandas", "threadpoolctl", "tqdm"):
-    require(_module)
+    locate(_module)
 
-from .comparison import compare  # noqa: E402
-from .reporting import report  # noqa: E402
-from .results import load  # noqa: E402
+from .comparison import compare, load, report  # noqa: E402
 
 __all__ = ["compare", "load", "report"]

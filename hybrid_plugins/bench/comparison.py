@@ -1,22 +1,31 @@
-"""Running a comparison."""
+"""The public functions: running a comparison, loading its runs, and writing its report."""
 
+import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .. import _checks as check
-from . import reporting, store
+from . import store
+from .pages.files import check_target
 from .plan import Contestants, Sources, gather_cases, make_plan
+from .power import too_few_runs
 from .published import read_published
-from .results import load
 from .runs import Run
 from .workers import on_dask, on_processes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .pages.report import Report
+
+Folder = str | PathLike[str]
 
 
 def compare(
@@ -27,24 +36,29 @@ def compare(
     functions: Sequence[int] | None = None,
     instances: Sequence[int] | None = None,
     problems: Sources | None = None,
+    bounds: ArrayLike | None = None,
+    reading: Mapping[str, Any] | None = None,
     budget: int | str | None = None,
     seconds: float | str | None = None,
     runs: int = 5,
     seed: int = 0,
     tolerance: float | None = None,
-    out: str | PathLike[str] | None = None,
-    published: str | PathLike[str] | None = None,
+    out: Folder | None = None,
+    published: Folder | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Run every algorithm on every problem, and return a row per run.
 
     Parameters
     ----------
     algorithms : names such as "JSO", "DEHLS(order=8)" or "pymoo:DE", or pymoo algorithms; a dict labels them.
     suite : the name of a suite, or several. `dim`, `functions` and `instances` choose from it.
-    problems : pymoo problems, "module:name", or files of processing times; a dict names them.
+    problems : pymoo problems, functions of x, "module:name", "file.py:name", or files of processing times, from which
+        `instances` chooses. A dict names them.
+    bounds : for a function of x, (low, high) together with `dim`, or such a pair for each variable.
+    reading : for a file of processing times, options of `BlockingFlowShop.from_file`, such as {"columns": [2, 3]}.
     budget : evaluations per run, such as 3000 or "200D". The default is "10000D".
     seconds : a budget in time instead, such as 5 or "0.01mn".
     runs : the runs of each algorithm on each instance of each problem.
@@ -54,23 +68,31 @@ def compare(
     published : a CSV file of published results to set beside these in the report.
     workers : local processes; by default one per core.
     scheduler : the address of a Dask scheduler to use instead.
-    progress : whether to show a progress bar.
+    progress : whether to show a progress bar, and to say if the runs are too few for a test.
     """
-    check.optional_integer("workers", workers, 1)
-    if workers is not None and scheduler is not None:
-        raise ValueError("give workers or scheduler, not both")
-    cases = gather_cases(suite, dim, functions, instances, problems)
+    if workers is not None:
+        check.integer("workers", workers, 1, 1024)
+        if scheduler is not None:
+            raise ValueError("give workers or scheduler, not both")
+    if out is not None:
+        check_target(Path(out))
+    cases = gather_cases(suite, dim, functions, instances, problems, bounds, reading)
+    for case in cases:
+        if case.reading:
+            print(case.reading, file=sys.stderr)
     settings, planned = make_plan(cases, algorithms, budget, seconds, runs, seed, tolerance)
     if published is not None:
-        read_published(Path(published), pd.DataFrame(settings["problems"]))  # fail before the runs, not after
+        read_published(Path(published), settings["problems"])  # fail before the runs, not after
+    if progress and (notice := too_few_runs(settings)):
+        print(notice, file=sys.stderr)
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder:
-        run_missing(Path(folder), settings, planned, workers, scheduler, progress)
+        _run_missing(Path(folder), settings, planned, workers, scheduler, progress)
         if out is not None:
-            reporting.report(out, published=published)
+            report(out, published=published)
         return load(folder)
 
 
-def run_missing(
+def _run_missing(
     folder: Path, settings: dict[str, Any], runs: list[Run], workers: int | None, scheduler: str | None, progress: bool
 ) -> None:
     """Execute and store the runs that the folder does not hold yet."""
@@ -80,3 +102,32 @@ def run_missing(
         fresh = on_dask(missing, scheduler) if scheduler and missing else on_processes(missing, workers)
         for record in tqdm(fresh, total=len(runs), initial=len(runs) - len(missing), unit="run", disable=not progress):
             add(record)
+
+
+def load(*folders: Folder) -> "pd.DataFrame":
+    """Return a row for each run that the folders hold, in the order of problems, algorithms and runs."""
+    stored = store.read_all(folders)
+    from .results import Results
+
+    return Results(stored).public
+
+
+def report(*folders: Folder, out: Folder | None = None, published: Folder | None = None) -> Path:
+    """Write the report of one or more stored comparisons, and return the path of ``report.html``.
+
+    `out` is the folder to write to; for a single comparison it defaults to its own. `published` is a CSV
+    file of results to set beside these.
+    """
+    if out is None and len(folders) > 1:
+        raise ValueError("a report of several folders needs out, the folder to write to")
+    target = Path(out if out is not None else folders[0] if folders else "")
+    check_target(target)
+    return analyse(folders, published).write(target)
+
+
+def analyse(folders: Sequence[Folder], published: Folder | None) -> "Report":
+    stored = store.read_all(folders)
+    papers = None if published is None else read_published(Path(published), stored.problems)
+    from .pages.report import Report
+
+    return Report(stored, papers)

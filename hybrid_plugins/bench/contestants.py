@@ -4,22 +4,34 @@ import ast
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymoo.core.algorithm import Algorithm
 
+from .._extras import locate, require
 from ..algorithms import ALGORITHMS
-from . import baselines, solvers
-from .baselines import Options, Runner, known, run_pymoo
+from .libraries import in_nevergrad, in_pymoo, samplers, solvers
+from .libraries.names import Options, Runner, known
 
-LIBRARIES: dict[str, Callable[[str, Options], Runner]] = {
-    "pymoo": baselines.pymoo,
-    "ng": baselines.nevergrad,
-    "scipy": solvers.scipy,
-    "nlopt": solvers.nlopt,
-    "cma": baselines.cma,
-    "optuna": baselines.optuna,
-    "minionpy": baselines.minionpy,
+
+class Library(NamedTuple):
+    module: str
+    runner: Callable[[str, Options], Runner]
+
+
+def _ours(name: str, options: Options) -> Runner:
+    return partial(in_pymoo.run_pymoo, ALGORITHMS[known(name, ALGORITHMS)](**options))
+
+
+LIBRARIES = {
+    "": Library("pymoo", _ours),
+    "pymoo": Library("pymoo", in_pymoo.pymoo),
+    "ng": Library("nevergrad", in_nevergrad.nevergrad),
+    "scipy": Library("scipy.optimize", solvers.scipy),
+    "nlopt": Library("nlopt", solvers.nlopt),
+    "cma": Library("cma", samplers.cma),
+    "optuna": Library("optuna", samplers.optuna),
+    "minionpy": Library("minionpy", samplers.minionpy),
 }
 _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?", re.DOTALL)
 
@@ -27,19 +39,41 @@ _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?"
 def runner(contestant: str | Algorithm) -> Runner:
     """Return what runs a contestant, or fail with the reason why it cannot be built."""
     if isinstance(contestant, Algorithm):
-        return partial(run_pymoo, contestant)
+        return partial(in_pymoo.run_pymoo, contestant)
+    library, name, options = _parse(contestant)
+    locate(LIBRARIES[library].module)
+    try:
+        return LIBRARIES[library].runner(name, options)
+    except TypeError as error:
+        raise ValueError(f"{contestant}: {error}") from error
+
+
+def load_library(contestant: str | Algorithm) -> None:
+    """Import what a contestant needs, so that the time for it is not charged to a run."""
+    if isinstance(contestant, str):
+        require(LIBRARIES[_parse(contestant)[0]].module)
+
+
+def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, str]) -> None:
+    """`kinds` names a problem that has `vars`, and one that has none, as far as there are such."""
+    if isinstance(contestant, str):
+        library, name, options = _parse(contestant)
+        if library != "pymoo":
+            return
+        contestant = in_pymoo.build(name, options)
+    for has_vars, problem in kinds.items():
+        in_pymoo.check_variables(label, contestant, problem, has_vars)
+
+
+def _parse(contestant: str) -> tuple[str, str, Options]:
     match = _SPEC.fullmatch(contestant.strip()) if isinstance(contestant, str) else None
     if match is None:
         raise ValueError(f"cannot read the algorithm {contestant!r}; write it like JSO, DEHLS(order=8) or pymoo:DE")
-    library, name, options = match["library"], match["name"], _options(contestant, match["options"] or "()")
-    if library is not None and library not in LIBRARIES:
-        raise ValueError(f"unknown library {library!r} in {contestant}; the libraries are {', '.join(LIBRARIES)}")
-    try:
-        if library is None:
-            return partial(run_pymoo, ALGORITHMS[known(name, ALGORITHMS)](**options))
-        return LIBRARIES[library](name, options)
-    except TypeError as error:
-        raise ValueError(f"{contestant}: {error}") from error
+    library = match["library"] or ""
+    if library not in LIBRARIES:
+        names = ", ".join(filter(None, LIBRARIES))
+        raise ValueError(f"unknown library {library!r} in {contestant}; the libraries are {names}")
+    return library, match["name"], _options(contestant, match["options"] or "()")
 
 
 def _options(spec: str, text: str) -> dict[str, Any]:

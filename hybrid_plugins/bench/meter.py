@@ -2,15 +2,18 @@
 
 import math
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from ..hosts import pymoo_constraints
 from ..hosts.pymoo_variables import Variables
 from ..problems.inexact import EXACT, Inexact
+from .guard import Guard
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
@@ -26,15 +29,24 @@ class Meter(Problem):
     """A problem that counts the evaluations of another and keeps the best point.
 
     The budget is `evaluations` or `seconds`. A batch that goes past the former is cut; one that
-    returns after the latter does not count. The run also ends at a value of `target` or less.
+    returns after the latter does not count. The run also ends at a value of `target` or less. `hits` has the
+    evaluations that it took to get down to each of `levels`, which fall.
 
     An `Inexact` problem is judged by the exact value of the point that looked best. Under noise no value ends the
     run, and a contestant may `recommend` another point.
     """
 
-    def __init__(self, problem: Problem, evaluations: int | None, seconds: float | None, target: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        evaluations: int | None,
+        seconds: float | None,
+        target: float,
+        levels: Sequence[float] = (),
+    ) -> None:
         super().__init__(n_ieq_constr=problem.n_ieq_constr, n_eq_constr=problem.n_eq_constr, vtype=problem.vtype)
         self.n_var, self.xl, self.xu = problem.n_var, problem.xl, problem.xu
+        self.requires_kwargs = problem.requires_kwargs
         if hasattr(problem, "vars"):
             self.vars = problem.vars
         self.is_order = getattr(problem, "is_order", False)
@@ -42,7 +54,12 @@ class Meter(Problem):
         # Contestants outside pymoo see every problem as this box of real numbers.
         self.variables = Variables(problem)
         self.box = self.variables.box()
-        self.count = 0
+        if self.variables.dtype is bool:  # bits may come without bounds
+            self.xl, self.xu = self.variables.lower, self.variables.upper
+        self.guard = Guard(problem, self.variables)
+        self.count = self._batches = 0
+        self.hits: list[int] = []
+        self._levels = [*levels, -math.inf]
         self.value = self.violation = self.seen = math.inf  # `seen` is the value as the contestant got it
         self.is_noisy = isinstance(problem, Inexact) and problem.is_noisy
         self.x: Any = None
@@ -50,7 +67,6 @@ class Meter(Problem):
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
         self._marks: list[float] = marks[::-1].tolist()
         self._extras = [EXACT] if isinstance(problem, Inexact) else []
-        self._integers = problem.vtype is int and not hasattr(problem, "vars")
         self.start()
 
     def start(self) -> None:
@@ -72,11 +88,13 @@ class Meter(Problem):
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         if kwargs.get("return_as_dictionary") and kwargs.get("return_values_of") and np.ndim(X) == 2:
-            return self._measure(X, kwargs["return_values_of"])[0]  # spares pymoo's formatting a second round
+            return self._measure(X, kwargs["return_values_of"], kwargs.get("algorithm"))[
+                0
+            ]  # spares pymoo's formatting a second round
         return super().evaluate(X, *args, **kwargs)
 
     def do(self, X: NDArray[Any], return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
-        return self._measure(X, return_values_of)[0]
+        return self._measure(X, return_values_of, kwargs.get("algorithm"))[0]
 
     def decode(self, X: NDArray[Any]) -> NDArray[Any]:
         return self.variables.decode(self.box.clip(X))
@@ -96,16 +114,35 @@ class Meter(Problem):
             if self.finished:
                 self.trace[-1] = self.trace[-1][0], self.value
 
-    def _measure(self, X: NDArray[Any], wanted: list[str]) -> tuple[dict[str, Any], NDArray[Any], NDArray[Any] | None]:
+    def _legal(self, X: NDArray[Any]) -> NDArray[Any]:
+        """Give real numbers the bounds and the type of the variables, so that all contestants solve one problem."""
+        variables = self.variables
+        if X.dtype.kind != "f":
+            return X
+        X = np.minimum(np.maximum(X, variables.lower), variables.upper)
+        return X if variables.dtype is float else np.rint(X).astype(variables.dtype)
+
+    def _kwargs(self, algorithm: Algorithm | None) -> dict[str, Any]:
+        """A problem that asks for the algorithm gets, for one outside pymoo, a stand-in that holds the counts."""
+        if not self.requires_kwargs:
+            return {}
+        self._batches += 1
+        if algorithm is None:
+            algorithm = Algorithm()
+            algorithm.problem, algorithm.n_iter, algorithm.evaluator.n_eval = self.problem, self._batches, self.count
+        return {"algorithm": algorithm}
+
+    def _measure(
+        self, X: NDArray[Any], wanted: list[str], algorithm: Algorithm | None = None
+    ) -> tuple[dict[str, Any], NDArray[Any], NDArray[Any] | None]:
         if self.finished:
             raise Finished
         asked = len(X)
         if self.evaluations:
             X = X[: self.evaluations - self.count]
-        if self._integers:
-            X = np.rint(X).astype(int)
+        X = self._legal(X)
         wanted = list(dict.fromkeys([*wanted, "G", "H", *self._extras]))
-        out = self.problem.evaluate(X, return_values_of=wanted, return_as_dictionary=True)
+        out = self.guard.evaluate(X, wanted, self._kwargs(algorithm))
         f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
         violation = None
         if self.n_constr:
@@ -126,17 +163,16 @@ class Meter(Problem):
             )
         if self.seconds and spent >= self.seconds:
             return
-        self.count += len(f)
         best = feasible.argmin()
         if feasible[best] < self.seen:
-            self.seen, self.value, self.violation, self.x = (
-                float(feasible[best]),
-                float(exact[best]),
-                0.0,
-                X[best].copy(),
-            )
+            while exact[best] <= self._levels[0] > -math.inf:
+                first = ((exact <= self._levels.pop(0)) & (feasible < self.seen)).argmax()
+                self.hits.append(self.count + int(first) + 1)
+            self.seen, self.value = float(feasible[best]), float(exact[best])
+            self.violation, self.x = 0.0, X[best].copy()
         elif violation is not None and violation.min() < self.violation:
             self.violation, self.x = float(violation.min()), X[violation.argmin()].copy()
+        self.count += len(f)
 
     def full_trace(self) -> list[tuple[float, float]]:
         """Return (spent, best feasible value) at every mark, also at those that an early end left out."""

@@ -1,28 +1,35 @@
 """From what a user asks for to the settings that are stored and the runs that follow from them."""
 
-import os
 import pickle
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeAlias
 
-import joblib
+from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.problem import Problem
 
 from .. import _checks as check
 from ..hosts.pymoo_algorithm import HybridAlgorithm
-from .cases import Case, own_case, suite_cases
-from .contestants import runner
+from .cases import Case, suite_cases
+from .contestants import check_variables, runner
+from .libraries.names import check_options
 from .runs import Run
+from .sources import Context, Source, own_cases
 from .targets import targets_of
 
 Contestant: TypeAlias = str | Algorithm
 Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
-Source: TypeAlias = Problem | str | os.PathLike[str]
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
+MAX_RUNS = 1_000_000  # of a whole comparison; each is a line of about 2 kB, and all are read for the report
+_USES = {
+    "dim": "dim is for a suite or a plain function",
+    "functions": "functions chooses from a suite",
+    "instances": "instances chooses from a suite or a file of processing times",
+    "bounds": "bounds is for a plain function",
+    "reading": "layout, lines, columns and decimal are for a file of processing times",
+}
 _AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
 # The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.
 _TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
@@ -34,19 +41,31 @@ def gather_cases(
     functions: Sequence[int] | None,
     instances: Sequence[int] | None,
     problems: Sources | None,
+    bounds: ArrayLike | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> list[Case]:
     suites = [suites] if isinstance(suites, str) else suites or []
-    if not suites and (dim, functions, instances) != (None, None, None):
-        raise ValueError("dim, functions and instances choose from a suite, and no suite is given")
+    for name, numbers in (("functions", functions), ("instances", instances)):
+        if isinstance(numbers, str) or not (
+            numbers is None or (isinstance(numbers, Collection) and len(numbers) <= MAX_RUNS)
+        ):
+            raise ValueError(f"{name} must be a list of at most {MAX_RUNS:,} numbers")
+    check_options("reading", reading or {}, ["layout", "lines", "columns", "decimal"])
     cases = [case for suite in suites for case in suite_cases(suite, dim, functions, instances)]
+    context = Context(bool(suites), bounds, dim, instances, dict(reading or {}))
     if isinstance(problems, Mapping):
-        cases += [own_case(source, name) for name, source in problems.items()]
-    elif isinstance(problems, list | tuple):
-        cases += [own_case(source) for source in problems]
-    elif problems is not None:
-        cases.append(own_case(problems))
+        named = list(problems.items())
+    else:
+        listed = problems if isinstance(problems, list | tuple) else [] if problems is None else [problems]
+        named = [(None, source) for source in listed]
+    cases += [case for name, source in named for case in own_cases(source, name, context)]
     if not cases:
         raise ValueError("nothing to compare on: give a suite or a problem")
+    given = {"dim": dim, "functions": functions, "instances": instances, "bounds": bounds, "reading": reading or None}
+    used = context.used | ({"dim", "functions", "instances"} if suites else set())
+    for name, value in given.items():
+        if value is not None and name not in used:
+            raise ValueError(f"{_USES[name]}, and none is given")
     return cases
 
 
@@ -66,7 +85,10 @@ def make_plan(
     if tolerance is not None:
         tolerance = check.number("tolerance", tolerance, 0)
     contestants = _label(algorithms)
+    if (total := runs * len(cases) * len(contestants)) > MAX_RUNS:
+        raise ValueError(f"that makes {total:,} runs in all, and the limit is {MAX_RUNS:,}")
     problems = [case.describe() for case in cases]
+    kinds = {about.pop("has_vars"): about["problem"] for about in problems}
     _distinct("problem", [f"{about['problem']} (instance {about['instance']})" for about in problems])
     for about in problems:
         about["budget"] = about["seconds"] = None
@@ -77,6 +99,9 @@ def make_plan(
         # A best-known makespan can be beaten, so reaching it ends no run.
         usual = None if about["machines"] else _usual_tolerance(about)
         about["tolerance"] = usual if tolerance is None else tolerance
+    for label, contestant in sorted(contestants.items(), key=lambda item: "CMAES" in item[0]):  # pymoo's loads slowly
+        runner(contestant)
+        check_variables(label, contestant, kinds)
     settings = {
         "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
         "runs": runs,
@@ -107,8 +132,6 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
     if not pairs:
         raise ValueError("nothing to compare: algorithms is empty")
     _distinct("algorithm", [label for label, _ in pairs])
-    for _, contestant in pairs:
-        runner(contestant)
     return dict(pairs)
 
 
@@ -116,6 +139,8 @@ def _identity(contestant: Contestant) -> str:
     """Return what tells a contestant from a changed one when a comparison is resumed."""
     if isinstance(contestant, str):
         return contestant
+    import joblib
+
     name, state = type(contestant).__name__, contestant
     if isinstance(contestant, HybridAlgorithm):
         name, state = repr(contestant), (contestant.x0, contestant.sampling, contestant.repair)

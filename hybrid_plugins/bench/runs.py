@@ -3,6 +3,7 @@
 import hashlib
 import math
 import random
+import threading
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +13,15 @@ from pymoo.core.algorithm import Algorithm
 from threadpoolctl import threadpool_limits
 
 from .cases import Case
-from .contestants import runner
+from .contestants import load_library, runner
+from .guard import BrokenProblem
+from .libraries.names import Runner
 from .meter import Meter
+from .targets import milestones
 
 Record = dict[str, Any]
+# pycma, minionpy and others have one random generator for the process, so the threads of a Dask worker take turns.
+_ONE_RUN = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -37,37 +43,54 @@ class Run:
         text = f"{self.base_seed}/{self.about['problem']}/{self.about['instance']}/{self.number}"
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big") >> 2
 
+    @property
+    def errors(self) -> list[float]:
+        """The errors at which the evaluations are noted."""
+        return milestones(self.about["suite"], self.about["optimum"], self.about["tolerance"])
+
     def execute(self) -> Record:
-        """Run the contestant, restarting it with a new seed whenever it stops before its budget does."""
-        optimum, tolerance = self.about["optimum"], self.about["tolerance"]
-        target = -math.inf if optimum is None or tolerance is None else optimum + tolerance
-        meter = None
-        try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
+        """Make the run. A contestant's failure is recorded; a mistake in the problem raises `BrokenProblem`."""
+        meter = failure = None
+        with _ONE_RUN, warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            try:
+                load_library(self.contestant)
                 attempt = runner(self.contestant)
                 np.random.seed(self.seed)  # some baselines draw from the global generators
                 random.seed(self.seed)
                 with threadpool_limits(1):
-                    meter = Meter(self.case.problem(self.seed), self.about["budget"], self.about["seconds"], target)
-                    for restart in range(2**29):
-                        before = meter.count
-                        attempt(meter, self.seed + restart)
-                        if meter.finished:
-                            break
-                        if meter.count == before:
-                            raise RuntimeError("it stopped without evaluating a point")
-        except Exception as error:
-            # Ask the meter, not the exception: libraries wrap `Finished` in errors of their own.
-            if meter is None or not meter.finished:
-                return self.record(meter, f"{type(error).__name__}: {error}")
-        return self.record(meter, None)
+                    meter = self._meter()
+                    self._spend(meter, attempt)
+            except Exception as error:
+                # Ask the meter, not the exception: libraries wrap `Finished` in errors of their own.
+                if meter is None or not meter.finished:
+                    failure = f"{type(error).__name__}: {error}"
+        if meter is not None and meter.guard.broken:
+            raise BrokenProblem(f"the problem {self.about['problem']} {meter.guard.broken}")
+        return self.record(meter, failure)
+
+    def _meter(self) -> Meter:
+        optimum, tolerance = self.about["optimum"], self.about["tolerance"]
+        target = -math.inf if optimum is None or tolerance is None else optimum + tolerance
+        levels = [optimum + error for error in self.errors]
+        return Meter(self.case.problem(self.seed), self.about["budget"], self.about["seconds"], target, levels)
+
+    def _spend(self, meter: Meter, attempt: Runner) -> None:
+        """Restart the contestant with a new seed whenever it stops before its budget does."""
+        for restart in range(2**29):
+            before = meter.count
+            attempt(meter, self.seed + restart)
+            if meter.finished:
+                return
+            if meter.count == before:
+                raise RuntimeError("it stopped without evaluating a point")
 
     def record(self, meter: Meter | None, failure: str | None) -> Record:
         record: Record = dict(zip(("problem", "instance", "algorithm", "run"), self.key, strict=True))
         record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure}
         if meter is None:
-            return record | {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
+            record |= {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
+            return record | {"hits": [], "raised": 0, "traceback": None}
         return record | {
             "value": meter.value,
             "violation": meter.violation,
@@ -75,4 +98,7 @@ class Run:
             "seconds": meter.elapsed,
             "x": meter.x,
             "trace": meter.full_trace(),
+            "hits": list(zip(self.errors, meter.hits, strict=False)),
+            "raised": meter.guard.raised,
+            "traceback": meter.guard.traceback or None,
         }

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-ALPHA = 0.05
+from .power import ALPHA
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:
@@ -19,6 +20,12 @@ def holm(p_values: ArrayLike) -> NDArray[np.float64]:
     p = np.asarray(p_values, dtype=float)
     order = p.argsort()
     return np.minimum(np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)), 1.0)[order.argsort()]
+
+
+def quartiles(sample: ArrayLike) -> tuple[float, float]:
+    """Return the nearest results on the outer side, as interpolation fails beside a run that scores inf."""
+    values = np.asarray(sample, dtype=float)
+    return float(np.quantile(values, 0.25, method="lower")), float(np.quantile(values, 0.75, method="higher"))
 
 
 def critical_difference(algorithms: int, problems: int) -> float:
@@ -45,12 +52,14 @@ class Scores:
         rows = [(*key, *_describe(sample)) for key, sample in self.samples.items()]
         self.summary = pd.DataFrame(rows, columns=["problem", "algorithm", "runs", "missing", "mean", "std", "median"])
         if published is not None and "error" not in published:
-            self.summary = pd.concat(
-                [self.summary, published.drop_duplicates(["problem", "algorithm"]).assign(missing=0)]
-            )
+            self.summary = pd.concat([self.summary, published.assign(missing=0)], ignore_index=True)
         self.summary["mean"] = self._rounded(self.summary["mean"])
         self.problems, self.algorithms = (list(self.summary[name].unique()) for name in ("problem", "algorithm"))
         self._rows = {(row["problem"], row["algorithm"]): row for row in self.summary.to_dict("records")}
+        self._tests: dict[tuple[str, str], dict[str, tuple[float, int]]] = {}
+        # Published results that lack a problem go unranked, or everyone's rank would rest on what they have.
+        self._common = self.shared(list(runs["algorithm"].unique()))
+        self._ranked = [a for a in self.algorithms if all(self.row(problem, a) for problem in self._common)]
 
     def _rounded(self, values: Any) -> NDArray[np.float64]:
         return np.array([float(f"{value:.{self.digits}g}") for value in values])
@@ -68,11 +77,23 @@ class Scores:
         return row["missing"] / row["runs"], row["mean"]
 
     def ranks(self) -> pd.DataFrame:
-        """Return each algorithm's rank on each problem that all share."""
-        problems = self.shared(self.algorithms)
-        standings = [[self.standing(problem, a) for a in self.algorithms] for problem in problems]
+        """Return each algorithm's rank on each problem that all of them ran."""
+        standings = [[self.standing(problem, a) for a in self._ranked] for problem in self._common]
         ranks = [stats.rankdata([sorted(row).index(standing) for standing in row]) for row in standings]
-        return pd.DataFrame(ranks, index=problems, columns=self.algorithms, dtype=float)
+        return pd.DataFrame(ranks, index=self._common, columns=self._ranked, dtype=float)
+
+    def typical(self, problem: str, algorithm: str) -> float:
+        """Return the median, or the mean where only that is published."""
+        row = self._rows[problem, algorithm]
+        return row["mean"] if math.isnan(row["median"]) else row["median"]
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The ranked algorithms from the best on: by mean rank, or on a single problem by the median."""
+        if len(self.problems) > 1:
+            return list(self.ranks().mean().sort_values(kind="stable").index)
+        problem = self.problems[0]
+        return sorted(self._ranked, key=lambda a: (self.typical(problem, a), self.standing(problem, a)))
 
     def friedman(self) -> float | None:
         ranks = self.ranks()
@@ -81,11 +102,26 @@ class Scores:
         return float(stats.friedmanchisquare(*ranks.to_numpy().T).pvalue)
 
     def verdicts(self, first: str, second: str) -> dict[str, int]:
-        """Return for each problem 1 if `first` is significantly better, −1 if worse, else 0, by Holm over problems."""
-        problems = self.shared([first, second])
-        tests = [self._test(problem, first, second) for problem in problems]
-        significant = holm([p for p, _ in tests]) < ALPHA
-        return {problem: sign * bool(s) for problem, (_, sign), s in zip(problems, tests, significant, strict=True)}
+        """Return for each problem 1 if `first` is significantly better, −1 if worse, else 0."""
+        return {problem: sign * (p < ALPHA) for problem, (p, sign) in self.tests(first, second).items()}
+
+    def tests(self, first: str, second: str) -> dict[str, tuple[float, int]]:
+        """Return for each problem the p-value, by Holm over the problems, and 1 if `first` leads or −1 if it trails."""
+        if (second, first) in self._tests:
+            return {problem: (p, -sign) for problem, (p, sign) in self._tests[second, first].items()}
+        if (first, second) not in self._tests:
+            tests = {problem: self._test(problem, first, second) for problem in self.shared([first, second])}
+            self._tests[first, second] = _corrected(tests)
+        return self._tests[first, second]
+
+    def against(self, problem: str, control: str) -> dict[str, tuple[float, int]]:
+        """Return the same for each rival of `control` on one problem, by Holm over the rivals."""
+        return _corrected({rival: self._test(problem, control, rival) for rival in self.order if rival != control})
+
+    def ahead(self, first: str, second: str) -> tuple[int, int]:
+        """Return on how many problems `first` has the better standing, and on how many the worse."""
+        pairs = [(self.standing(p, first), self.standing(p, second)) for p in self.shared([first, second])]
+        return sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
 
     def _test(self, problem: str, first: str, second: str) -> tuple[float, int]:
         """Use the rank-sum test, or Welch's t-test where only a mean and a deviation are published."""
@@ -117,6 +153,11 @@ class Scores:
             warnings.simplefilter("ignore", UserWarning)
             p = stats.wilcoxon(ranks * np.sign(gaps)).pvalue
         return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), float(p)
+
+
+def _corrected(tests: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
+    adjusted = holm([p for p, _ in tests.values()]).tolist()
+    return {name: (p, sign) for (name, (_, sign)), p in zip(tests.items(), adjusted, strict=True)}
 
 
 def _rounding(printed: float) -> float:

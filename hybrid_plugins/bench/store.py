@@ -4,11 +4,11 @@ import json
 import math
 import os
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import filelock
 import numpy as np
@@ -16,7 +16,9 @@ import numpy as np
 from .._files import write_atomically
 from .runs import Record
 
-FORMAT = 1
+FORMAT = 2
+# What a run of format 1 lacks. A folder of that format keeps its number when runs are added, though they have these.
+_SINCE_FORMAT_2 = {"hits": None, "raised": 0, "traceback": None}
 _PACKAGES = (
     *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
     *("cma", "minionpy", "nlopt", "optuna", "pygmo", "ioh", "coco-experiment"),
@@ -31,13 +33,43 @@ def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:
     header = _parse(path.read_bytes(), str(path))
     if "format" not in header or "settings" not in header:
         raise ValueError(f"{path} was not written by hybrid-plugins; choose another folder")
-    if header["format"] != FORMAT:
+    if header["format"] not in (1, FORMAT):
         raise ValueError(
-            f"{path} has format {header['format']} and this release reads {FORMAT}; upgrade hybrid-plugins"
+            f"{path} has format {header['format']} and this release reads up to {FORMAT}; upgrade hybrid-plugins"
         )
     path = folder / "runs.jsonl"
     lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
-    return header, [_parse(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
+    records = [_parse(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
+    return header, [_SINCE_FORMAT_2 | record for record in records]
+
+
+class Stored(NamedTuple):
+    headers: list[dict[str, Any]]
+    problems: list[dict[str, Any]]
+    algorithms: list[str]
+    records: list[Record]
+
+
+def read_all(folders: Sequence[str | os.PathLike[str]]) -> Stored:
+    """Join folders, which may differ in their algorithms and problems but not in what a name means."""
+    if not folders:
+        raise ValueError("give at least one folder")
+    headers, records = [], []
+    problems: dict[tuple[str, int], dict[str, Any]] = {}
+    algorithms: dict[str, str] = {}
+    for folder in folders:
+        header, stored = read(Path(folder))
+        for about in header["settings"].get("problems", []):
+            if problems.setdefault((about["problem"], about["instance"]), about) != about:
+                raise ValueError(f"{folder} has another budget, tolerance or definition for {about['problem']}")
+        for label, identity in header["settings"].get("algorithms", {}).items():
+            if algorithms.setdefault(label, identity) != identity:
+                raise ValueError(f"{folder} has another algorithm under the label {label}")
+        headers.append(header)
+        records += stored
+    if not records:
+        raise ValueError(f"no run has finished in {', '.join(map(str, folders))}")
+    return Stored(headers, list(problems.values()), list(algorithms), records)
 
 
 @contextmanager
@@ -50,9 +82,10 @@ def appending(folder: Path, settings: dict[str, Any]) -> Iterator[tuple[list[Rec
     except filelock.Timeout:
         raise ValueError(f"another comparison is running in {folder}") from None
     try:
-        if not (folder / "settings.json").exists():
-            if (folder / "runs.jsonl").exists():
-                raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
+        is_new = not (folder / "settings.json").exists()
+        if is_new and (folder / "runs.jsonl").exists():
+            raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
+        if is_new or not read(folder)[1]:  # settings that led to no run, as with a typo in the objective, bind no one
             header: dict[str, Any] = {"format": FORMAT, "settings": settings, "versions": _versions()}
             write_atomically(folder / "settings.json", json.dumps(_plain(header), indent=1).encode())
         header, records = read(folder)

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 
@@ -48,7 +47,11 @@ def targets_of(suite: str | None) -> Targets:
     return _BY_SUITE.get(suite or "", Targets())
 
 
-def shares(runs: pd.DataFrame) -> pd.Series:
-    """Return each run's share of its suite's targets, or NaN where the optimum is unknown."""
-    reached = [targets_of(run.suite).reached(run.error, run.optimum) for run in runs.itertuples()]
-    return pd.Series(reached, runs.index, dtype=float).where(runs["optimum"].notna() & runs["tolerance"].notna())
+def milestones(suite: str | None, optimum: float | None, tolerance: float | None) -> list[float]:
+    """Return the errors for which expected evaluations are counted: a target a decade, and last the tolerance."""
+    if optimum is None or tolerance is None:
+        return []
+    targets = targets_of(suite)
+    powers = range(round(np.log10(targets.first)), round(np.log10(targets.last)) - 1, -1)
+    decades = [10.0**power * targets.unit(optimum) for power in powers]
+    return [*(error for error in decades if error > tolerance * (1 + 1e-9)), tolerance]

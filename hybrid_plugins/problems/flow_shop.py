@@ -1,6 +1,6 @@
 """The blocking flow shop: without buffers, a job holds its machine until the next one is free."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks as check
 from . import taillard
 from .base import Benchmark
-from .time_tables import read_times
+from .time_tables import choose, read_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +23,8 @@ class BlockingFlowShop(Benchmark):
     A solution is a permutation of ``0 .. jobs - 1``; give the algorithms of this package
     ``sampling=PermutationRandomSampling()``, or wrap the problem in `RandomKeys`.
     """
+
+    reading: str | None = None  # what `from_file` took from its file
 
     def __init__(self, times: ArrayLike, name: str = "flow-shop", best_known: float | None = None) -> None:
         self.times = np.array(times, dtype=float)
@@ -42,14 +44,31 @@ class BlockingFlowShop(Benchmark):
 
     @classmethod
     def from_file(
-        cls, path: str | PathLike[str], *, instance: int | None = None, decimal: str | None = None
+        cls,
+        path: str | PathLike[str],
+        *,
+        instance: int | None = None,
+        layout: str | None = None,
+        lines: Sequence[int] | None = None,
+        columns: Sequence[int | str] | None = None,
+        decimal: str | None = None,
     ) -> "BlockingFlowShop":
-        """Read processing times in Taillard's layout, or as CSV with a row per job.
+        """Read processing times in the layout of Taillard, OR-Library or VRF, or from a CSV file.
 
-        `instance` (from 1) picks one of several in a file. `decimal` is "." or ",", for numbers
-        such as 1,250 that can be read both ways.
+        The result's `reading` says what was taken. Where the file leaves a doubt, the error names the option for it.
+
+        Parameters
+        ----------
+        instance : which of several in the file, from 1.
+        layout : "job-rows" or "machine-rows", or "pairs" where a machine's number stands before each time.
+        lines : the lines of the file that hold times, from 1.
+        columns : the columns that hold times, in processing order: their headers, or their numbers from 1.
+        decimal : "." or ",", for numbers such as 1,250 that can be read both ways.
         """
-        return cls(read_times(Path(path), instance, decimal), Path(path).stem)
+        table = choose(Path(path), read_tables(Path(path), layout, lines, columns, decimal), instance)
+        shop = cls(table.times, Path(path).stem)
+        shop.reading = table.account
+        return shop
 
     def makespan(self, order: ArrayLike) -> Any:
         """Return the makespan of one order, or an array with that of each row."""

@@ -71,8 +71,8 @@ def test_other_settings_and_second_writers_are_refused(finished):
 
 
 def test_newer_and_damaged_folders(tmp_path):
-    (tmp_path / "settings.json").write_text(json.dumps({"format": 2, "settings": {}}))
-    with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+    (tmp_path / "settings.json").write_text(json.dumps({"format": 3, "settings": {}}))
+    with pytest.raises(ValueError, match=r"format 3.*upgrade"):
         load(tmp_path)
     (tmp_path / "settings.json").write_text(json.dumps({"format": 1, "settings": {}}))
     (tmp_path / "runs.jsonl").write_text("{}\n{oops\n")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hybrid_plugins.bench import compare
-from hybrid_plugins.bench.cases import SUITES
+from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.problems import BBOB
 
 X = np.random.default_rng(0).uniform(-5, 5, (400, 2))

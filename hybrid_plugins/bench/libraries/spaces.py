@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from ..operators.types import Floats
-from ..search.box import Box
+from ..._extras import require
+from ...operators.types import Floats
+from ...search.box import Box
 
 
 def _values(box: Box, column: int) -> range:

@@ -11,9 +11,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .results import Results
-from .statistics import Scores, critical_difference
-from .targets import targets_of
+from ..results import Results
+from ..shares import BUDGETS, Share, curve
+from ..statistics import Scores, critical_difference, quartiles
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -30,10 +30,10 @@ class Plot(NamedTuple):
     svg: bytes
 
 
-def build_plots(results: Results, scores: Scores) -> dict[str, Plot]:
+def build_plots(results: Results, scores: Scores, curves: dict[str, Share]) -> dict[str, Plot]:
     """Return the figures that apply, by the name of their files."""
     plots = {}
-    runs = results.runs[results.runs["status"] == "ok"]
+    runs = results.paired[results.paired["status"] == "ok"]
     with matplotlib.rc_context(_STYLE):
         ranks = scores.ranks()
         if min(ranks.shape) >= 2:
@@ -41,15 +41,21 @@ def build_plots(results: Results, scores: Scores) -> dict[str, Plot]:
             note = "A bar joins algorithms that Nemenyi's test at 0.05 cannot tell apart."
             note += "" if p is None else f" Friedman's test gives p = {p:.2g}."
             plots["ranks"] = Plot("Friedman ranks", note, _svg(_rank_diagram(ranks)))
-        known = runs[runs["optimum"].notna() & runs["tolerance"].notna()]
-        if len(known):
-            note = "The share of 51 errors from 1e2 to 1e-8 that the best point so far has reached, over all runs."
-            plots["targets"] = Plot("Targets reached", note, _svg(_targets(known, results.algorithms)))
-        if len(runs):
+        if curves:
+            note = (
+                "The share of the target errors that the best point so far has reached, with 95% confidence bands, on "
+                "the problems that all ran. A failed run reaches none."
+            )
+            plots["targets"] = Plot("Targets reached", note, _svg(_targets(curves, results.algorithms)))
+        if np.isfinite(runs["value"]).any():
             note = "The median of the best result so far, with the quartiles shaded."
             plots["convergence"] = Plot("Convergence", note, _svg(_grid(runs, results.algorithms, _convergence)))
             note = "The final result of each run that found a feasible point."
-            plots["boxes"] = Plot("Final results", note, _svg(_grid(runs, results.algorithms, _boxes)))
+            if len(scores.problems) == 1:
+                figure = _labelled_boxes(runs, results.algorithms, scores.order)
+            else:
+                figure = _grid(runs, results.algorithms, _boxes)
+            plots["boxes"] = Plot("Final results", note, _svg(figure))
     return plots
 
 
@@ -96,23 +102,13 @@ def _rank_diagram(ranks: pd.DataFrame) -> Figure:
     return figure
 
 
-def _curve(run: Any) -> tuple[Any, Any]:
-    """Return a run's marks, and its error or else its value at each."""
-    spent, best = np.array(run.trace, dtype=float).T
-    return spent, np.where(np.isnan(best), np.inf, best - (0.0 if math.isnan(run.optimum) else run.optimum))
-
-
-def _targets(runs: pd.DataFrame, algorithms: list[str]) -> Figure:
+def _targets(curves: dict[str, Share], algorithms: list[str]) -> Figure:
     figure = Figure(figsize=(9, 4), layout="constrained")
-    axes, shares = figure.subplots(), np.geomspace(1e-3, 1, 61)
-    for algorithm, group in runs.groupby("algorithm", sort=False):
-        reached = []
-        for run in group.itertuples():
-            spent, errors = _curve(run)
-            errors = np.r_[np.inf, np.where(errors <= run.tolerance, 0.0, errors)]
-            errors = errors[np.searchsorted(spent, shares * spent[-1] * (1 + 1e-6), "right")]
-            reached.append(targets_of(run.suite).reached(errors, run.optimum))
-        axes.plot(shares, np.mean(reached, axis=0), **_look(algorithms.index(algorithm)))
+    axes = figure.subplots()
+    for algorithm, share in curves.items():
+        look = _look(algorithms.index(algorithm))
+        axes.plot(BUDGETS, share.mean, **look)
+        axes.fill_between(BUDGETS, share.low, share.high, color=look["color"], alpha=0.15, linewidth=0)
     axes.set(
         xscale="log", xlabel="share of the budget", ylabel="share of targets reached", xlim=(1e-3, 1), ylim=(0, None)
     )
@@ -146,15 +142,15 @@ def _shown(values: Any, runs: pd.DataFrame) -> Any:
     return np.where(np.isfinite(values), np.fmax(values, floor), np.nan)
 
 
-def _scale(axes: Any) -> None:
-    low, high = axes.dataLim.intervaly
+def _scale(axes: Any, axis: str = "y") -> None:
+    low, high = getattr(axes.dataLim, f"interval{axis}")
     if 0 < low < high / 30:
-        axes.set_yscale("log")
+        axes.set(**{f"{axis}scale": "log"})
 
 
 def _convergence(axes: Any, runs: pd.DataFrame, algorithms: list[str]) -> None:
     for algorithm, group in runs.groupby("algorithm", sort=False):
-        curves, look = [_curve(run) for run in group.itertuples()], _look(algorithms.index(algorithm))
+        curves, look = [curve(run) for run in group.itertuples()], _look(algorithms.index(algorithm))
         spent, ordered = curves[0][0], np.sort([errors for _, errors in curves], axis=0)
         low, median, high = (_shown(ordered[round(q * (len(curves) - 1))], runs) for q in (0.25, 0.5, 0.75))
         keep = spent >= spent[-1] / 100
@@ -182,3 +178,25 @@ def _boxes(axes: Any, runs: pd.DataFrame, algorithms: list[str]) -> None:
         )
     axes.set(xticks=[], xlim=(-0.6, len(algorithms) - 0.4))
     _scale(axes)
+
+
+def _labelled_boxes(runs: pd.DataFrame, algorithms: list[str], order: list[str]) -> Figure:
+    """A row for each algorithm, from the best down: the quartiles, the median, and a dot for each run."""
+    names = [name for name in order if name in algorithms]
+    figure = Figure(figsize=(11, 0.8 + 0.5 * len(names)), layout="constrained")
+    axes, finals = figure.subplots(), runs["error"].fillna(runs["value"])
+    for row, name in enumerate(names):
+        values, color = (
+            _shown(finals[runs["algorithm"] == name].to_numpy(), runs),
+            _look(algorithms.index(name))["color"],
+        )
+        if len(values := np.sort(values[~np.isnan(values)])):
+            low, high = quartiles(values)
+            axes.hlines(row, values[0], values[-1], color=color, linewidth=0.8)
+            axes.fill_between([low, high], row - 0.3, row + 0.3, color=color, alpha=0.25, linewidth=0)
+            axes.vlines(np.median(values), row - 0.3, row + 0.3, color=color, linewidth=2.5)
+            axes.plot(values, np.full(len(values), row), ".", color=color)
+    axes.set_yticks(range(len(names)), [_literal(name) for name in names])
+    axes.set(ylim=(len(names) - 0.5, -0.5), xlabel="error" if runs["optimum"].notna().all() else "value")
+    _scale(axes, "x")
+    return figure

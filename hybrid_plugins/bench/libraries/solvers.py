@@ -2,15 +2,16 @@
 
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._extras import require
-from .baselines import Options, Runner, known
-from .meter import Meter
+from ..._extras import require
+from ..meter import Meter
+from .names import Options, Runner, check_options, known, parameters
+
+_SLSQP = ["disp", "eps", "finite_diff_rel_step", "ftol", "iprint", "maxiter", "workers"]
 
 
 class _Outputs:
@@ -38,13 +39,18 @@ def _start(meter: Meter, seed: int) -> NDArray[Any]:
 
 
 def scipy(name: str, options: Options) -> Runner:
-    import_module("scipy.optimize")
     runners = {
         "DE": partial(_differential_evolution, options),
         "dual_annealing": partial(_dual_annealing, options),
         "SLSQP": partial(_slsqp, {"maxiter": 1000, "ftol": 1e-11, **options}),
     }
-    return runners[known(name, runners, "scipy:")]
+    known(name, runners, "scipy:")
+    if options:
+        from scipy.optimize import differential_evolution, dual_annealing
+
+        allowed = {"DE": parameters(differential_evolution), "dual_annealing": parameters(dual_annealing)}
+        check_options(f"scipy:{name}", options, set(allowed.get(name, _SLSQP)) - {"func", "bounds", "seed", "rng"})
+    return runners[name]
 
 
 def _differential_evolution(options: Options, meter: Meter, seed: int) -> None:
@@ -78,8 +84,7 @@ def _slsqp(options: Options, meter: Meter, seed: int) -> None:
 def nlopt(name: str, options: Options) -> Runner:
     library = require("nlopt")
     method = getattr(library, "LN_" + known(name, ["BOBYQA", "COBYLA"], "nlopt:"))
-    if options:
-        raise ValueError(f"nlopt:{name} takes no parameters")
+    check_options(f"nlopt:{name}", options, [])
 
     def run(meter: Meter, seed: int) -> None:
         outputs, solver = _Outputs(meter), library.opt(method, meter.box.dim)

@@ -1,0 +1,92 @@
+"""pymoo's algorithms as contestants."""
+
+import copy
+from functools import partial
+from importlib import import_module
+
+from pymoo.algorithms.base.local import LocalSearch
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+from pymoo.operators.sampling.lhs import LatinHypercubeSampling
+from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampling
+from pymoo.optimize import minimize
+
+from ...hosts.pymoo_algorithm import HybridAlgorithm
+from ..meter import Meter
+from .genetic import suited_ga
+from .names import Options, Runner, check_options, known, parameters
+from .samplers import check_cma_options
+
+_CLASSES = {
+    "brkga": ["BRKGA"],
+    "cmaes": ["BIPOPCMAES", "CMAES", "SimpleCMAES"],
+    "de": ["DE"],
+    "direct": ["DIRECT"],
+    "es": ["ES"],
+    "g3pcx": ["G3PCX"],
+    "ga": ["BGA", "GA"],
+    "ga_niching": ["NicheGA"],
+    "isres": ["ISRES"],
+    "nelder": ["NelderMead"],
+    "nrbo": ["NRBO"],
+    "optuna": ["Optuna"],
+    "pattern": ["PatternSearch"],
+    "pso": ["PSO"],
+    "pso_ep": ["EPPSO"],
+    "random_search": ["RandomSearch"],
+    "sres": ["SRES"],
+}
+MODULES = {name: f"pymoo.algorithms.soo.nonconvex.{module}" for module, names in _CLASSES.items() for name in names}
+MODULES["MixedVariableGA"] = "pymoo.core.mixed"
+
+
+def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | None = None) -> None:
+    """`view` stands for the meter, where the algorithm has variables of its own."""
+    limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
+    algorithm, before = copy.deepcopy(algorithm), meter.seen
+    try:
+        minimize(view or meter, algorithm, limit, seed=seed, copy_algorithm=False)
+    finally:
+        if meter.is_noisy and algorithm.opt is not None:
+            meter.recommend(algorithm.opt[0].X, before)
+
+
+def _run_ga(options: Options, meter: Meter, seed: int) -> None:
+    view, algorithm = suited_ga(meter, options)
+    run_pymoo(algorithm, meter, seed, view)
+
+
+def pymoo(name: str, options: Options) -> Runner:
+    algorithm = build(name, options)
+    return partial(_run_ga, options) if name == "GA" else partial(run_pymoo, algorithm)
+
+
+def build(name: str, options: Options) -> Algorithm:
+    """pymoo hands a keyword from each class to its base, and the last one drops what is left."""
+    path = MODULES[known(name, MODULES, "pymoo:")]
+    try:
+        module = import_module(path)
+    except Exception as error:  # pymoo raises a bare Exception for a wrapper whose library is not installed
+        raise ValueError(f"pymoo:{name} cannot be loaded: {error}") from error
+    kind = getattr(module, name)
+    classes = [*kind.__mro__, *(module.Variant.__mro__ if name == "DE" else ())]
+    allowed = parameters(*(c.__init__ for c in classes)) | ({"x0"} if issubclass(kind, LocalSearch) else set())
+    if name in ("CMAES", "BIPOPCMAES"):
+        check_cma_options(f"pymoo:{name}", options, allowed)
+    else:
+        check_options(f"pymoo:{name}", options, allowed)
+    try:
+        return kind(**options)
+    except Exception as error:
+        raise ValueError(f"pymoo:{name} refuses its parameters: {error}") from error
+
+
+def check_variables(label: str, algorithm: Algorithm, problem: str, has_vars: bool) -> None:
+    """Refuse an algorithm that cannot draw its first points on this kind of problem."""
+    if isinstance(algorithm, HybridAlgorithm):
+        return
+    sampling = getattr(getattr(algorithm, "initialization", algorithm), "sampling", None)
+    if has_vars and isinstance(sampling, FloatRandomSampling | BinaryRandomSampling | LatinHypercubeSampling):
+        raise ValueError(f"{label} cannot run on {problem}, which has vars; use pymoo:MixedVariableGA")
+    if not has_vars and type(sampling).__name__ == "MixedVariableSampling":
+        raise ValueError(f"{label} needs a problem with vars, and {problem} has none; use pymoo:GA")

@@ -1,0 +1,1 @@
+"""What a report shows: its verdict, tables and figures."""

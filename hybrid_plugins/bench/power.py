@@ -1,0 +1,31 @@
+"""Whether there are enough runs for the rank-sum test to show a difference at all."""
+
+import math
+from collections import Counter
+from itertools import count
+from typing import Any
+
+ALPHA = 0.05
+
+
+def least_p(runs: int) -> float:
+    """Return the p-value when every run of one algorithm beats every run of another. SciPy's is exact up to 8 runs."""
+    if runs <= 8:
+        return 2 / math.comb(2 * runs, runs)
+    return math.erfc((runs**2 - 1) / 2 / math.sqrt(runs**2 * (2 * runs + 1) / 6))
+
+
+def runs_needed(tests: int, instances: int = 1, start: int = 1) -> int:
+    """Return the fewest runs per instance, from `start` on, with which one of so many tests can pass Holm's bar."""
+    return next(runs for runs in count(start) if least_p(runs * instances) * tests < ALPHA)
+
+
+def too_few_runs(settings: dict[str, Any]) -> str:
+    """Return a notice if these settings cannot show a difference on a problem, or else nothing."""
+    instances, runs = Counter(about["problem"] for about in settings["problems"]), settings["runs"]
+    rivals = len(settings["algorithms"]) - 1
+    needed = runs_needed(rivals if len(instances) == 1 else len(instances), max(instances.values()), runs)
+    if not rivals or needed == runs:
+        return ""
+    where = "" if len(instances) == 1 else f" on any one of the {len(instances)} problems"
+    return f"Too few runs: with {runs}, no difference{where} can be significant, however large. It takes {needed} runs."

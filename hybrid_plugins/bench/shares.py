@@ -1,0 +1,92 @@
+"""Shares of the targets, and of the runs, with 95% confidence intervals."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .power import ALPHA
+from .targets import targets_of
+
+BUDGETS = np.geomspace(1e-3, 1, 61)  # the shares of the budget at which a curve has a point
+
+
+class Share(NamedTuple):
+    mean: Any
+    low: Any
+    high: Any
+
+
+class Expected(NamedTuple):
+    evaluations: float
+    successes: int
+    runs: int
+
+
+def curve(run: Any) -> tuple[Any, Any]:
+    """Return a run's marks, and its error or else its value at each."""
+    spent, best = np.array(run.trace, dtype=float).T
+    return spent, np.where(np.isnan(best), np.inf, best - (0.0 if np.isnan(run.optimum) else run.optimum))
+
+
+def _reached(run: Any) -> Any:
+    """Return a run's share of the targets at each of `BUDGETS`. A failed run has none."""
+    if run.status != "ok":
+        return np.zeros(len(BUDGETS))
+    spent, errors = curve(run)
+    errors = np.r_[np.inf, np.where(errors <= run.tolerance, 0.0, errors)]
+    errors = errors[np.searchsorted(spent, BUDGETS * spent[-1] * (1 + 1e-6), "right")]
+    return np.r_[targets_of(run.suite).reached(errors[:-1], run.optimum), run.targets]
+
+
+def target_curves(runs: pd.DataFrame) -> dict[str, Share]:
+    """Return each algorithm's share of the targets over the budget, on those problems that have targets."""
+    groups = runs[runs["targets"].notna()].groupby("algorithm", sort=False)
+    return {
+        name: mean_over_problems(np.array([_reached(run) for run in group.itertuples()]), group["problem"])
+        for name, group in groups
+    }
+
+
+def mean_over_problems(values: Any, problems: pd.Series) -> Share:
+    """Give each problem the same weight. The interval is Student's, for new runs on these same problems.
+
+    Where a problem has a single run, the differences between problems count as chance too, which widens it.
+    """
+    groups = pd.DataFrame(values).groupby(problems.to_numpy())
+    means, counts = groups.mean(), groups.size()
+    if counts.min() > 1:
+        variance, freedom = groups.var().div(counts, axis=0).sum() / len(counts) ** 2, (counts - 1).sum()
+    else:
+        variance, freedom = means.var() / len(counts), len(counts) - 1
+    mean, half = means.mean().to_numpy(), stats.t.ppf(1 - ALPHA / 2, freedom) * np.sqrt(variance.to_numpy())
+    return Share(mean, np.fmax(mean - half, 0), np.fmin(mean + half, 1))
+
+
+def share_of_runs(flags: pd.Series) -> Share:
+    """The interval is Wilson's, which keeps a width when all runs agree."""
+    interval = stats.binomtest(int(flags.sum()), len(flags)).proportion_ci(1 - ALPHA, "wilson")
+    return Share(flags.mean(), interval.low, interval.high)
+
+
+def expected_evaluations(runs: pd.DataFrame, place: int, error: list[float]) -> Expected:
+    """Return the evaluations spent before reaching an error, per run that reached it.
+
+    This is COCO's expected running time. `error` has each run's target, which is at `place` among its `hits`.
+    """
+    needed = [_needed(run, place, target) for run, target in zip(runs.itertuples(), error, strict=True)]
+    successes = len(needed) - needed.count(None)
+    spent = sum(whole if part is None else part for part, whole in zip(needed, runs["evaluations"], strict=True))
+    return Expected(spent / successes if successes else np.inf, successes, len(needed))
+
+
+def _needed(run: Any, place: int, target: float) -> float | None:
+    if run.status != "ok":
+        return None
+    if run.hits is not None:
+        return run.hits[place][1] if place < len(run.hits) else None
+    if not run.error <= target:
+        return None
+    spent, errors = curve(run)  # format 1 has only the trace, whose next mark is an upper bound
+    return run.evaluations if np.isnan(run.budget) else min([run.evaluations, *spent[errors <= target]])

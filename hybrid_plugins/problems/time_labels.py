@@ -1,0 +1,43 @@
+"""What the headers and labels of a table of processing times say about its rows and columns."""
+
+import re
+from collections.abc import Sequence
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+_JOB = r"(job|order|task|part|item|product|article|sku|lot|batch)s?"
+_MACHINE = r"(machine|stage|station|operation)s?"
+_NUMBER = r"(id|no|nr|num|name|number|code|index|#)"
+_BETWEEN = r"\s*([\\/|]|vs\.?|x)\s*"
+
+# Headers of a column that names the jobs or the machines. A corner such as Job\Machine names the rows first.
+JOBS = _words(rf"{_JOB}[ _-]?{_NUMBER}?\.?|{_NUMBER}\.?|job_\w+|unnamed: 0|{_JOB}{_BETWEEN}\w+")
+MACHINES = _words(rf"{_MACHINE}[ _-]?{_NUMBER}?\.?|{_MACHINE}{_BETWEEN}\w+")
+# Labels of one job or one machine, such as J1, Job A, M2 (min) or Stage 3.
+A_JOB = _words(rf"(j|job|order|task)[ _#-]*\d+|{_JOB}[ _#-]+\w")
+A_MACHINE = _words(rf"((m|mc|op|s|p|t)[ _#-]*\d+|{_MACHINE}([ _#-]*\d+|[ _#-]+\w))\s*([(\[].*)?")
+TOTAL = _words(r"(.*\W)?((sub)?totals?|sums?|summe|gesamt)(\W.*)?|Σ")
+STATISTIC = _words(r"(average|avg|mean|median|min(imum)?|max(imum)?|std|stdev|count)(\W.*)?")
+NO_TIME = _words(r"(.*[\W_])?(due|duedate|deadline|date|priority|quantity|qty|cost|price)([\W_].*)?")
+
+
+def all_are(kind: re.Pattern[str], labels: Sequence[str]) -> bool:
+    return bool(labels) and all(kind.fullmatch(label) for label in labels)
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    return list(cells) in ([str(i + start) for i in range(len(cells))] for start in (0, 1))
+
+
+def shape(label: str) -> str:
+    """Return what the labels of a series have in common: J1 and J12 have one shape, and so have A and B."""
+    return "A" if len(label) == 1 and label.isalpha() else re.sub(r"\d+", "0", label.lower())
+
+
+def stands_out(label: str, others: Sequence[str]) -> bool:
+    """Whether the other labels form a series, and this one, which has no number either, is not of it."""
+    shapes = set(map(shape, others))
+    return len(others) > 1 and len(shapes) == 1 and shape(label) not in shapes and not re.search(r"\d", label)
