@@ -30,11 +30,13 @@ def main() -> None:
     problems = [Classic(name, DIM, shifted=True) for name in ("rosenbrock", "rastrigin", "ackley")]
     ours = [(type(a).__name__, in_pymoo, a) for a in (AutoHybrid(), JSOCMAESLBFGS(), RJADETALS(), DEHLS())]
     print(f"Median error of {len(SEEDS)} runs of {BUDGET} evaluations, D = {DIM}\n")
-    print(f"{'':15}", *(f"{problem.function:>11}" for problem in problems), f"{'seconds':>9}")
-    for label, run, algorithm in [*ours, ("pymoo DE", in_pymoo, DE()), ("Nevergrad DE", in_nevergrad, "DE")]:
+    print(f"{'':16}", *(f"{problem.function:>11}" for problem in problems), f"{'seconds':>9}")
+    peers = [("pymoo DE", in_pymoo, DE()), ("  rand/1, CR 0.9", in_pymoo, DE(variant="DE/rand/1/bin", CR=0.9))]
+    peers += [("Nevergrad DE", in_nevergrad, "DE")]
+    for label, run, algorithm in [*ours, *peers]:
         start = time.perf_counter()
         errors = [statistics.median(run(algorithm, problem, seed) for seed in SEEDS) for problem in problems]
-        print(f"{label:15}", *(f"{error:11.1e}" for error in errors), f"{time.perf_counter() - start:9.1f}", flush=True)
+        print(f"{label:16}", *(f"{error:11.1e}" for error in errors), f"{time.perf_counter() - start:9.1f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,10 +10,10 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def scheduler():
-    """The address of a Dask cluster on loopback, with a worker in a process of its own."""
+    """The address of a Dask cluster on loopback, with a worker of two threads in a process of its own."""
     from distributed import LocalCluster
 
-    with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=1, dashboard_address="127.0.0.1:0") as cluster:
+    with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=2, dashboard_address="127.0.0.1:0") as cluster:
         yield cluster.scheduler_address
 
 

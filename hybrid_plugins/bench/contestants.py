@@ -1,7 +1,9 @@
 """Contestants by name: ``JSO``, ``DEHLS(order=8)``, ``pymoo:DE(pop_size=50)``, ``ng:TwoPointsDE``."""
 
 import ast
+import math
 import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,8 +12,10 @@ from pymoo.core.algorithm import Algorithm
 
 from .._extras import locate, require
 from ..algorithms import ALGORITHMS
+from ..problems import Classic
 from .libraries import in_nevergrad, in_pymoo, samplers, solvers
 from .libraries.names import Options, Runner, known
+from .meter import Meter
 
 
 class Library(NamedTuple):
@@ -63,6 +67,28 @@ def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, s
         contestant = in_pymoo.build(name, options)
     for has_vars, problem in kinds.items():
         in_pymoo.check_variables(label, contestant, problem, has_vars)
+
+
+def try_out(contestant: str | Algorithm, dim: int) -> None:
+    """pymoo and SciPy look at a parameter's value only once they run, so give them a moment on a sphere."""
+    if not isinstance(contestant, str):
+        return
+    library, name, options = _parse(contestant)
+    if library in ("pymoo", "scipy") and options and 1 < dim <= 100 and not {"x0", "init", "initial"} & set(options):
+        error = _first_error(contestant, dim)
+        if error and not _first_error(f"{library}:{name}", dim):
+            raise ValueError(f"{contestant} cannot run with these parameters: {error}")
+
+
+def _first_error(contestant: str, dim: int) -> str | None:
+    meter = Meter(Classic("sphere", dim, shifted=True), 250, None, -math.inf)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            runner(contestant)(meter, 0)
+    except Exception as error:
+        return None if meter.finished else f"{type(error).__name__}: {error}"
+    return None
 
 
 def _parse(contestant: str) -> tuple[str, str, Options]:

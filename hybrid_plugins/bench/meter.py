@@ -54,7 +54,7 @@ class Meter(Problem):
         # Contestants outside pymoo see every problem as this box of real numbers.
         self.variables = Variables(problem)
         self.box = self.variables.box()
-        if self.variables.dtype is bool:  # bits may come without bounds
+        if self.variables.dtype is not float:  # bits may come without bounds, and integers with fractions
             self.xl, self.xu = self.variables.lower, self.variables.upper
         self.guard = Guard(problem, self.variables)
         self.count = self._batches = 0

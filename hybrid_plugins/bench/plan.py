@@ -12,7 +12,7 @@ from pymoo.core.algorithm import Algorithm
 from .. import _checks as check
 from ..hosts.pymoo_algorithm import HybridAlgorithm
 from .cases import Case, suite_cases
-from .contestants import check_variables, runner
+from .contestants import check_variables, runner, try_out
 from .libraries.names import check_options
 from .runs import Run
 from .sources import Context, Source, own_cases
@@ -102,6 +102,7 @@ def make_plan(
     for label, contestant in sorted(contestants.items(), key=lambda item: "CMAES" in item[0]):  # pymoo's loads slowly
         runner(contestant)
         check_variables(label, contestant, kinds)
+        try_out(contestant, problems[0]["dim"])
     settings = {
         "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
         "runs": runs,

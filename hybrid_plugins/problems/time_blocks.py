@@ -52,7 +52,7 @@ def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_likely: bool)
         return False
     fitting = _fitting(rows, 0)
     if len(head.cells) != width:
-        return bool(fitting) or (len(head.cells) == 2 < width)
+        return bool(fitting) or (is_likely and len(head.cells) == 2 < width)
     if not fitting or (above and len(above[0]) == width):
         return False
     if width > 2:  # Taillard's seed and bounds, which are above every time

@@ -75,6 +75,12 @@ def check_machines(machines: list[Series], option: str, is_labelled: bool) -> No
     unsure = [m for m in machines if not (words.A_MACHINE.fullmatch(m.label or "") or (m.label or "").isdecimal())]
     if unsure and len(unsure) < len(machines):
         raise _doubt(unsure[0], "is not labelled as a machine, as the others are", option)
+    numbered = [(int(digits[0]), m) for m in machines if not unsure and (digits := re.search(r"\d+", m.label or ""))]
+    for (before, _), (number, machine) in pairwise(numbered):
+        if number <= before:
+            raise ValueError(
+                f"{machine.place} is out of order; sort the machines, or confirm their order with {option}"
+            )
     if not unsure or len(machines) == 1:
         return
     first, last = machines[0], machines[-1]

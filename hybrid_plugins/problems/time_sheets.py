@@ -143,8 +143,8 @@ def _find_columns(header: list[str] | None, body: list[Row]) -> list[int]:
         others = (words.JOBS, words.MACHINES, words.TOTAL, words.STATISTIC, words.NO_TIME)
         used = [i for i in used if not any(kind.fullmatch(header[i]) for kind in others)]
         used = [i for i in used if header[i] or i != filled[0]]
-        empty = [i for i, cell in enumerate(header) if i not in filled and words.A_MACHINE.fullmatch(cell)]
-        used = sorted(used + empty)  # so that an empty cell is reported
+        machines = [i for i, cell in enumerate(header) if i > filled[0] and words.A_MACHINE.fullmatch(cell)]
+        used = sorted({*used, *machines})  # so that a machine without numbers is reported
     if not used:
         raise ValueError("it holds no column of times")
     return used

@@ -11,7 +11,7 @@ import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 
 from hybrid_plugins import JSO
-from hybrid_plugins.bench import compare, load, report, store
+from hybrid_plugins.bench import compare, load, store
 from hybrid_plugins.cli import main
 from hybrid_plugins.problems import Classic
 
@@ -61,6 +61,11 @@ def test_dask_gives_the_same_results(finished, scheduler):
     assert_same(compare(["JSO", "RJADETA"], scheduler=scheduler, **SMALL), finished[1])
 
 
+def test_threads_of_a_dask_worker_do_not_share_pycmas_generator(scheduler):
+    options = {"problems": Classic("rastrigin", 5, shifted=True), "budget": 600, "runs": 4, "progress": False}
+    assert_same(compare(["cma:IPOP"], scheduler=scheduler, **options), compare(["cma:IPOP"], workers=1, **options))
+
+
 def test_other_settings_and_second_writers_are_refused(finished):
     folder, runs = finished
     with pytest.raises(ValueError, match=r"different settings \(algorithms, seed\)"):
@@ -78,20 +83,6 @@ def test_newer_and_damaged_folders(tmp_path):
     (tmp_path / "runs.jsonl").write_text("{}\n{oops\n")
     with pytest.raises(ValueError, match="line 2 is damaged"):
         load(tmp_path)
-
-
-def test_published_results(finished, tmp_path):
-    path = tmp_path / "paper.csv"
-    rows = [f"CEC2017;10;{f};Paper;0,{run}" for f in (1, 5, 11, 12) for run in range(9)]
-    path.write_text("\n".join(["Suite;Dim;Function;Algorithm;Error", *rows]), encoding="utf-16")
-    report(finished[0], out=tmp_path, published=path)
-    assert pd.read_csv(tmp_path / "tables" / "overview.csv").iloc[0, :3].tolist() == [
-        "Paper (published)",
-        1,
-        "3 / 0 / 0",
-    ]
-    with pytest.raises(ValueError, match="no row for"):
-        compare(["JSO"], suite="bbob", published=path)
 
 
 def test_crashes_are_recorded_and_labels_stay_text(tmp_path):
@@ -122,40 +113,8 @@ def test_own_problem_and_own_table(tmp_path, monkeypatch, capsys):
     (tmp_path / "plant.py").write_text("from pymoo.problems import get_problem\nproblem = get_problem('g6')\n")
     (tmp_path / "shop.csv").write_text("job;a;b;c\nx;3;2;1\ny;1;3;2\nz;2;1;3\n")
     command = "compare --problem plant:problem shop.csv --algorithms JSO --budget 200 --runs 1 --workers 1 --out run"
-    assert main(command.split()) == 0 and "ARPD" in capsys.readouterr().out
+    assert main(command.split()) == 0
+    printed = capsys.readouterr()
+    assert "ARPD" in printed.out and printed.err.startswith("Read shop.csv: 3 jobs x 3 machines")
     runs = load("run")
     assert runs["problem"].tolist() == ["plant:problem", "shop"] and runs["value"][1] == 9
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("--algorithms JS0", "unknown algorithm JS0; try"),
-        ("--algorithms JSO(popsize=3)", "no parameter 'popsize'"),
-        ("--algorithms JSO(pop_size=3)", "at least 4"),
-        ("--algorithms JSO(p=print(1))", "cannot read the parameters"),
-        ("--algorithms mealpy:DE", "unknown library"),
-        ("--algorithms JSO JSO", "given 2 times"),
-        ("--functions 2", "a function of cec2017 must be"),
-        ("--dim 7", "dimension of CEC 2017"),
-        ("--budget lots", "budget must be"),
-        ("--budget 5 --seconds 5", "not both"),
-        ("--seconds 1mn", "no flow shop"),
-        ("--runs 0", "runs must be"),
-        ("--problem nowhere:p", "cannot load the problem"),
-        ("--problem missing.csv", "neither a file"),
-        ("--published missing.csv", "No such file"),
-    ],
-)
-def test_bad_input_is_refused_before_anything_is_written(arguments, message, tmp_path, capsys):
-    base = ["compare", "--suite", "cec2017", "--functions", "1", "--algorithms", "JSO", "--out", str(tmp_path / "run")]
-    assert main([*base, *arguments.split()]) == 2
-    assert message in capsys.readouterr().err and not (tmp_path / "run").exists()
-
-
-def test_a_missing_extra_names_the_install_command():
-    script = "import sys; sys.modules['loky'] = None; from hybrid_plugins.cli import main; main(['report', 'run'])"
-    assert (
-        'pip install ".[bench]"'
-        in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    )

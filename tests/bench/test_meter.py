@@ -4,10 +4,10 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
 
 from hybrid_plugins.bench.meter import Finished, Meter
-from hybrid_plugins.bench.plan import gather_cases, make_plan
 from hybrid_plugins.bench.speed import measure
 
 from ..support import Recorded, bowl
+from .support import planned
 
 CONTESTANTS = [
     *("AutoHybrid", "DEHLS(order=8, strategy='best/1')", "pymoo:DE(pop_size=20)", "pymoo:CMAES", "pymoo:NelderMead"),
@@ -24,9 +24,7 @@ def counted(x):
 
 def execute(contestant, problem, budget=None, seconds=None):
     CALLS.clear()
-    return make_plan(gather_cases(None, None, None, None, problem), [contestant], budget, seconds, 1, 0, None)[1][
-        0
-    ].execute()
+    return planned(contestant, problem, budget, seconds).execute()
 
 
 @pytest.mark.parametrize("contestant", CONTESTANTS)
@@ -82,3 +80,10 @@ def test_speed_table_relates_each_time_to_its_peer():
     assert table.loc["pymoo DE", "times faster than pymoo DE"] == 1
     assert table.loc["JSO", "times faster than pymoo DE"] == table.loc["pymoo DE", "µs"] / table.loc["JSO", "µs"]
     assert (table.loc["AutoHybrid"] > 0).all() and table.loc["minionpy jSO", "µs"] > 0
+
+
+def test_hits_count_up_to_the_point_that_reaches_a_level():
+    meter = Meter(Recorded(lambda x: x[0], n_var=1), 100, None, -np.inf, levels=[3, 2, 1, 0])
+    meter.values(np.array([[4.0], [4.5]]))
+    meter.values(np.array([[3.5], [3.0], [0.5], [0.2]]))
+    assert meter.hits == [4, 5, 5]

@@ -30,6 +30,17 @@ def read(tmp_path):
         'Week 12,,,\n,,,\njob,"cut, rough",weld,Total\nA,3,20,23\nB,1,7,8\n,,,\nC,12,5,17\nTotal,16,32,48\n',
         "sep=;\nmachine;A;B;C\ncut;3;1;12\nweld;20;7;5\n",
         "job\tcut\tweld\nA\t 3\t20\nB\t1\t7\nC\t12\t5\nexported on Monday\n",
+        "3 2\n3 20\n1 7\n12 5\n",
+        "3 2\n0 3 1 20\n0 1 1 7\n0 12 1 5\n",
+        "A set of 1 instance, 12 of 1978.\n+++++\ninstance car1\n+++++\n3x2\n3 2\n0 3 1 20\n0 1 1 7\n0 12 1 5\n",
+        "1 3 2 20\n1 1 2 7\n1 12 2 5\n",
+        "Job\\Machine,1,2\nJ1,3,20\nJ2,1,7\nJ3,12,5\n",
+        "Machine\\Job,1,2,3\n1,3,1,12\n2,20,7,5\n",
+        ",J1,J2,J3\nM1,3,1,12\nM2,20,7,5\n",
+        "M1,3,1,12\nM2,20,7,5\n",
+        ",0,1\n0,3,20\n1,1,7\n2,12,5\n",
+        "job,M1,M2,due date,Total time\nA,3,20,40,23\nB,1,7,55,8\nC,12,5,30,17\nAverage,5.33,10.67,,\n",
+        "Product,M1,M2\n,min,min\n101,3,20\n205,1,7\n307,12,5\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -47,7 +58,22 @@ def test_layouts(read, text, encoding):
         ("a,b\n3,20\nx,7\n", "line 3: 'x' is not a number"),
         ("a,b\n3,20\n1,-7\n", "line 3: a time is negative"),
         ("a;b\n3;1,250\n1;7\n", "line 2: '1,250' may have a decimal mark"),
-        ("1,5\n2,9\n3,4\n4,8\n", "job numbers"),
+        ("1,5\n2,9\n3,4\n4,8\n", "column 1 may hold job numbers.*--columns"),
+        ("Artikel,cut,weld\n301,3,20\n105,1,7\n207,12,5\n", r"column 1 \(Artikel\) may hold job numbers"),
+        ("job,M1,M2,Termin\nA,3,20,4\nB,1,7,5\n", r"column 4 \(Termin\) is not labelled as a machine"),
+        ("cut,weld,finish by\n3,20,40\n1,7,55\n12,5,30\n", "may hold due dates"),
+        ("3,20,23\n1,7,8\n12,5,17\n", "column 3 is the sum"),
+        ("3,20\n1,7\n12,5\n16,32\n", "line 4 is the sum.*--lines"),
+        ("job,a,b\nJ1,3,20\nJ2,1,7\nMittel,2,13.5\n", "line 4 is not labelled like the other jobs"),
+        ("1,2,3\n3,20,4\n1,7,9\n", "line 1 may be a header or times.*--lines 2-3"),
+        ("Auftrag,10,20\nJ1,3,20\nJ2,1,7\n", "line 1 may be a header"),
+        ("3,2\n3,20\n1,7\n12,5\n", "line 1 may be the numbers of jobs and machines"),
+        ("2 2\n3 20\n1 7\n", "as many jobs as machines.*--layout"),
+        ("3,1,12,7\n20,7,5,9\n", "rows may be jobs or machines"),
+        ("2 2\n0 3 1 20\n1 1 0 7\n", "line 3 .* job shop"),
+        ("job,machine,time\n1,1,3\n1,2,20\n2,1,1\n2,2,7\n", "a row for each job and machine"),
+        ("job,M2,M1\nA,3,4\nB,1,9\n", r"column 3 \(M1\) is out of order"),
+        ("job,M1,M2\nA,3,\nB,1,\n", "line 2: a cell is empty"),
         (TAILLARD[:-4], "line 2 announces 3 jobs on 2 machines"),
         (TAILLARD * 2, "2 instances"),
         ("PK\x03\x04", "save the sheet as CSV"),
@@ -62,3 +88,22 @@ def test_options_settle_what_is_ambiguous(read):
     assert read("a;b\n3;1,250\n", decimal=",") == [[3, 1.25]]
     assert read("a;b\n3;1,250\n", decimal=".") == [[3, 1250]]
     assert read(TAILLARD + TAILLARD.replace("20", "21"), instance=2)[0] == [3, 21]
+    assert read("1,2\n3,20\n1,7\n12,5\n", lines=range(2, 5)) == read("3 20\n1 7\n12 5\n", lines=[1, 2, 3]) == TIMES
+    assert read("x,weld,cut\n7,20,3\n8,7,1\n9,5,12\n", columns=["Cut", 2]) == TIMES
+    assert read("2 2\n3 20\n1 7\n", layout="job-rows") == TIMES[:2]
+    assert read("3,1,12\n20,7,5\n", layout="machine-rows") == TIMES
+    with pytest.raises(ValueError, match="no single column 'paint'; give a number from 1 to 2, or one of cut, weld"):
+        read("cut,weld\n3,20\n", columns=["paint"])
+
+
+def test_first_lines_as_long_as_the_rest(read):
+    assert read("0,1,2\n3,20,4\n1,7,9\n") == [[3, 20, 4], [1, 7, 9]]
+    assert read("5 2 379008056 70 60\n3 1 12 4 4\n20 7 5 9 8\n") == [*TIMES, [4, 9], [4, 8]]
+    assert read("3 2 7\n1 4 9\n8 2 2\n") == [[3, 2, 7], [1, 4, 9], [8, 2, 2]]
+
+
+def test_it_says_what_it_read(tmp_path):
+    (tmp_path / "shop.csv").write_text("Week 3\njob,cut,weld,due\nA,3,20,40\nB,1,7,55\nTotal,4,27,\n")
+    assert BlockingFlowShop.from_file(tmp_path / "shop.csv").reading.endswith(
+        "shop.csv: 2 jobs x 2 machines; a row per job, on lines 3-4, in columns cut, weld; left out: due."
+    )

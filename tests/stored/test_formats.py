@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hybrid_plugins.bench import compare, load
+from hybrid_plugins.bench import compare, load, report
 
 from ..support import bowl
 
@@ -48,5 +48,6 @@ def test_nevergrad_checkpoints_open_and_finish(folder):
 def test_comparisons_open_and_finish(folder, tmp_path):
     copy = shutil.copytree(folder / "comparison", tmp_path / "run")
     before = load(copy)
+    assert "is best" in report(copy).read_text("utf-8")
     after = compare(["JSO", "scipy:DE"], suite="gear-train", budget=20, runs=2, out=copy, workers=1)
     assert len(before) == 3 and len(after) == 4 and after["value"][:3].tolist() == before["value"].tolist()

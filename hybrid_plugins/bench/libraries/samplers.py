@@ -44,7 +44,8 @@ _FROM_A_POINT = {"ACMAES", "BIPOP_aCMAES", "CMAES", "RCMAES", "DA", "L_BFGS_B", 
 def check_cma_options(contestant: str, options: Options, others: set[str]) -> None:
     """pycma also takes the start of an option's name, in any case, if only one begins so."""
     names = in_source("cma", "options_parameters.py", r"^    (\w+)=") if options else set()
-    unclear = [key for key in options if sum(name.lower().startswith(key.lower()) for name in names) != 1]
+    lower = [name.lower() for name in names]
+    unclear = [k for k in options if k.lower() not in lower and sum(n.startswith(k.lower()) for n in lower) != 1]
     check_options(contestant, unclear, names | others)
 
 

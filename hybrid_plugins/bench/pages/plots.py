@@ -157,7 +157,7 @@ def _convergence(axes: Any, runs: pd.DataFrame, algorithms: list[str]) -> None:
         axes.plot(spent[keep], median[keep], **look)
         axes.fill_between(spent[keep], low[keep], high[keep], color=look["color"], alpha=0.15, linewidth=0)
     axes.set_xlabel("evaluations" if runs["budget"].notna().all() else "seconds")
-    axes.locator_params(axis="x", nbins=3)
+    axes.locator_params(axis="x", nbins=round(8 * axes.get_position().width) + 2)
     _scale(axes)
 
 

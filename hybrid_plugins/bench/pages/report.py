@@ -17,6 +17,7 @@ from . import by_target, single, tables, verdict
 from .files import write_all
 from .plots import build_plots
 from .table import Table, as_csv
+from .verdict import counted
 
 _TROUBLE = ["failures", "raised"]
 _ONE = ["overview", *_TROUBLE, "points", "convergence", "boxes", "errors", "arpd", "ert"]
@@ -81,8 +82,8 @@ class Report:
 
     def facts(self) -> list[str]:
         results, scores = self.results, self.scores
-        runs, problems = results.runs, results.problems
-        facts = [f"{len(runs):,} runs of {len(results.algorithms)} algorithm(s) on {len(problems)} problem(s)."]
+        runs, problems, algorithms = results.runs, results.problems, counted(len(results.algorithms), "algorithm")
+        facts = [f"{counted(len(runs), 'run')} of {algorithms} on {counted(len(problems), 'problem')}."]
         for column, unit in (("budget", "evaluations"), ("time_limit", "seconds")):
             if problems[column].notna().any():
                 extremes = dict.fromkeys(f"{v:,.10g}" for v in (problems[column].min(), problems[column].max()))
@@ -90,17 +91,19 @@ class Report:
         if len(runs) < results.planned:
             facts.append(f"This is not yet all of the {results.planned:,} planned runs.")
         if len(results.shared) < len(runs):
-            common = f"{len(results.shared):,} runs on {results.shared['problem'].nunique()} problem(s)"
+            common = (
+                f"{counted(len(results.shared), 'run')} on {counted(results.shared['problem'].nunique(), 'problem')}"
+            )
             facts.append(f"Ranks and shares use only what every algorithm ran: {common}.")
         if failed := (runs["status"] != "ok").sum():
-            facts.append(f"{failed:,} run(s) failed, and count as losses.")
+            facts.append(f"{counted(failed, 'run')} failed, which counts as losing.")
         if runs["raised"].any():
-            facts.append(f"The objective raised an error at {runs['raised'].sum():,} point(s).")
+            facts.append(f"The objective raised an error at {counted(runs['raised'].sum(), 'point')}.")
         count, tests = int(results.paired.groupby(["problem", "algorithm"]).size().max()), len(scores.problems)
         if not self.is_single and len(scores.algorithms) > 1 and least_p(count) * tests >= ALPHA:
             facts.append(
-                f"With {count} run(s) on each of {tests} problems, the tests of single problems can hardly show more "
-                f"than ties; that takes {runs_needed(tests, start=count)} runs."
+                f"With {counted(count, 'run')} on each of {tests} problems, the tests of single problems can hardly "
+                f"show more than ties; that takes {runs_needed(tests, start=count)} runs."
             )
         if self.published is not None:
             facts.append(f"Published results are from {self.published.name}; check that they had the same budget.")

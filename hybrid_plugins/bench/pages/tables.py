@@ -9,6 +9,7 @@ from ..power import ALPHA
 from ..shares import Share, share_of_runs
 from ..statistics import Scores, holm, relative_deviation
 from .table import Table
+from .verdict import counted
 
 _SIGNS = {1: " +", 0: " =", -1: " -"}
 
@@ -49,7 +50,7 @@ def overview(shared: pd.DataFrame, scores: Scores, curves: dict[str, Share]) -> 
         ends = {name: Share(*(part[-1] for part in curve)) for name, curve in curves.items()}
         frame = frame.assign(**_with_interval("targets reached", ends))
     note = (
-        f"Ranks are by mean result, on {len(ranks)} problem(s). Wins, ties and losses are against {first}. "
+        f"Ranks are by mean result, on {counted(len(ranks), 'problem')}. Wins, ties and losses are against {first}. "
         "Time includes the objective, and whatever else the machine was doing."
     )
     return Table("Overview", note, frame.join(run_columns(shared)))

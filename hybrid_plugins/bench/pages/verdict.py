@@ -9,6 +9,10 @@ from ..shares import Share
 from ..statistics import Scores, holm
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * int(number != 1)}"
+
+
 def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
@@ -22,8 +26,8 @@ def _significance(tests: dict[str, tuple[float, int]], test: str) -> str:
     beaten = [name for name, (p, sign) in tests.items() if p < ALPHA and sign > 0]
     rest = [name for name in tests if name not in beaten]
     if not rest:
-        over, sign = (" over every other", "≤") if len(tests) > 1 else ("", "=")
-        return f"Its lead{over} is significant ({test}, p {sign} {max(p for p, _ in tests.values()):.2g})."
+        over, which = (" over every other", "largest p") if len(tests) > 1 else ("", "p")
+        return f"Its lead{over} is significant ({test}, {which} = {max(p for p, _ in tests.values()):.2g})."
     values = ", ".join(f"{tests[name][0]:.2g}" for name in rest)
     against = [name for name in rest if tests[name][0] < ALPHA]
     text = f"Its lead over {listed(rest)} is not significant ({test}, p = {values})"
@@ -59,7 +63,7 @@ def on_one_problem(scores: Scores, runs: pd.DataFrame) -> str:
     tests, count = scores.against(problem, best), int(scores.summary["runs"].min())
     text = f"{lead} {_significance(tests, 'rank-sum test')}"
     if all(p >= ALPHA for p, _ in tests.values()) and least_p(count) * len(rivals) >= ALPHA:
-        text += f" With {count} run(s) it cannot be: that takes {runs_needed(len(rivals), start=count)}."
+        text += f" With {counted(count, 'run')} it cannot be: that takes {runs_needed(len(rivals), start=count)}."
     return text
 
 
@@ -72,7 +76,7 @@ def on_many_problems(scores: Scores, shares: dict[str, Share]) -> str:
         return "No run found a feasible point with a value."
     if not rivals:
         reached = f"reaches {shares[best].mean[-1]:.2f} of the targets" if shares else "ran"
-        return f"{best} {reached} on {count} problem(s), with nothing to rank it against."
+        return f"{best} {reached} on {counted(count, 'problem')}, with nothing to rank it against."
     second, where = rivals[0], f"on these {count} problems" if count > 1 else "on the one problem that all ran"
     lead = f"{best} is best {where}, with a mean rank of {means[best]:.2f} against {means[second]:.2f} for {second}"
     if means[best] == means[second]:
