@@ -33,7 +33,7 @@ def test_first_comparison(capsys):
     main.__globals__["BUDGET"] = 200
     main()
     rows = capsys.readouterr().out.splitlines()[3:]
-    assert len(rows) == 6 and all(float(cell) >= 0 for row in rows for cell in row[15:].split())
+    assert len(rows) == 7 and all(float(cell) >= 0 for row in rows for cell in row[16:].split())
 
 
 @pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
