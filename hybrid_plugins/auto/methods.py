@@ -8,6 +8,7 @@ import numpy as np
 
 from ..operators.coarse_probe import CoarseProbe
 from ..operators.probe import Probe
+from ..operators.rank_one import RankOneDescent
 from ..operators.sqp import SQP
 from ..operators.trust_region import TrustRegion
 from ..search.constrained_polish import ConstrainedPolish, has_constraint_values
@@ -22,8 +23,13 @@ def uses_model(traits: Traits, point: Points) -> bool:
     return suits and not (point.cv[0] or has_constraint_values(traits.context, point))
 
 
-def descent(traits: Traits, scale: Scale, point: Points, rival: float, reach: float) -> Polish | ConstrainedPolish:
-    """Return a descent from a point in the coordinates of `scale`. `rival` and `reach` are as for `Probe`."""
+def descent(
+    traits: Traits, scale: Scale, point: Points, rival: float, reach: float, is_first: bool = False
+) -> Polish | ConstrainedPolish:
+    """Return a descent from a point in the coordinates of `scale`. `rival` and `reach` are as for `Probe`.
+
+    One that `is_first` at its point need not reach the last digits.
+    """
     context, step, noise = replace(traits.context, box=scale.box), traits.exactness.step, traits.exactness.at
     if has_constraint_values(context, point) and len(context.box.continuous):
         # SQP's first step can be longer, as the constraints cut it short.
@@ -38,8 +44,10 @@ def descent(traits: Traits, scale: Scale, point: Points, rival: float, reach: fl
         model = partial(TrustRegion, **known, reach=3 * reach, rival=rival, noise=noise)
         return Polish(context, point, model, "model")
     # Under noise, idle workers do more good in the CMA-ES that runs beside it.
-    ahead = context.workers >= max(3, context.box.dim / 3) and not traits.exactness.is_random
+    ahead = context.workers >= max(3, context.box.dim / 3) and not (traits.exactness.is_random or traits.is_large)
     options: dict[str, Any] = {"rival": rival, "reach": reach, "ahead": ahead}
     if step and not point.cv[0] and noise(point.f[0]):
         return Polish(context, point, partial(CoarseProbe, noise=noise, step=step, **options), "bfgs")
+    if ahead and is_first:
+        return Polish(context, point, partial(RankOneDescent, rival=rival, reach=reach), "sr1")
     return Polish(context, point, partial(Probe, **options), "bfgs")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy
+from .lanes import Lane
 from .records import WORST, most_deserving
 from .referee import SERIAL, Referee
 from .stages.stage import NOW, Stage
@@ -16,7 +17,8 @@ from .traits import Traits
 class Schedule(Strategy):
     """Runs one stage at a time: the first of `kinds` that is due, or else the one that most deserves more budget.
 
-    A stage whose turn ends before it is over is paused, and goes on when its kind is chosen again.
+    A stage whose turn ends before it is over is paused, and goes on when its kind is chosen again. Workers that it
+    leaves idle go to further stages in `lanes`, and then to one that can use any number of points.
     """
 
     def __init__(self, context: Context, kinds: Sequence[type[Stage]]) -> None:
@@ -27,6 +29,7 @@ class Schedule(Strategy):
         self.is_refereeing = False  # whether the batch that is out is the referee's
         self.stage: Stage | None = None
         self.paused: dict[str, Stage] = {}  # at most one of a kind
+        self.lanes: list[Lane] = []
         self.serial = 0  # of the newest stage
         self.began = 0  # the evaluations before this turn
         self.deadline = math.inf  # the progress at which it ends
@@ -100,6 +103,8 @@ class Schedule(Strategy):
     def spare(self, n: int) -> Batch:
         if self.is_refereeing and self.referee.is_final:
             return self.referee.repeats(n)
+        if (point := self._lane_point()) is not None:
+            return point
         kind = next(kind for kind in reversed(self.kinds) if kind.fills_in)
         stage = self.stage
         if stage is None or (batch := stage.spare(n)) is None:
@@ -116,14 +121,43 @@ class Schedule(Strategy):
             return
         if notes[0][0] == SERIAL:
             self.referee.inject(points)
+        for lane in self.lanes:
+            if lane.stage.serial == notes[0][0]:
+                self.began += 1
+                lane.take(points, int(notes[1][0]), int(notes[2][0]))
         for stage in (self.stage, *self.paused.values()):
             if stage is not None and stage.serial == notes[0][0]:
                 stage.inject(points, notes[1:])
+                if stage is not self.stage:
+                    self.traits.stages[stage.name].spent += len(points)
+                    self.began += len(points)
 
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
         if is_stale:
             vars(self).update(vars(Schedule(self.context, self.kinds)), began=self.context.evaluations)
         super().edit(population, population if is_stale else added, is_stale)
+
+    def _lane_point(self) -> Batch | None:
+        for lane in [lane for lane in self.lanes if lane.batch is None]:
+            self.lanes.remove(lane)
+            lane.stage.report(max(1, lane.spent))
+            main = self.stage
+            if (
+                main is not None
+                and lane.stage.best is not None
+                and self.context.best is not None
+                and self.context.best.key() == lane.stage.key < main.key
+                and (main.fills_in or not main.is_global)
+            ):
+                self.deadline = 0  # the main stage makes way for a polish
+        if len(self.lanes) < self.traits.lanes and self.stage is not None and not self.stage.is_global:
+            kinds = [kind for kind in self.kinds if kind.is_narrow or kind.fills_in]
+            if (kind := self._next_kind(kinds, type(self.stage))).is_narrow:
+                self.lanes.append(Lane(self._start(kind)))
+        for lane in self.lanes:
+            if (point := lane.point()) is not None:
+                return _signed(point, lane.stage)
+        return None
 
     def _next_stage(self) -> Stage:
         context = self.context
@@ -132,22 +166,23 @@ class Schedule(Strategy):
             self.referee.nominate(self.stage)
         if context.best is not None:
             context.follow(context.best)
-        kind = self._next_kind()
+        kind = self._next_kind(self.kinds)
         self.stage = stage = self.paused.pop(kind.name, None) or self._start(kind)
         self.began, self.deadline = context.evaluations, context.progress + stage.turn
         if context.progress < self.traits.last_call < self.deadline < math.inf:
             self.deadline = self.traits.last_call
         return stage
 
-    def _next_kind(self) -> type[Stage]:
+    def _next_kind(self, kinds: list[type[Stage]], main: type[Stage] | None = None) -> type[Stage]:
+        running = [main, *(type(lane.stage) for lane in self.lanes)]
         claims = {}
-        for kind in self.kinds:
+        for kind in kinds:
             claim = kind.claim(self.traits)
-            if claim == NOW:
+            if claim == NOW and kind not in running:
                 return kind
-            if claim:
+            if 0 < claim < NOW:
                 claims[kind.name] = claim
-        hopeful = [name for name, stage in self.paused.items() if stage.is_catching_up]
+        hopeful = [name for name, stage in self.paused.items() if stage.is_catching_up and main is None]
         name = hopeful[0] if hopeful else most_deserving(claims, self.traits.stages)
         return next(kind for kind in self.kinds if kind.name == name)
 

@@ -48,7 +48,11 @@ class Start:
             self.point = points.take([row])
         most = _CONSTRAINED_ROUNDS if traits.is_constrained else _ROUNDS
         self.batch, self.rounds = None, self.rounds + 1
-        if traits.is_generous and self.rounds <= min(most, context.budget / (10 * context.box.dim)):
+        if (
+            traits.is_generous
+            and not traits.is_large
+            and self.rounds <= min(most, context.budget / (10 * context.box.dim))
+        ):
             self.batch = Batch(self._round(self.point.X[0]), "random")
 
     def _round(self, x: Floats) -> Floats:

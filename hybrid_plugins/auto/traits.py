@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..operators.sizes import DENSE_UP_TO
 from ..operators.types import Floats
 from ..search.points import Points
 from ..search.protocol import Context
@@ -17,6 +18,8 @@ _POLISH = 10  # evaluations per variable that are kept for polishing a populatio
 _CHOICE = 0.03  # the share of the run that is kept for choosing the result under noise
 _FEW, _FEW_PER_VARIABLE, _MOST_MODELLED = 300, 30, 50  # evaluations, and variables: where a model beats gradients
 _TUNED_BUDGET, _MOST_TUNED = 500, 20  # the same for Bayesian optimisation, with discrete variables
+_LARGE_SAMPLE = 20  # points, on a large problem
+_LARGE_DESCENT = 100  # gradients, without which a descent from a new point gets nowhere on one
 _SMALL = 0.03  # of its range: a variable below this is better searched by its logarithm
 _LARGE = 0.1  # of its range: if all wide variables are above this, their bounds are tight enough
 _DOUBTED = 0.15  # the claim of the logarithmic scale while nothing speaks for it
@@ -34,7 +37,8 @@ class Traits:
         is_small = context.budget <= _TUNED_BUDGET and box.dim <= _MOST_TUNED and not box.grid.is_order
         self.is_tuning = self.is_mixed and is_small
         self.memory = Memory(box) if self.discrete else None
-        self.sample_size = max(2, min(context.box.dim, int(context.budget // 20)))
+        self.is_large = box.dim > DENSE_UP_TO
+        self.sample_size = max(2, min(_LARGE_SAMPLE if self.is_large else box.dim, int(context.budget // 20)))
         if self.is_expensive and context.constraints is None:  # enough for a first model
             self.sample_size = max(2, min(context.box.dim + 2, int(context.budget // 2)))
         self.given: Points | None = None  # the user's points, best first
@@ -48,6 +52,7 @@ class Traits:
         self.scales = {kind.name: Record(spent=_HEAD_START * context.box.dim) for kind in (Scale, LogScale)}
         self.settled: Key = WORST  # the best result that a descent has ended at
         self.walked: Key = WORST  # the best result that a walk has ended at
+        self.relayed: Key = WORST  # the best result that a relay has ended at
         self.unfinished: Key = WORST  # the best result of a population that is to go on
         self.leader: Points | None = None  # the best result of a stage
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
@@ -84,7 +89,19 @@ class Traits:
     def can_descend(self) -> bool:
         """Whether there is a variable to move, and the budget left for a few gradients."""
         variables = self.context.box.dim - self.discrete
-        return variables > 0 and (self.left >= 3 * variables or self.context.has_gradients or self.is_expensive)
+        needed = (_LARGE_DESCENT if self.is_large else 3) * variables
+        return variables > 0 and (self.left >= needed or self.context.has_gradients or self.is_expensive)
+
+    @property
+    def lanes(self) -> int:
+        """How many further descents the workers have room for. Noise and discrete variables need wide searches."""
+        context = self.context
+        suits = context.best is not None and not (self.is_mixed or self.exactness.is_random)
+        return context.workers // (context.box.dim + 1) if suits else 0
+
+    @property
+    def leaves_best_to_relay(self) -> bool:
+        return self.is_large and not self.context.has_gradients
 
     @property
     def rival(self) -> float:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from pymoo.algorithms.base.local import LocalSearch
 from pymoo.core.algorithm import Algorithm
 
 from .._extras import locate, require
@@ -55,7 +56,8 @@ def runner(contestant: str | Algorithm) -> Runner:
 def load_library(contestant: str | Algorithm) -> None:
     """Import what a contestant needs, so that the time for it is not charged to a run."""
     if isinstance(contestant, str):
-        require(LIBRARIES[_parse(contestant)[0]].module)
+        library, name, _ = _parse(contestant)
+        require(in_pymoo.MODULES[name] if library == "pymoo" else LIBRARIES[library].module)
 
 
 def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, str]) -> None:
@@ -64,7 +66,7 @@ def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, s
         library, name, options = _parse(contestant)
         if library != "pymoo":
             return
-        contestant = in_pymoo.build(name, options)
+        contestant = LocalSearch() if name in in_pymoo.CMA else in_pymoo.build(name, options)
     for has_vars, problem in kinds.items():
         in_pymoo.check_variables(label, contestant, problem, has_vars)
 
@@ -74,7 +76,13 @@ def try_out(contestant: str | Algorithm, dim: int) -> None:
     if not isinstance(contestant, str):
         return
     library, name, options = _parse(contestant)
-    if library in ("pymoo", "scipy") and options and 1 < dim <= 100 and not {"x0", "init", "initial"} & set(options):
+    if (
+        library in ("pymoo", "scipy")
+        and name not in in_pymoo.CMA
+        and options
+        and 1 < dim <= 100
+        and not {"x0", "init", "initial"} & set(options)
+    ):
         error = _first_error(contestant, dim)
         if error and not _first_error(f"{library}:{name}", dim):
             raise ValueError(f"{contestant} cannot run with these parameters: {error}")

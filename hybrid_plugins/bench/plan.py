@@ -99,7 +99,7 @@ def make_plan(
         # A best-known makespan can be beaten, so reaching it ends no run.
         usual = None if about["machines"] else _usual_tolerance(about)
         about["tolerance"] = usual if tolerance is None else tolerance
-    for label, contestant in sorted(contestants.items(), key=lambda item: "CMAES" in item[0]):  # pymoo's loads slowly
+    for label, contestant in contestants.items():
         runner(contestant)
         check_variables(label, contestant, kinds)
         try_out(contestant, problems[0]["dim"])

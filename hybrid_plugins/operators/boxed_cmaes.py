@@ -30,6 +30,6 @@ class BoxedCMAES(CMAES):
             self.pressure += 0.3 * (better - worse - self.pressure)
             X = np.where((self.pressure > 0.1) | (better > 0.65), X, clipped)
         self.update(X, order, longest=self.expected_norm + 2)
-        shape = np.sqrt(np.abs(self.C.diagonal()))
+        shape = np.sqrt(np.abs(self.variances))
         self.sigma = min(self.sigma, _WIDEST * float(((self.upper - self.lower) / shape).min()))
         self.mean = clip(self.mean, self.lower - self.sigma * shape, self.upper + self.sigma * shape)

@@ -43,6 +43,14 @@ class CMAES:
         self.p_sigma: Floats = np.zeros(n)
         self.p_c: Floats = np.zeros(n)
         self.generation = 0
+        self._start_covariance(C)
+
+    @property
+    def variances(self) -> Floats:
+        return self.C.diagonal()
+
+    def _start_covariance(self, C: Floats | None) -> None:
+        n = len(self.mean)
         self.C: Floats = np.eye(n) if C is None else C.copy()
         self.axes: Floats = np.eye(n)
         self.lengths: Floats = np.ones(n)
@@ -64,7 +72,7 @@ class CMAES:
         self.generation += 1
         rows = order[: len(w)] if len(order) == self.size else np.r_[order[:mu], order[len(order) - len(w) + mu :]]
         y = (X.take(rows, axis=0) - self.mean) / self.sigma
-        white = (y @ self.axes) / self.lengths
+        white = self._whitened(y)
         if longest is not None:
             shrink = longest / np.maximum(np.sqrt(np.einsum("ij,ij->i", white, white)), longest)[:, None]
             y, white = y * shrink, white * shrink
@@ -72,9 +80,8 @@ class CMAES:
         self.mean = self.mean + self.sigma * y_w  # (42)
 
         c = self.c_sigma
-        self.p_sigma = (1 - c) * self.p_sigma + math.sqrt(c * (2 - c) * self.mu_eff) * (
-            self.axes @ (w[:mu] @ white[:mu])
-        )  # (43)
+        z_w = self._rotated(w[:mu] @ white[:mu])
+        self.p_sigma = (1 - c) * self.p_sigma + math.sqrt(c * (2 - c) * self.mu_eff) * z_w  # (43)
         norm = math.sqrt(self.p_sigma @ self.p_sigma) / self.expected_norm
         self.sigma *= math.exp(min(1.0, c / self.d_sigma * (norm - 1)))  # (44)
         steady = norm / math.sqrt(1 - (1 - c) ** (2 * self.generation)) < 1.4 + 2 / (n + 1)
@@ -84,6 +91,16 @@ class CMAES:
         decay = 1 + self.c_1 * (not steady) * c * (2 - c) - self.c_1 - self.c_mu * w.sum()
         w = self.c_mu * w
         w[mu:] *= n / (np.einsum("ij,ij->i", white[mu:], white[mu:]) + 1e-9)  # (46)
+        self._learn_covariance(decay, y, w)
+
+    def _whitened(self, y: Floats) -> Floats:
+        """Return steps along the axes of C, in units of their lengths."""
+        return (y @ self.axes) / self.lengths
+
+    def _rotated(self, z: Floats) -> Floats:
+        return self.axes @ z
+
+    def _learn_covariance(self, decay: float, y: Floats, w: Floats) -> None:
         self.C *= decay
         self.C += (y.T * w) @ y + (self.c_1 * self.p_c)[:, None] * self.p_c  # (47)
         if self.generation % self.decompose_every == 0:

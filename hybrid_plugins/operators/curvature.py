@@ -96,8 +96,10 @@ def damped_bfgs(B: Floats, s: Floats, y: Floats) -> Floats:
     """Return the BFGS update of a Hessian B, which stays positive definite whatever the sign of sᵀy.
 
     B first shrinks as a whole if it overrates the curvature along s, as H grows in `BFGS`.
-    Equation numbers are those of Nocedal and Wright (2006).
+    Equation numbers are those of Nocedal and Wright (2006). A B that is one number becomes the curvature along s.
     """
+    if not B.ndim:
+        return np.maximum(s @ y / (s @ s), B / _MOST_RESCALING) if s @ y > 0 else B / 5
     Bs = B @ s
     sBs, sy = s @ Bs, s @ y
     if not sBs > 0:

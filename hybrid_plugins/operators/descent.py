@@ -48,7 +48,8 @@ class Descent(LocalSearch):
 
     def tell(self, values: Floats) -> None:
         if self.stencil is not None:
-            self.tell_gradient(self.stencil.gradient(self.f, values))
+            if (whole := self.stencil.collect(values)) is not None:
+                self.tell_gradient(self.stencil.gradient(self.f, whole))
         elif self.line is not None:
             self.line.tell(float(values[0]))
             self._follow(self.line)

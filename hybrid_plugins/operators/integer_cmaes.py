@@ -7,7 +7,7 @@ from .bounds import clip
 from .boxed_cmaes import BoxedCMAES
 from .types import Floats
 
-_FLOOR = 0.2  # steps: at this deviation, about one sample in 80 leaves the middle of a plateau
+FLOOR = 0.2  # steps: at this deviation, about one sample in 80 leaves the middle of a plateau
 
 
 class IntegerCMAES(BoxedCMAES):
@@ -37,9 +37,7 @@ class IntegerCMAES(BoxedCMAES):
 
     def _decompose(self) -> None:
         columns = self.columns
-        self.C[columns, columns] = np.maximum(
-            self.C[columns, columns], (_FLOOR * self.steps[columns] / self.sigma) ** 2
-        )
+        self.C[columns, columns] = np.maximum(self.C[columns, columns], (FLOOR * self.steps[columns] / self.sigma) ** 2)
         super()._decompose()
         self._factorise()
 

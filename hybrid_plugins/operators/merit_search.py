@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .quadratic_program import QuadraticProgram
+from .quadratic_program import Program
 from .types import Floats
 
 _MAX_TRIALS = 14
@@ -29,7 +29,7 @@ class MeritSearch:
         y: Floats,
         J: Floats,
         d: Floats,
-        program: QuadraticProgram,
+        program: Program,
         penalties: Floats,
         lower: Floats,
         upper: Floats,

@@ -9,9 +9,9 @@ from .curvature import BFGS, LBFGS
 from .descent import Descent
 from .differences import Stencil
 from .line_search import LineSearch, Parabolic, Wolfe
+from .sizes import DENSE_UP_TO
 from .types import Floats
 
-_DENSE_UP_TO = 200  # variables
 _STEPS = {1: 1e-9, 2: 1e-10}  # of the differences: tiny, as they must resolve the last digits of a sharp minimum
 
 
@@ -37,7 +37,7 @@ class Probe(Descent):
     ) -> None:
         self.rival, self.ahead, self.recent = rival, ahead, deque([f], maxlen=5)
         self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
-        curvature = BFGS() if len(x) <= _DENSE_UP_TO else LBFGS(30)
+        curvature = BFGS() if len(x) <= DENSE_UP_TO else LBFGS(30)
         line_search, probes = Wolfe if ahead else Parabolic, 0 if supplied else 1
         super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from . import separable_program
+from .sizes import DENSE_UP_TO
 from .types import Floats
 
 
@@ -44,8 +46,22 @@ class QuadraticProgram:
         return self.root @ step, (multipliers / self.norms)[: len(c)]
 
 
+Program = QuadraticProgram | separable_program.SeparableProgram
+
+
+def identity(dim: int) -> Floats:
+    """Return the identity matrix, or with many variables just the number 1."""
+    return np.eye(dim) if dim <= DENSE_UP_TO else np.array(1.0)
+
+
+def program_of(B: Floats, A: Floats) -> Program:
+    return QuadraticProgram(B, A) if B.ndim else separable_program.SeparableProgram(float(B), A)
+
+
 def least_violation(A: Floats, c: Floats, lower: Floats, upper: Floats, damping: float) -> Floats | None:
     """Return the d within the bounds that minimises ‖max(c + A·d, 0)‖² + damping·‖d‖²."""
+    if len(lower) > DENSE_UP_TO:
+        return separable_program.least_violation(A, c, lower, upper, damping)
     (m, n), far = A.shape, np.full(len(c), np.inf)
     program = QuadraticProgram(np.diag(np.r_[np.full(n, damping), np.ones(m)]), np.c_[A, -np.eye(m)])
     solution = program.solve(np.zeros(n + m), c, np.r_[lower, -far], np.r_[upper, far])

@@ -2,7 +2,8 @@
 
 Each probe of a gradient returns every constraint's value too, so their Jacobian costs nothing more. A step
 minimises a quadratic model of the Lagrangian within the linearised constraints (Nocedal and Wright, "Numerical
-Optimization", 2006, ch. 18). An equality with a tolerance is two inequalities.
+Optimization", 2006, ch. 18). An equality with a tolerance is two inequalities. With many variables the model has one
+curvature for all directions.
 """
 
 import math
@@ -15,7 +16,7 @@ from .curvature import damped_bfgs
 from .differences import Stencil
 from .gauge import Noise, no_noise
 from .merit_search import MeritSearch
-from .quadratic_program import QuadraticProgram
+from .quadratic_program import Program, identity, program_of
 from .restoration import Restoration
 from .types import Floats
 
@@ -24,6 +25,10 @@ _PENALTY = 1.5  # times a constraint's multiplier; above 1, the merit's minimum 
 _LEAST_PENALTY = 0.01  # times the multiplier that the constraint would have alone against the whole gradient
 _LANDINGS = 8  # the most steps to a feasible point at the end
 _RESERVE = 6  # evaluations that are kept for them
+
+
+def _is_barred(Y: Floats) -> bool:
+    return bool(((Y[:, :1] == math.inf) & (Y[:, 1:] > 0) & (Y[:, 1:] < math.inf)).any())
 
 
 class SQP:
@@ -76,10 +81,10 @@ class SQP:
     def tell(self, Y: Floats) -> None:
         self.evaluations -= len(Y)
         self.least = np.fmin(self.least, np.fmin.reduce(Y))
-        is_barred = bool(((Y[:, :1] == math.inf) & (Y[:, 1:] > 0) & (Y[:, 1:] < math.inf)).any())
-        self.is_guarded |= is_barred
+        self.is_guarded |= _is_barred(Y)
         if self.stencil is not None:
-            self.tell_gradient(self.stencil.jacobian(self.y, Y), is_partial=is_barred)
+            if (whole := self.stencil.collect(Y)) is not None:
+                self.tell_gradient(self.stencil.jacobian(self.y, whole), is_partial=_is_barred(whole))
         elif self.landing is not None:
             if np.isfinite(Y[0, 1:]).all():
                 s = self.landing - self.x  # Broyden's update keeps the Jacobian fresh along the way
@@ -140,15 +145,15 @@ class SQP:
         least = _LEAST_PENALTY * lengths[0] / np.where(lengths[1:] > 0, lengths[1:], np.inf)
         return MeritSearch(x, y, J, step, program, np.maximum(self.penalties, least), self.lower, self.upper)
 
-    def _program(self) -> QuadraticProgram:
+    def _program(self) -> Program:
         if self.B is not None and np.isfinite(self.B).all():
             try:
-                return QuadraticProgram(self.B, self.J[1:])
+                return program_of(self.B, self.J[1:])
             except np.linalg.LinAlgError:
                 pass  # rounding has spoilt B, so it starts again
         curvature = float(np.linalg.norm(self.J[0])) / self.reach
-        self.B, self.has_learned = np.eye(len(self.x)) * (curvature if 0 < curvature < math.inf else 1.0), False
-        return QuadraticProgram(self.B, self.J[1:])
+        self.B, self.has_learned = identity(len(self.x)) * (curvature if 0 < curvature < math.inf else 1.0), False
+        return program_of(self.B, self.J[1:])
 
     def _follow(self, line: MeritSearch | Restoration) -> None:
         if not line.done and self.evaluations > self._reserve(line.y):
@@ -183,7 +188,7 @@ class SQP:
         lengths = np.linalg.norm(A, axis=1)
         distance = float((c[lengths > 0] / lengths[lengths > 0]).max(initial=0.0))
         margins = 0.1 * distance * lengths + 1e-15 * 4**self.landings * (np.abs(A) @ (1 + np.abs(x)))
-        program = QuadraticProgram(np.eye(len(x)), A)
+        program = program_of(identity(len(x)), A)
         for aim in (c + margins, c + np.where(c > 0, margins, 0.0), c):  # a thin region has no room for the margins
             solution = program.solve(np.zeros(len(x)), aim, self.lower - x, self.upper - x)
             if solution is not None:

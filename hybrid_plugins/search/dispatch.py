@@ -147,9 +147,12 @@ class Dispatcher:
 
     def _spare(self) -> Ticket:
         context = self.search.context
-        if not self.spares:
+        while not self.spares:
             batch = self.search.spare(max(4, context.workers // 4))
             self.spares = [self._ticket(batch, row, None) for row in range(len(batch.X))]
+            if batch.is_awaited and (ticket := self.spares[0]).key in self.known and ticket.notes:
+                f, cv, constraints = self.known[self.spares.pop().key]
+                self.search.inject(self._tagged(Points(ticket.x[None], np.array([[f, cv]])), constraints), ticket.notes)
         while self.spares:
             ticket = self.spares.pop()
             if self._claim(ticket):

@@ -16,9 +16,9 @@ class FrontEvolution(Evolution):
     So this front can climb out of a shallow basin. The best points ever seen are kept apart, and pull it along.
     """
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, size: int | None = None) -> None:
         dim = context.box.dim
-        size = max(8, round(20 * dim * (context.budget / (9000 * dim)) ** (1 / 3)))
+        size = size or max(8, round(20 * dim * (context.budget / (9000 * dim)) ** (1 / 3)))
         # With few variables there are generations to spare, so a larger F can slow the contraction.
         self.rates = SuccessRate(min(0.45, 0.385 + 0.6 / dim))
         self.scheme = FrontToTop(np.empty((0, dim)))

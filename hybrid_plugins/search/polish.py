@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..operators.local_search import LocalSearch
+from ..operators.sizes import BATCH_NUMBERS
 from ..operators.types import Floats
 from .points import Points
 from .protocol import Batch, Context
 
 # Makes a local search from a start, its value, the bounds, and whether the host supplies gradients.
 Factory = Callable[[Floats, float, Floats, Floats, bool], LocalSearch]
-_MAX_BATCH_NUMBERS = 2**21
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Polish:
         """Return the next batch, or None when every search is done."""
         self.asked, parts, size = [], [], 0
         for job in self.jobs:
-            if not job.search.done and size < _MAX_BATCH_NUMBERS:
+            if not job.search.done and size < BATCH_NUMBERS:
                 parts.append(job.search.ask())
                 self.asked.append((job, len(parts[-1])))
                 size += parts[-1].size

@@ -28,6 +28,7 @@ class Batch(NamedTuple):
     notes: Notes | None = None
     wants_gradients: bool = False
     wants_jacobians: bool = False
+    is_awaited: bool = False  # for spares: whether the strategy needs their results, even those that the host knows
 
 
 class Belief(NamedTuple):
@@ -106,7 +107,7 @@ class Strategy:
         raise NotImplementedError
 
     def spare(self, n: int) -> Batch:
-        """Return n further useful points, for idle workers while a batch is out."""
+        """Return about n further useful points, for idle workers while a batch is out."""
         raise NotImplementedError
 
     def inject(self, points: Points, notes: Notes) -> None:

@@ -68,7 +68,7 @@ def run_python(script, folder):
 
 
 def test_the_checks_import_nothing_slow(tmp_path):
-    command = f"{BASE} --algorithms ng:NGOpt cma:IPOP(popsize=9) pymoo:DE scipy:DE ng:NGopt".split()
+    command = f"{BASE} --algorithms ng:NGOpt cma:IPOP(popsize=9) pymoo:CMAES(restarts=1) scipy:DE ng:NGopt".split()
     slow = {"nevergrad", "cma", "pandas", "matplotlib", "scipy.stats"}
     done = run_python(
         f"import sys, hybrid_plugins.cli as c; c.main({command}); print({slow} & {{*sys.modules}})", tmp_path

@@ -5,6 +5,7 @@ from .de import DEStage
 from .hop import HopStage
 from .polish import PolishStage
 from .probe import ProbeStage
+from .relay import RelayStage
 from .restart import RestartStage
 from .scan import ScanStage
 from .sweep import SweepStage
@@ -13,6 +14,6 @@ from .tune import TuneStage
 from .walk import SettleStage, WalkStage
 
 STAGES = (
-    *(SweepStage, TuneStage, WalkStage, ProbeStage, ScanStage, PolishStage, SettleStage),
+    *(SweepStage, TuneStage, WalkStage, ProbeStage, ScanStage, PolishStage, SettleStage, RelayStage),
     *(DEStage, CMAStage, RestartStage, HopStage, SwitchStage),
 )

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...operators.boxed_cmaes import BoxedCMAES
 from ...operators.cmaes import default_size
+from ...operators.diagonal_cmaes import DiagonalCMAES
 from ...operators.integer_cmaes import IntegerCMAES
+from ...operators.sizes import most_rows
 from ...operators.surrogate import Surrogate
 from ...operators.types import Floats
 from ...search.points import Points
@@ -17,6 +19,8 @@ from ..traits import Traits
 from .stage import Stage, gap
 
 _FIRST_RUN = 800  # the most evaluations per variable to plan for at first, so that all large budgets begin alike
+_LARGEST = 200  # population, on a large problem
+_IMAGINED = 5  # generations on a perfect model, for each one that is evaluated
 _TURNS = 4  # in a planned run
 _HOPE = 3  # times the spread of its recent results is what it may still gain
 _PATIENT_ABOVE = 500  # evaluations per variable left; with fewer, a run that is behind cannot be waited for
@@ -42,12 +46,17 @@ class CMAStage(Stage):
         # It gets as many samples as let it converge in its part of the budget.
         evaluations = max((0.4 if is_first else 0.6) * left, min(left, 400 * box.dim))
         evaluations = min(evaluations, max(_FIRST_RUN * box.dim, context.evaluations))
-        size = max(default_size(box.dim), context.workers, int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim)))
+        size = max(
+            default_size(box.dim), context.workers // 2, int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim))
+        )
+        if traits.is_large:
+            size = max(min(size, _LARGEST, most_rows(box.dim)), default_size(box.dim), context.workers // 2)
         start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
         lower, upper = box.lower / box.scale, box.upper / box.scale
         sigma = 0.2 * float(((box.high - box.low) / box.scale).max())
         shape, steps = (start / box.scale, sigma, size, lower, upper), box.grid.integer / box.scale
-        self.es = IntegerCMAES(*shape, steps) if steps.any() else BoxedCMAES(*shape)
+        kind = DiagonalCMAES if traits.is_large else IntegerCMAES if steps.any() else None
+        self.es = kind(*shape, steps) if kind else BoxedCMAES(*shape)
         self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
         self.pool: list[Points] = []
         self.drawn: list[Floats] = []  # the pool's samples
@@ -57,7 +66,8 @@ class CMAStage(Stage):
         self.idle, self.patience = 0, 25 + 20 * box.dim // size
         self.is_over = False
         self.averaging = Averaging(traits.exactness)
-        is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM and context.workers == 1
+        is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM
+        is_small &= context.workers == 1 or not traits.exactness.is_random
         self.surrogate = Surrogate(lower, upper) if is_small and not traits.is_constrained else None
 
     @property
@@ -83,7 +93,7 @@ class CMAStage(Stage):
         if self.is_over:
             return None
         self.out = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.pool)))
-        if self.surrogate is not None and not self.pool:
+        if self.surrogate is not None and not self.pool and self.context.workers == 1:
             self.out = self.surrogate.screen(self.out)
             if isinstance(self.es, IntegerCMAES):  # the model's minimum is among them
                 self.out = self.es.rounded(self.out)
@@ -123,6 +133,8 @@ class CMAStage(Stage):
             if self.traits.is_constrained:  # it cannot tell which samples are feasible
                 self.surrogate = None
         es.learn(X, order)
+        if self.surrogate is not None and self.context.workers > 1:
+            self._imagine(self.surrogate)
         self.averaging.follow(es, points.f, median[1])
         self.is_over = self.idle > self.patience or not 1e-14 < es.sigma * es.lengths[-1] < 1e100
         if len(self.recent) == self.recent.maxlen:
@@ -131,3 +143,9 @@ class CMAStage(Stage):
             if self.traits.is_mixed:  # the floor keeps its samples apart, so only the best of them can agree
                 is_level |= min(self.recent) == max(self.recent)
             self.is_over |= is_level or self._is_far_behind(_HOPE * spread)
+
+    def _imagine(self, surrogate: Surrogate) -> None:
+        """Screening saves evaluations, and workers need to save rounds. So further generations run on the model."""
+        for _ in range(0 if surrogate.model is None else round(_IMAGINED * (1 - surrogate.error))):
+            samples = self.es.sample(self.context.rng, self.es.size)
+            self.es.learn(samples, surrogate(samples).argsort())

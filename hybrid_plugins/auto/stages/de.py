@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...operators.sizes import most_rows
 from ...search.evolution import Evolution
 from ...search.front_evolution import FrontEvolution
 from ...search.jso import JSOSettings
@@ -13,6 +14,7 @@ from .stage import NOW, Stage, gap
 _PATIENCE = 500  # evaluations per variable without a better result
 _NEEDS = 1500  # evaluations per variable, below which CMA-ES does better
 _SQP_TRIAL, _JSO_NEEDS = 100, 300  # their counterparts with constraints
+_LARGEST = 1000  # population, on a large problem
 _SHARE = 0.95  # of what is left
 
 
@@ -29,7 +31,12 @@ class DEStage(Stage):
             return 0
         is_idle = context.evaluations - traits.improved_at >= _PATIENCE * dim and traits.left >= _NEEDS * dim
         # Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints.
-        is_lost = traits.is_constrained and not traits.is_confirmed and context.evaluations >= _SQP_TRIAL * dim
+        is_lost = (
+            traits.is_constrained
+            and not traits.is_large
+            and not traits.is_confirmed
+            and context.evaluations >= _SQP_TRIAL * dim
+        )
         return NOW if is_idle or (is_lost and traits.left >= _JSO_NEEDS * dim) else 0
 
     def __init__(self, traits: Traits) -> None:
@@ -39,7 +46,8 @@ class DEStage(Stage):
         self.share = max(min(traits.last_call - self.begin, _SHARE * (1 - self.begin)), 1e-3)
         context = replace(self.context, box=self.scale.box, progress=0.0, budget=self.share * self.context.budget)
         suits_jso = traits.is_constrained or traits.is_mixed
-        self.de: Evolution = JSOSettings().build(context) if suits_jso else FrontEvolution(context)
+        size = min(_LARGEST, most_rows(context.box.dim)) if traits.is_large else None
+        self.de: Evolution = JSOSettings(size).build(context) if suits_jso else FrontEvolution(context, size)
         self.generation = 0
         self.is_over = False
         if traits.given is not None:

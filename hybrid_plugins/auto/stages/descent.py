@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...operators.rank_one import RankOneDescent
 from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Polish
@@ -24,6 +25,7 @@ class DescentStage(Stage):
     """A subclass either sets `start`, which finds a point to descend from, or calls `_descend` with one."""
 
     reach = 0.1  # the length of the first step, as a share of the box
+    is_first = True  # whether a polish may follow
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)
@@ -47,9 +49,10 @@ class DescentStage(Stage):
             assert self.start.point is not None
             self._descend(self.start.point, self.start.kind(self.context.box, self.start.point))
         assert self.held is not None
-        if not self.traits.exactness.is_exact and (batch := self._gauge(self.held)) is not None:
+        is_doubtful = self.gauging is not None or not self.traits.exactness.is_exact
+        if is_doubtful and (batch := self._gauge(self.held)) is not None:
             return batch
-        self.search = self.search or descent(self.traits, self.scale, self.held, self.rival, self.reach)
+        self.search = self.search or descent(self.traits, self.scale, self.held, self.rival, self.reach, self.is_first)
         return self.search.ask()
 
     def _gauge(self, point: Points) -> Batch | None:
@@ -79,6 +82,10 @@ class DescentStage(Stage):
         assert self.search is not None
         if isinstance(self.search, ConstrainedPolish):  # the estimate moves, and points that are turned away are free
             self.search.search.evaluations = self.traits.left + len(points)
+        elif self.rival < math.inf and self.context.workers > 1:  # other stages have gained meanwhile
+            for job in self.search.jobs:
+                if isinstance(job.search, RankOneDescent):
+                    job.search.rival = self.traits.rival
         self.search.tell(points)
         self.held = self.search.results[0]
         if self.search.phase == "model":  # a generation is about as long as a gradient
@@ -99,5 +106,6 @@ class DescentStage(Stage):
 
     def report(self, spent: int) -> None:
         super().report(spent)
-        if self.best is not None and not self.scale.dwarfs(self.best.X[0], _RESOLVED):
+        is_final = self.search is None or self.search.phase != "sr1"
+        if self.best is not None and is_final and not self.scale.dwarfs(self.best.X[0], _RESOLVED):
             self.traits.settled = min(self.traits.settled, self.key)

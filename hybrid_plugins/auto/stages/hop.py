@@ -10,6 +10,7 @@ from .descent import DescentStage
 
 class HopStage(DescentStage):
     name = "hop"
+    is_narrow = True
     is_independent = False
 
     @classmethod

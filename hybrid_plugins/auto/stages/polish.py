@@ -7,13 +7,13 @@ from .stage import NOW
 
 class PolishStage(DescentStage):
     name = "polish"
-    is_independent = False
+    is_independent = is_first = False
     reach = 1e-3
 
     @classmethod
     def claim(cls, traits: Traits) -> float:
         context = traits.context
-        if context.best is None or context.best.key() >= traits.settled:
+        if context.best is None or context.best.key() >= traits.settled or traits.leaves_best_to_relay:
             return 0
         return NOW if traits.can_descend and not traits.is_early else 0
 

@@ -15,7 +15,7 @@ class ProbeStage(DescentStage):
     @classmethod
     def claim(cls, traits: Traits) -> float:
         is_due = traits.guess is not None or not traits.stages[cls.name].runs
-        return NOW if is_due and traits.can_descend and not traits.is_tuning else 0
+        return NOW if is_due and traits.can_descend and not (traits.is_tuning or traits.leaves_best_to_relay) else 0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)

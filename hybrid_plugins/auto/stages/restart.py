@@ -9,6 +9,7 @@ _TOO_COARSE = 0.03  # of the box: a descent whose differences need such a step i
 
 class RestartStage(DescentStage):
     name = "restart"
+    is_narrow = True
 
     @classmethod
     def claim(cls, traits: Traits) -> float:

@@ -11,18 +11,28 @@ from ..traits import Traits
 from .stage import NOW, Stage
 
 
+def _width(traits: Traits) -> int:
+    """Return the rounds in a batch. A separable function is worth all the workers, twice over."""
+    workers = traits.context.workers
+    return max(1, 2 * workers // traits.context.box.dim) if workers > 1 else 1
+
+
 def _rounds(traits: Traits) -> int:
-    """Return the rounds that leave a dozen gradients' worth of the budget."""
-    return int(min(300, traits.left / (traits.context.box.dim + traits.context.workers - 1) - 12))
+    """Return the rounds that leave a dozen gradients' worth of the budget. Workers wait after each batch."""
+    width, context = _width(traits), traits.context
+    cost = context.box.dim + 1.5 * (context.workers - 1) / width
+    return int(min(300, traits.left / cost - (12 if width == 1 else 30)))
 
 
 class ScanStage(Stage):
     name = "scan"
+    is_narrow = True
     is_independent = False
 
     @classmethod
     def claim(cls, traits: Traits) -> float:
         suits = traits.context.best is not None and not traits.is_constrained and _rounds(traits) >= 20
+        suits &= not traits.is_large or traits.context.evaluations > traits.context.box.dim  # so the relay comes first
         return NOW if suits and not traits.stages[cls.name].runs else 0
 
     def __init__(self, traits: Traits) -> None:
@@ -35,7 +45,9 @@ class ScanStage(Stage):
     def _scan(self, x: Floats, f: float, lower: Floats, upper: Floats, supplied: bool) -> AxisScan:
         box = self.scale.box
         low, high = ((side / box.scale)[box.continuous] for side in (box.low, box.high))
-        return AxisScan(x, f, low, high, self.context.rng, _rounds(self.traits), self.traits.exactness.at)
+        return AxisScan(
+            x, f, low, high, self.context.rng, _rounds(self.traits), self.traits.exactness.at, _width(self.traits)
+        )
 
     def _ask(self) -> Batch | None:
         return self.search.ask()

@@ -25,6 +25,7 @@ class Stage:
     is_global: ClassVar[bool] = False
     is_independent: ClassVar[bool] = True  # whether it starts elsewhere than at the best point
     fills_in: ClassVar[bool] = False  # whether it can run beside another stage, on `spare` alone
+    is_narrow: ClassVar[bool] = False  # whether it leaves workers idle, and may take those that another one does
     turn = math.inf  # the share of the run after which it is paused
 
     @classmethod

@@ -3,6 +3,7 @@
 import copy
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from pymoo.algorithms.base.local import LocalSearch
 from pymoo.core.algorithm import Algorithm
@@ -14,7 +15,7 @@ from pymoo.optimize import minimize
 from ...hosts.pymoo_algorithm import HybridAlgorithm
 from ..meter import Meter
 from .genetic import suited_ga
-from .names import Options, Runner, check_options, known, parameters
+from .names import Options, Runner, check_options, in_source, known, parameters
 from .samplers import check_cma_options
 
 _CLASSES = {
@@ -38,6 +39,7 @@ _CLASSES = {
 }
 MODULES = {name: f"pymoo.algorithms.soo.nonconvex.{module}" for module, names in _CLASSES.items() for name in names}
 MODULES["MixedVariableGA"] = "pymoo.core.mixed"
+CMA = _CLASSES["cmaes"]
 
 
 def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | None = None) -> None:
@@ -56,25 +58,38 @@ def _run_ga(options: Options, meter: Meter, seed: int) -> None:
     run_pymoo(algorithm, meter, seed, view)
 
 
+def _run_cma(name: str, options: Options, meter: Meter, seed: int) -> None:
+    run_pymoo(build(name, options), meter, seed)
+
+
 def pymoo(name: str, options: Options) -> Runner:
+    """The CMA-ES classes take seconds to import, so they are checked by their source, and built for a run only."""
+    if name in CMA:
+        own = in_source("pymoo", "algorithms/soo/nonconvex/cmaes.py", r"(?:^ {8}|, )(\w+)=")
+        check_cma_options(f"pymoo:{name}", options, own | _accepted(LocalSearch))
+        return partial(_run_cma, name, options)
     algorithm = build(name, options)
     return partial(_run_ga, options) if name == "GA" else partial(run_pymoo, algorithm)
 
 
-def build(name: str, options: Options) -> Algorithm:
+def _accepted(kind: type[Any]) -> set[str]:
     """pymoo hands a keyword from each class to its base, and the last one drops what is left."""
+    return parameters(*(vars(base)["__init__"] for base in kind.__mro__ if "__init__" in vars(base))) | (
+        {"x0"} if issubclass(kind, LocalSearch) else set()
+    )
+
+
+def build(name: str, options: Options) -> Algorithm:
     path = MODULES[known(name, MODULES, "pymoo:")]
     try:
         module = import_module(path)
     except Exception as error:  # pymoo raises a bare Exception for a wrapper whose library is not installed
         raise ValueError(f"pymoo:{name} cannot be loaded: {error}") from error
     kind = getattr(module, name)
-    classes = [*kind.__mro__, *(module.Variant.__mro__ if name == "DE" else ())]
-    allowed = parameters(*(c.__init__ for c in classes)) | ({"x0"} if issubclass(kind, LocalSearch) else set())
-    if name in ("CMAES", "BIPOPCMAES"):
-        check_cma_options(f"pymoo:{name}", options, allowed)
-    else:
-        check_options(f"pymoo:{name}", options, allowed)
+    if name not in CMA:
+        check_options(
+            f"pymoo:{name}", options, _accepted(kind) | (_accepted(module.Variant) if name == "DE" else set())
+        )
     try:
         return kind(**options)
     except Exception as error:
