@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = commands.add_parser("speed", help="time our algorithms beside their peers", allow_abbrev=False).add_argument
     add("--budget", type=int, default=300_000, help="evaluations per run (default: 300000)")
+    add("--repeats", type=int, default=3, help="paired runs, of which the median counts (default: 3)")
     return parser
 
 
@@ -87,10 +88,11 @@ def _execute(options: dict[str, Any]) -> int:
 
     command = options.pop("command")
     if command == "speed":
-        from .bench.speed import measure
+        from .bench.speed import measure, scaling
 
-        table = measure(check.integer("budget", options["budget"], 1))
-        print(table.to_string(float_format="{:.2f}".format, na_rep=""))
+        budget, repeats = (check.integer(name, options[name], 1) for name in ("budget", "repeats"))
+        for table in (measure(budget, repeats), scaling(budget)):
+            print(table.to_string(float_format="{:.2f}".format, na_rep=""), end="\n\n")
         return 0
     if command == "compare":
         try:

@@ -1,30 +1,33 @@
-"""The quality that 32 Nevergrad workers reach beside one, at the same budget.
+"""The quality that 32 Nevergrad workers reach beside one, at the same budget: the table of docs/nevergrad.md.
 
-Usage: python examples/studies/workers.py BUDGET NAME [NAME ...]
+Usage: python examples/studies/workers.py NAME [NAME ...]
 
-The workers are simulated: 32 points are out at all times, and one of the oldest eight comes back next.
+The workers are simulated. In step, 32 points go out and all come back. Otherwise 32 are out at all times, and one of
+the oldest eight comes back next.
 """
 
 import sys
 
 import nevergrad as ng
 import numpy as np
+from joblib import Parallel, delayed
 
 from hybrid_plugins.bench.targets import Targets
 from hybrid_plugins.problems import BBOB
 
-DIM = 5
+DIM, BUDGET, INSTANCES = 10, 2000, range(101, 106)
+MODES = {"1 worker": (1, True), "32 in step": (32, True), "32 out of step": (32, False)}
 
 
-def final_error(name: str, function: int, budget: int, workers: int) -> float:
-    problem, rng = BBOB(function, DIM, instance=101), np.random.default_rng(function)
+def final_error(name: str, function: int, instance: int, workers: int, in_step: bool) -> float:
+    problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
     parametrization = ng.p.Array(shape=(DIM,), lower=-5.0, upper=5.0)
-    parametrization.random_state = np.random.RandomState(function)
-    optimizer = ng.optimizers.registry[name](parametrization, budget=budget, num_workers=workers)
+    parametrization.random_state = np.random.RandomState([function, instance])
+    optimizer = ng.optimizers.registry[name](parametrization, budget=BUDGET, num_workers=workers)
     out, error = [], np.inf
-    while optimizer.num_tell < budget and error > 1e-8:
-        while len(out) < workers and optimizer.num_ask < budget:
-            out.append(optimizer.ask())
+    while optimizer.num_tell < BUDGET and error > 1e-8:
+        if not (in_step and out):
+            out += [optimizer.ask() for _ in range(min(workers - len(out), BUDGET - optimizer.num_ask))]
         candidate = out.pop(rng.integers(min(len(out), 8)))
         loss = float(problem.evaluate(candidate.value)[0])
         optimizer.tell(candidate, loss)
@@ -32,12 +35,14 @@ def final_error(name: str, function: int, budget: int, workers: int) -> float:
     return error
 
 
-def main(budget: int, names: list[str]) -> None:
-    print(f"Share of targets reached on the odd BBOB functions, D = {DIM}, with 1 and 32 workers")
+def main(names: list[str]) -> None:
+    print(f"{'share of targets':16}", *(f"{mode:>15}" for mode in MODES))
+    problems = [(function, instance) for function in BBOB.FUNCTIONS[::2] for instance in INSTANCES]
     for name in names:
-        errors = [[final_error(name, f, budget, workers) for f in BBOB.FUNCTIONS[::2]] for workers in (1, 32)]
-        print(f"{name:15}", *(f"{share:.2f}" for share in Targets().reached(errors).mean(axis=1)), flush=True)
+        jobs = [delayed(final_error)(name, *problem, *mode) for mode in MODES.values() for problem in problems]
+        shares = Targets().reached(Parallel(-1)(jobs)).reshape(len(MODES), -1).mean(axis=1)
+        print(f"{name:16}", *(f"{share:15.3f}" for share in shares), flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), sys.argv[2:])
+    main(sys.argv[1:])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from .. import _checks as check
+from .._memory import check_matrices
 from ..operators.adaptation import MovingMeans
 from ..operators.archive import Archive
 from ..operators.mutation import CurrentToPBest
@@ -103,6 +104,9 @@ class RJADETALS(RJADETA):
         check.integer("dfp_iterations", self.dfp_iterations, 1)
         check.number("difference_step", self.difference_step, 0, 0.1, strict=True)
         check.one_of("use_gradient", self.use_gradient, (False, True))
+
+    def _check_size(self, dim: int) -> None:
+        check_matrices(type(self).__name__, dim, 2 + self._migration().count, "AutoHybrid, JSO or RJADETA")
 
     def _migration(self) -> Migration:
         return Migration(self.elite_start, self.kappa, dfp_steps=self.dfp_iterations, spacing=self.difference_step)

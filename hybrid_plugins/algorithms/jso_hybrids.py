@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _checks as check
+from .._memory import check_matrices
 from ..operators.cmaes import CMAES, default_size
 from ..operators.stagnation import Stagnation
 from ..search.evolution import Evolution
@@ -59,6 +60,9 @@ class JSOCMAES(_Perturbed):
     def _check(self) -> None:
         super()._check()
         check.optional_integer("cma_pop_size", self.cma_pop_size, 2)
+
+    def _check_size(self, dim: int) -> None:
+        check_matrices(type(self).__name__, dim, 5, "AutoHybrid, JSO or JSOLBFGS")
 
     def _cma(self, dim: int) -> CMAES:
         return CMAES(np.zeros(dim), self.sigma / PAPER_WIDTH, self.cma_pop_size or default_size(dim))

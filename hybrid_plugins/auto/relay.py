@@ -9,6 +9,7 @@ from ..operators.axis_search import BLOCK, AxisSearch, Redraw, Sweep
 from ..operators.block_descent import BlockDescent
 from ..operators.halving import Halving
 from ..operators.random_steps import RandomSteps
+from ..operators.sizes import most_rows
 from ..search.box import Box
 from ..search.constrained_polish import ConstrainedPolish
 from ..search.points import Points
@@ -23,7 +24,7 @@ _TURN = 60  # evaluations, at least
 _LEAST_SHARE = 0.015  # that each search gets, as its luck may change
 _AFFORDABLE = 8  # gradients: with fewer left, no descent begins
 _FADING = 0.25  # a round through all variables keeps its pace; the other searches take the easy gains first
-_SQP_SHARE = 0.8  # of what is left
+_DESCENT_SHARE, _SQP_SHARE = 0.2, 0.8  # of what is left, for a turn
 
 
 class Leg:
@@ -81,21 +82,24 @@ class AxisLeg(Leg):
 
 
 class DescentLeg(Leg):
-    """L-BFGS, for two steps a turn. It keeps to its own path unless the others have left that behind.
+    """L-BFGS, which needs long turns to show what it can do. It keeps to its own path unless that is left behind.
 
     SQP shows its gain only once it has landed inside the constraints, so it has one long turn.
     """
 
     is_between_steps = False
+    length = 0.0  # of its turn
 
     def suits(self, best: Points) -> bool:
         needed = _AFFORDABLE if self.search is None else 2
         return self.traits.left > needed * len(self.scale.box.continuous) + _TURN
 
     def begin(self, best: Points) -> None:
+        gradient = len(self.scale.box.continuous)
+        self.length = max(1.5 * gradient, _DESCENT_SHARE * self.traits.left - 3 * gradient)
         own = self.search and self.search.results[0]
-        lead = self.pace * len(self.scale.box.continuous)
-        if not own or own.cv[0] > best.cv[0] or own.f[0] - best.f[0] > 2 * lead:
+        lead = self.pace * self.length
+        if not own or own.cv[0] > best.cv[0] or own.f[0] - best.f[0] > lead:
             self.search = descent(self.traits, self.scale, best, math.inf, 0.1)
         if isinstance(self.search, ConstrainedPolish):
             self.search.search.evaluations = _SQP_SHARE * self.traits.left
@@ -105,7 +109,7 @@ class DescentLeg(Leg):
         if (batch := self.search.ask()) is None:
             self.search = None
         elif isinstance(self.search, Polish) and self.is_between_steps and len(batch.X) > 1:
-            return None if spent > 1.5 * len(self.scale.box.continuous) else batch
+            return None if spent > self.length else batch
         return batch
 
     def tell(self, points: Points) -> None:
@@ -121,7 +125,7 @@ class Relay:
 
     def __init__(self, traits: Traits, scale: Scale) -> None:
         box, rng, workers = scale.box, traits.context.rng, traits.context.workers
-        size = max(BLOCK, workers)
+        size = min(max(BLOCK, 8 * workers), most_rows(box.dim))  # workers wait while a block's results are joined
         # Long steps can treat discrete variables as real ones, since the host rounds them.
         whole = Box(box.lower, box.upper, np.zeros(box.dim, dtype=bool), box.low, box.high)
         bounds = box.lower / box.scale, box.upper / box.scale

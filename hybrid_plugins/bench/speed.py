@@ -1,10 +1,12 @@
 """The time per evaluation of our algorithms and their peers, all measured in one run on a cheap objective."""
 
 import gc
+import io
 import statistics
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -20,7 +22,10 @@ from tqdm import tqdm
 
 from .._extras import require
 from ..algorithms import ALGORITHMS
+from ..algorithms.shade import JSO
 from ..problems import Classic
+
+_PYMOO = {"pymoo DE": DE, "pymoo DE, rand/1": partial(DE, variant="DE/rand/1/bin", CR=0.9)}
 
 
 def _rastrigin(dim: int) -> Classic:
@@ -30,8 +35,9 @@ def _rastrigin(dim: int) -> Classic:
 # Each of these runs an optimizer and returns the evaluations that it made.
 
 
-def _pymoo(algorithm: Callable[[], Algorithm], dim: int, budget: int) -> int:
-    return int(minimize(_rastrigin(dim), algorithm(), ("n_eval", budget), seed=1).algorithm.evaluator.n_eval)
+def _pymoo(algorithm: Callable[[], Algorithm], dim: int, budget: int, function: str = "rastrigin") -> int:
+    problem = Classic(function, dim, shifted=True)
+    return int(minimize(problem, algorithm(), ("n_eval", budget), seed=1).algorithm.evaluator.n_eval)
 
 
 def _nevergrad(name: str, budget: int) -> int:
@@ -83,17 +89,18 @@ def _in_turns(budget: int) -> dict[str, float]:
     """
     running = {
         name: algorithm().setup(_rastrigin(30), termination=("n_eval", budget), seed=1)
-        for name, algorithm in {"pymoo DE": DE, **ALGORITHMS}.items()
+        for name, algorithm in {**_PYMOO, **ALGORITHMS, "JSO, verbose": partial(JSO, verbose=True)}.items()
     }
     seconds = dict.fromkeys(running, 0.0)
     whole = []
     for turn in tqdm(range(1, 101), desc="D = 30", disable=None):
         for name, algorithm in running.items():
             start = time.perf_counter()
-            while algorithm.evaluator.n_eval < budget * turn / 100 and algorithm.has_next():
-                algorithm.next()
+            with redirect_stdout(io.StringIO()):
+                while algorithm.evaluator.n_eval < budget * turn / 100 and algorithm.has_next():
+                    algorithm.next()
             seconds[name] += time.perf_counter() - start
-        if turn % 20 == 10:
+        if turn % 33 == 16:
             whole.append([_microseconds(partial(run, budget)) for run in (_scipy, _minionpy)])
     peers = dict(zip(("SciPy DE", "minionpy jSO"), np.median(whole, axis=0), strict=True))
     return peers | {name: 1e6 * seconds[name] / running[name].evaluator.n_eval for name in running}
@@ -113,14 +120,33 @@ def _in_nevergrad(budget: int) -> dict[str, float]:
     return {label: statistics.median(timings[label] for timings in rounds) for label in names}
 
 
-def measure(budget: int) -> pd.DataFrame:
-    """Return a row per optimizer. The runs at D = 300 and for memory take a fifth of the budget."""
+def scaling(budget: int) -> pd.DataFrame:
+    """Return time and memory by dimension, on a sphere. A run has a 15th of the budget, and a 300th at the largest."""
+    rows = {}
+    with threadpool_limits(1):
+        for dim in tqdm((30, 300, 1000, 10_000, 100_000), desc="dimensions", disable=None):
+            evaluations = max(1, budget // (15 if dim < 100_000 else 300))
+            runs = {
+                name: partial(_pymoo, ALGORITHMS[name], dim, evaluations, "sphere") for name in ("JSO", "AutoHybrid")
+            }
+            times = {f"{name} µs": _microseconds(run) for name, run in runs.items()}
+            rows[f"D = {dim:,}"] = times | {f"{name} peak MB": _peak_megabytes(run) for name, run in runs.items()}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def measure(budget: int, repeats: int = 1) -> pd.DataFrame:
+    """Return a row per optimizer. Times and ratios at D = 30 are medians over `repeats` paired runs.
+
+    The runs at D = 300 and for memory take a fifth of the budget.
+    """
     fifth = max(1, budget // 5)
     with threadpool_limits(1):
-        plain, nevergrad = pd.Series(_in_turns(budget)), pd.Series(_in_nevergrad(max(1, budget // 200)))
+        paired = pd.DataFrame([_in_turns(budget) for _ in range(repeats)])
+        plain, nevergrad = paired.median(), pd.Series(_in_nevergrad(max(1, budget // 200)))
         columns = {
             "µs": plain,
-            "times faster than pymoo DE": plain["pymoo DE"] / plain,
+            "times faster than pymoo DE": paired.rdiv(paired["pymoo DE"], axis=0).median(),
+            "than minionpy": paired.rdiv(paired["minionpy jSO"], axis=0).median(),
             "µs in Nevergrad": nevergrad,
             "relative to Nevergrad DE": nevergrad / nevergrad["Nevergrad DE"],
             "µs on small budgets": {name: _on_small_budgets(a, budget) for name, a in ALGORITHMS.items()},

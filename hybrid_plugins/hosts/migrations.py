@@ -14,7 +14,10 @@ import wrapt
 from ..auto.schedule import Schedule
 from ..auto.stages import STAGES
 from ..auto.stages.handover import HandoverStage
+from ..auto.stages.scan import ScanStage
 from ..auto.traits import Traits
+from ..operators.differences import AxisPoints
+from ..operators.sizes import DENSE_UP_TO
 from ..search.points import Points
 from ..search.search import Search
 from .nevergrad_anchors import Anchors
@@ -87,18 +90,29 @@ def _from_3(state: dict[str, Any]) -> None:
         state.update(_strays=set(), _anchors=Anchors(), _clock=None)
     if (search := _search(state)) is None:
         return
-    grid = variables.box().grid if variables else state["_running"][0].grid()
-    search.context.box.grid, old = grid, search.strategy
-    if isinstance(old, Retired):
-        _hand_over(search, vars(old)["given"])
-    elif isinstance(old, Schedule) and "referee" not in vars(old):
-        _hand_over(search, old.traits.given)
-    elif isinstance(old, Schedule):
-        vars(old.traits).update(vars(Traits(search.context)) | vars(old.traits) | {"is_tuning": False})
-        old.kinds = [kind for kind in STAGES if kind.suits(old.traits)]
+    search.context.box.grid = grid = variables.box().grid if variables else state["_running"][0].grid()
+    if isinstance(old := search.strategy, Schedule) and "referee" in vars(old):
+        old.traits.is_tuning = False
         for stage in filter(None, (old.stage, *old.paused.values())):
             stage.scale.box.grid = grid
+
+
+def _from_4(state: dict[str, Any]) -> None:
+    if (search := _search(state)) is None:
+        return
+    old = search.strategy
+    if isinstance(old, Retired):
+        _hand_over(search, vars(old)["given"])
+    elif isinstance(old, Schedule) and ("referee" not in vars(old) or search.context.box.dim > DENSE_UP_TO):
+        _hand_over(search, old.traits.given)
+    elif isinstance(old, Schedule):
+        vars(old.traits).update(vars(Traits(search.context)) | vars(old.traits))
+        old.kinds, old.lanes = [kind for kind in STAGES if kind.suits(old.traits)], []
         old.paused = {name: stage for name, stage in old.paused.items() if type(stage) in old.kinds}
+        if isinstance(old.stage, ScanStage):
+            for job in old.stage.search.jobs:
+                scan: Any = job.search
+                scan.round = AxisPoints(scan.x, scan.points.diagonal()[None]) if scan.stage == "scan" else None
 
 
-STEPS = [_from_1, _from_2, _from_3]
+STEPS = [_from_1, _from_2, _from_3, _from_4]

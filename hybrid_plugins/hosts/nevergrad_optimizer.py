@@ -55,6 +55,7 @@ class HybridOptimizer(base.Optimizer):
             check.number("budget", budget, 1)
         super().__init__(parametrization, budget=budget, num_workers=check.integer("num_workers", num_workers, 1))
         self._algorithm: Parameters = config.config()["algorithm"]
+        self._algorithm._check_size(self.dimension)
         self._running: tuple[Variables, Dispatcher] | None = None
         self._tickets: dict[str, Ticket] = {}
         self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump

@@ -64,6 +64,9 @@ class Parameters(Algorithm):
     def _offer_parameters(self) -> None:
         self.parameters = as_variables(self, (field.name for field in self._own_fields()))
 
+    def _check_size(self, dim: int) -> None:
+        """Say at set-up if so many variables are too many."""
+
     def _check(self) -> None:
         """Raise ValueError for a parameter that is not allowed. Subclasses extend this."""
         if self.repair is not None and not isinstance(self.repair, Repair):

@@ -14,6 +14,7 @@ from pymoo.core.repair import NoRepair
 from pymoo.core.result import Result
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.misc import termination_from_tuple
 
 from ..search.points import Points
@@ -22,6 +23,7 @@ from ..search.search import EVALUATIONS_PER_VARIABLE, Search
 from . import pymoo_starts
 from .interrupts import shield
 from .pymoo_constraints import Constraints
+from .pymoo_evaluation import has_short_cut, objective
 from .pymoo_gradients import add_derivatives, wanted_derivatives
 from .pymoo_output import message
 from .pymoo_points import OUTPUTS, from_individuals, from_outputs, with_best
@@ -42,6 +44,7 @@ class HybridAlgorithm(Storable):
     _least = 0.0  # the evaluations that it must take
     _asked: Population | None = None
     _n_eval_at_ask = 0
+    _has_short_cut = False
     _reporting = 0  # the generation whose callback has not returned
 
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
@@ -63,9 +66,11 @@ class HybridAlgorithm(Storable):
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
         self._check()
+        self._check_size(len(self._variables.free))
         # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
         is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
         self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
+        self._has_short_cut = has_short_cut(problem)
         self._search = self._asked = None
         self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
         self.is_initialized, self._has_stamps = False, True
@@ -179,7 +184,9 @@ class HybridAlgorithm(Storable):
         while True:
             derivatives = wanted_derivatives(search, self.problem) if has_gradients else None
             wanted = [*OUTPUTS, *derivatives] if derivatives else self._outputs
-            out = evaluate(decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=self)
+            given = decode(X)
+            out = objective(self.problem, given) if self._has_short_cut and not derivatives else None
+            out = out or evaluate(given, return_values_of=wanted, return_as_dictionary=True, algorithm=self)
             with shield:
                 points = from_outputs(X, out, stamp)
                 if derivatives:
@@ -196,18 +203,20 @@ class HybridAlgorithm(Storable):
         self._resume()
         search = self._search or self._start()
         if search.batch is None:
-            self._take_edits()
+            if self._views:
+                self._take_edits()
             search.schedule(*self._limits(search.context.evaluations))
             if not self._spent:
-                is_counted = generations(criteria(self.termination)) < math.inf
+                is_counted = not self._is_plainly_limited() and generations(criteria(self.termination)) < math.inf
                 self._least = self._generation_size(search.context.budget, is_counted)
         batch = search.ask()
         return search, search.affordable(batch) if self._asked is None else batch.X[: len(self._asked)]
 
     def _tell(self, search: Search, evaluated: Points, points: Points) -> bool:
         """Return whether the generation, or the run, has ended."""
-        before, was_piloted, edits = search.context.progress, search.build is not None, self._edits()
-        search.record(evaluated, search.ask().phase)
+        before, was_piloted = search.context.progress, search.build is not None
+        edits = self._edits() if self._views else None
+        search.record(evaluated, (search.batch or search.ask()).phase)
         self._off = (*self._off, evaluated) if self._spent else (evaluated,)
         self._spent += len(evaluated.X)
         search.schedule(*self._limits(search.context.evaluations))
@@ -229,13 +238,16 @@ class HybridAlgorithm(Storable):
         """Return how many are over, with the part of this one that is known to be."""
         return (self.n_iter or 1) - 1 + (min(self._spent / self._least, 0.99) if self._least else 0)
 
+    def _is_plainly_limited(self) -> bool:
+        return type(self.termination) is MaximumFunctionCallTermination
+
     def _is_exhausted(self) -> bool:
         return not len(self._variables.free) or (self._search is not None and self._search.strategy.is_exhausted)
 
     def _limits(self, evaluations: int) -> tuple[float, float | None]:
         """Return the search's limit and progress. The evaluator may have counted before the search began."""
         limit, progress = limits(self.termination, self)
-        if not len(self._variables.free):
+        if not self._variables.free.size:
             return 1, progress
         return (limit if limit == math.inf else limit - (self.evaluator.n_eval - evaluations)), progress
 
@@ -282,13 +294,15 @@ class HybridAlgorithm(Storable):
     def _post_advance(self) -> None:
         assert self._search is not None
         self.is_initialized, self._reporting, self._restored, self._spent = True, self.n_iter, False, 0
-        if tolerances := [criterion for criterion in criteria(self.termination) if isinstance(criterion, TOLERANCES)]:
+        parts = () if self._is_plainly_limited() else criteria(self.termination)
+        if parts and (tolerances := [criterion for criterion in parts if isinstance(criterion, TOLERANCES)]):
             self._stalls.excuse(tolerances, self._search)
         try:
             super()._post_advance()
         finally:  # the generation is over even if a callback raises
             self.n_iter, self._reporting = self._reporting + 1, 0
-        self._take_edits()
+        if self._views:
+            self._take_edits()
         if self.termination.force_termination or self._is_exhausted():
             self.termination.perc = 1.0  # pymoo itself would run one more generation
         if self.termination.has_terminated():

@@ -25,7 +25,11 @@ def from_outputs(X: Floats, out: dict[str, Any], generation: int | None) -> Poin
     """Make points from what ``Problem.evaluate`` returned for them. A run from before format 4 has no `generation`."""
     F = out["F"]
     if len(out) == 1:
-        return Points.measured(X, F[:, 0], 0.0, F, generation)
+        if generation is None or not F.item(F.argmax()) < np.inf:
+            return Points.measured(X, F[:, 0], 0.0, F, generation)
+        Y = F.repeat(4, axis=1)  # the same in fewer steps, where nothing has failed
+        Y[:, 1], Y[:, 3] = 0.0, generation
+        return Points(X, Y)
     G, H = out.get("G", F[:, :0]), out.get("H", F[:, :0])  # a wrapper that folds constraints into F drops these
     if G.size or H.size:
         points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1), generation)

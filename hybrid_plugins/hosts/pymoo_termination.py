@@ -26,6 +26,8 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
     Only evaluations, generations and time make progress: a tolerance says nothing of how far off it is.
     """
     if isinstance(termination, MaximumFunctionCallTermination):
+        if type(most := termination.n_max_evals) is int and most > 0:  # the usual case, at every batch
+            return most, algorithm.evaluator.n_eval / most
         most = _limit("n_eval", termination.n_max_evals)
         return _UNLIMITED if most is None else (math.ceil(most), algorithm.evaluator.n_eval / most)
     if isinstance(termination, MaximumGenerationTermination):

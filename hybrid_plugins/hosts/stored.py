@@ -5,7 +5,7 @@ from typing import Any
 from . import migrations
 
 # Raise this when a stored class or attribute changes, and add what the older state needs to `migrations`.
-FORMAT = 4
+FORMAT = 5
 
 
 def stamped(state: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from .mutation import draw
 from .types import Floats, Indices
 
 # NumPy converts a Python number at every call, and these it does not.
-_ZERO, _TENTH, _ONE, _RIGHT_ANGLE = map(np.array, (0.0, 0.1, 1.0, np.pi / 2))
+_ZERO, _TENTH, _ONE, _TEN, _RIGHT_ANGLE = map(np.array, (0.0, 0.1, 1.0, 10.0, np.pi / 2))
+_SIX, _SEVEN = np.array(0.6), np.array(0.7)
 
 
 class Successes(NamedTuple):
@@ -35,27 +36,36 @@ class Control(Protocol):
         """Adapt to a generation that had at least one success."""
 
 
-def cauchy_F(rng: Generator, centre: Floats | float, n: int, most: Floats | float = _ONE) -> Floats:
-    """Draw from Cauchy(centre, 0.1) given that the draw is positive, and cut at `most`.
+def cauchy_F(
+    rng: Generator, centre: Floats | float, n: int, most: Floats | float = _ONE, slots: Indices | None = None
+) -> Floats:
+    """Draw from Cauchy(centre, 0.1) given that the draw is positive, and cut at `most`. `slots` choose among centres.
 
     Inverting the distribution function on its positive part equals redrawing, without the loop.
     """
-    span = np.pi / 2 + np.arctan(10 * centre)
-    return np.minimum(centre + _TENTH * np.tan(_RIGHT_ANGLE - rng.random(n) * span), most)
+    span = _RIGHT_ANGLE + np.arctan(_TEN * centre)
+    if slots is not None:
+        centre, span = np.asarray(centre).take(slots), span.take(slots)
+    F = rng.random(n)
+    F *= span
+    F = np.tan(_RIGHT_ANGLE - F)
+    F *= _TENTH
+    F += centre
+    return np.minimum(F, most)
 
 
 def normal_CR(
     rng: Generator, centre: Floats | float, n: int, least: Floats | float = _ZERO, spread: float = 0.1
 ) -> Floats:
-    CR = rng.normal(centre, spread, n) if isinstance(centre, float) else centre + spread * rng.standard_normal(n)
+    CR = rng.normal(centre, spread, n) if isinstance(centre, float) else centre + rng.normal(0.0, spread, n)
     return np.minimum(np.maximum(CR, least), _ONE)
 
 
 def lehmer_mean(values: Floats, weights: Floats) -> float:
     """Return Σw·v² / Σw·v, which leans toward the larger values, or 0 if all are 0."""
     weighted = weights * values
-    total = weighted.sum()
-    return float(weighted @ values / total) if total > 0 else 0.0
+    total = float(np.add.reduce(weighted))
+    return float(weighted.dot(values)) / total if total > 0 else 0.0
 
 
 @lru_cache(maxsize=64)
@@ -128,7 +138,7 @@ class SuccessHistory:
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
         n = len(targets)
         slot = draw(rng, len(self.F), n)
-        return cauchy_F(rng, self.F.take(slot), n), normal_CR(rng, self.CR.take(slot), n)
+        return cauchy_F(rng, self.F, n, slots=slot), normal_CR(rng, self.CR.take(slot), n)
 
     def learn(self, won: Successes) -> None:
         self.F[self.next] = lehmer_mean(won.F, won.weights)
@@ -157,12 +167,12 @@ class JSOHistory(SuccessHistory):
     def sample(self, rng: Generator, targets: Indices, t: float) -> tuple[Floats, Floats]:
         n = len(targets)
         slot = draw(rng, len(self.F), n)
-        F = cauchy_F(rng, self.F.take(slot), n, most=0.7 if t < 0.6 else _ONE)
-        return F, normal_CR(rng, self.CR.take(slot), n, least=0.7 if t < 0.25 else 0.6 if t < 0.5 else _ZERO)
+        F = cauchy_F(rng, self.F, n, _SEVEN if t < 0.6 else _ONE, slot)
+        return F, normal_CR(rng, self.CR.take(slot), n, least=_SEVEN if t < 0.25 else _SIX if t < 0.5 else _ZERO)
 
     def learn(self, won: Successes) -> None:
-        self.F[self.next] = (self.F[self.next] + lehmer_mean(won.F, won.weights)) / 2
-        self.CR[self.next] = (self.CR[self.next] + lehmer_mean(won.CR, won.weights)) / 2
+        self.F[self.next] = (self.F.item(self.next) + lehmer_mean(won.F, won.weights)) / 2
+        self.CR[self.next] = (self.CR.item(self.next) + lehmer_mean(won.CR, won.weights)) / 2
         self.next = (self.next + 1) % (len(self.F) - 1)
 
 

@@ -20,7 +20,9 @@ class Archive:
     def trim(self, rng: Generator, pop_size: int) -> None:
         capacity = round(self.rate * pop_size)
         if len(self.X) > capacity:
-            self.X = self.X.take(rng.permutation(len(self.X))[:capacity], axis=0)
+            order = np.arange(len(self.X))
+            rng.shuffle(order)  # as `rng.permutation` does, less its checks
+            self.X = self.X.take(order[:capacity], 0)
 
     def joined_to(self, X: Floats) -> Floats:
         return np.concatenate((X, self.X))

@@ -14,8 +14,8 @@ from .types import Floats
 class BlockDescent(AxisSearch):
     """Takes a step of steepest descent in each block, from differences over `spacing`.
 
-    Where the variables differ in scale, that suits only the steepest. So some are probed again, which gives each its own
-    curvature, and take a Newton step. How many follows from how well that has paid.
+    Where the variables differ in scale, that suits only the steepest. So some are probed again, which gives each
+    its own curvature, and take a Newton step. How many follows from how well that has paid.
     """
 
     def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int) -> None:

@@ -3,16 +3,19 @@
 import numpy as np
 from numpy.random import Generator
 
-from .mutation import draw, multiples
+from .mutation import multiples
 from .types import Floats
 
 
 def binomial(rng: Generator, targets: Floats, mutants: Floats, CR: Floats) -> Floats:
     """Take the mutant's value where ``rand < CR`` and at one random index, and the target's elsewhere."""
     n, dim = targets.shape
-    taken = rng.random((n, dim)) < CR[:, None]
-    taken.put(multiples(n, dim) + draw(rng, dim, n), True)
-    if n * dim < 1500:
+    shares = rng.random(n * dim + n)
+    taken = shares[:-n].reshape(n, dim) < CR[:, None]
+    forced = (shares[-n:] * dim).astype(np.intp)
+    forced += multiples(n, dim)
+    taken.put(forced, True)
+    if n * dim < 3000:
         return np.where(taken, mutants, targets)
     # `where` mispredicts a branch for most elements of a random mask, so large arrays are blended bit by bit.
     kept = targets.view(np.int64)

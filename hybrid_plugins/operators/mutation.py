@@ -117,10 +117,10 @@ class CurrentToPBest:
         r2 += r2 >= np.minimum(targets, r1)
         r2 += r2 >= np.maximum(targets, r1)
         x = rows_at(X, targets)
-        pull, step = X.take(order.take(pbest), axis=0), X.take(r1, axis=0)
+        pull, step = X.take(order.take(pbest), 0), X.take(r1, 0)
         pull -= x
         pull *= self._pull(F, t)[:, None]
-        step -= union.take(r2, axis=0)
+        step -= union.take(r2, 0)
         step *= F[:, None]
         step += pull
         step += x

@@ -1,5 +1,7 @@
 """The search space."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.random import Generator
 
@@ -29,17 +31,23 @@ class Box:
         grid: Grid | None = None,
     ) -> None:
         self.lower, self.upper = np.nan_to_num(lower, neginf=-FAR), np.nan_to_num(upper, posinf=FAR)
+        self.common = float(self.lower.max()), float(self.upper.min())
         self.low = self.lower if low is None else self.clip(low)
         self.high = self.upper if high is None else self.clip(high)
         self.scale = self.high - self.low
-        self.common = float(self.lower.max()), float(self.upper.min())
         self.dim = len(lower)
         self.grid = grid or Grid.plain(discrete)
         self.continuous = np.flatnonzero(~discrete)
         self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
 
     def clip(self, X: Floats) -> Floats:
-        return clip(X, self.lower, self.upper)
+        return clip(X, *self.bounds)
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """`lower` and `upper`, as single numbers if all variables share them, with which NumPy is much quicker."""
+        is_cube = self.lower.min() == self.common[0] and self.upper.max() == self.common[1]
+        return (np.array(self.common[0]), np.array(self.common[1])) if is_cube else (self.lower, self.upper)
 
     def surely_holds(self, X: Floats) -> bool:
         """Return True if all of X is in the range that the variables have in common, which is quick to see."""

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._memory import check_fits
 from ..operators import bounds
 from ..operators.adaptation import Control, Successes
 from ..operators.crossover import binomial
 from ..operators.mutation import Mutation, draw, multiples, rows_at
 from ..operators.types import Floats, Indices, Mask
-from .points import Points, beats, improvement_weights
+from .points import Points, all_feasible, beats, improvement_weights
 from .protocol import INITIAL, Batch, Context, Notes, Strategy
 from .slack import Slack
 
 PHASE = "de"
+_COPIES = 8  # of the population, at the height of a generation
 
 
 def fitted_size(usual: int, context: Context) -> int:
@@ -59,6 +61,8 @@ class Evolution(Strategy):
         redraw: bool = False,
         ties_replace: bool = False,
     ) -> None:
+        need = f"a population of {size:,} points with {context.box.dim:,} variables is too large"
+        check_fits(8 * _COPIES * size * context.box.dim, need, "Give a smaller pop_size, or use AutoHybrid")
         self.context, self.mutation, self.control = context, mutation, control
         self.size = size
         self.final_size = size if final_size is None else min(size, final_size)
@@ -93,15 +97,15 @@ class Evolution(Strategy):
 
     def ask(self) -> Batch:
         if self.batch is None:
-            missing = self._planned_size() - len(self.members)
+            missing = self._planned_size() - len(self.members.X)
             if missing > 0:
                 self.batch = self._samples(missing)
             else:
-                self.mutants, self.batch = self._trials(multiples(len(self.members)))
+                self.mutants, self.batch = self._trials(multiples(len(self.members.X)))
         return self.batch
 
     def tell(self, points: Points) -> bool:
-        batch, self.batch = self.ask(), None
+        batch, self.batch = self.batch or self.ask(), None
         if batch.phase == INITIAL:
             self.members = Points.join([self.members, points])
         elif batch.notes is None:
@@ -167,28 +171,30 @@ class Evolution(Strategy):
         parents = rows_at(self.members.X, targets)
         if not box.surely_holds(mutants):
             if self.redraw:
-                bounds.redraw(rng, mutants, box.lower, box.upper, box.low, box.high)
+                bounds.redraw(rng, mutants, *box.bounds, box.low, box.high)
             else:
-                bounds.midpoint(mutants, parents, box.lower, box.upper)
+                bounds.midpoint(mutants, parents, *box.bounds)
         return mutants, Batch(binomial(rng, parents, mutants, CR), PHASE, (targets, F, CR))
 
     def _select(self, trials: Points, targets: Indices, F: Floats, CR: Floats) -> Mask:
         members, slack = self.members, self.slack.level
-        old = rows_at(members.Y, targets)
-        won = beats(trials.Y, old, slack)
+        new, old = trials.Y, rows_at(members.Y, targets)
+        is_plain = all_feasible(new) and all_feasible(old)
+        won = new[:, 0] < old[:, 0] if is_plain else beats(new, old, slack)
         self.tried += len(won)
         rows = won.nonzero()[0]
         if len(rows):
-            winners, places = trials.take(rows), targets.take(rows)
+            places = rows if old is members.Y else targets.take(rows)
             if self.control.learns:
-                self.successes.append((places, F.take(rows), CR.take(rows), winners.Y, old.take(rows, axis=0)))
+                self.successes.append((places, F.take(rows), CR.take(rows), new.take(rows, 0), old.take(rows, 0)))
             if self.mutation.archive is not None:
-                self.mutation.archive.add(self.context.rng, members.X.take(places, axis=0), len(members))
-        if self.ties_replace and np.count_nonzero(trials.Y[:, 0] == old[:, 0]):
-            rows = (~beats(old, trials.Y, slack) & (trials.cv < np.inf)).nonzero()[0]
-            winners, places = trials.take(rows), targets.take(rows)
+                self.mutation.archive.add(self.context.rng, members.X.take(places, 0), len(members.X))
+        if self.ties_replace and is_plain:
+            rows = (new[:, 0] <= old[:, 0]).nonzero()[0]
+        elif self.ties_replace and np.count_nonzero(new[:, 0] == old[:, 0]):
+            rows = (~beats(old, new, slack) & (trials.cv < np.inf)).nonzero()[0]
         if len(rows):
-            self._admit(winners, places)
+            self._admit(trials.take(rows), rows if old is members.Y else targets.take(rows))
         return won
 
     def _admit(self, winners: Points, targets: Indices) -> None:
@@ -203,14 +209,17 @@ class Evolution(Strategy):
         self.successes, self.tried = [], 0
 
     def _end_generation(self) -> None:
-        self.slack.update(self.members.cv, self.context.progress)
+        if not self.slack.is_over:
+            self.slack.update(self.members.cv, self.context.progress)
         size, box = self._planned_size(), self.context.box
         if box.is_open and self.context.follow(self.members.take(self.order()[:1])):
             size //= 2  # the next batch refills the population from the wider region
         self._shrink(size)
 
     def _shrink(self, size: int) -> None:
-        if len(self.members) > size:
-            self.members = self.members.take(np.sort(self.order()[:size]))
+        if len(self.members.X) > size:
+            rows = self.order()[:size]
+            rows.sort()
+            self.members = self.members.take(rows)
             if self.mutation.archive is not None:
                 self.mutation.archive.trim(self.context.rng, size)

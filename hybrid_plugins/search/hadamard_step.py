@@ -6,7 +6,7 @@ from ..operators import hadamard
 from ..operators.mutation import multiples
 from ..operators.types import Indices
 from .evolution import Evolution, Generation, Refinement
-from .points import Points
+from .points import Points, all_feasible
 from .protocol import Batch
 
 
@@ -27,5 +27,5 @@ class HadamardStep(Refinement):
 
     def proceed(self, de: Evolution, points: Points) -> None:
         n = len(self.targets)
-        ranks = points.order(de.slack.level).argsort() if np.count_nonzero(points.cv) else points.f
+        ranks = points.f if all_feasible(points.Y) else points.order(de.slack.level).argsort()
         de.challenge(self.targets, points.take(ranks.reshape(-1, n).argmin(axis=0) * n + multiples(n)))

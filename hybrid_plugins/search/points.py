@@ -25,7 +25,7 @@ class Points:
 
     def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None) -> None:
         self.X, self.Y = X, Y
-        self.tags = np.empty(len(X), dtype=object) if tags is None else tags
+        self.tags = np.empty(len(X), object) if tags is None else tags
         self.gradients: Floats | None = None
         self.jacobians: Floats | None = None
 
@@ -74,10 +74,11 @@ class Points:
         return self.Y[:, 1]
 
     def take(self, rows: Indices | Sequence[int]) -> "Points":
-        return Points(self.X.take(rows, axis=0), self.Y.take(rows, axis=0), self.tags.take(rows))
+        return Points(self.X.take(rows, 0), self.Y.take(rows, 0), self.tags.take(rows))
 
     def put(self, rows: Indices, new: "Points") -> None:
-        self.X[rows], self.Y[rows], self.tags[rows] = new.X, new.Y, new.tags
+        self.X[rows], self.Y[rows] = new.X, new.Y
+        self.tags.put(rows, new.tags)
 
     def key(self, row: int = 0) -> tuple[float, float]:
         """Return a tuple that is smaller for a better point."""
@@ -85,12 +86,17 @@ class Points:
 
     def order(self, slack: float = 0.0) -> Indices:
         """Return the rows from best to worst. A violation up to `slack` counts as none."""
-        if not np.count_nonzero(self.Y[:, 1]):
+        if all_feasible(self.Y):
             return self.Y[:, 0].argsort(kind="stable")
         return np.lexsort((self.Y[:, 0], _violation(self.Y, slack)))
 
     def best_row(self) -> int:
-        return int(self.order()[0] if np.count_nonzero(self.Y[:, 1]) else self.Y[:, 0].argmin())
+        return int(self.Y[:, 0].argmin() if all_feasible(self.Y) else self.order()[0])
+
+
+def all_feasible(Y: Floats) -> bool:
+    """Comparing bytes is the quickest test. It misses -0.0, which only takes the longer way to the same result."""
+    return Y[:, 1].tobytes() == bytes(8 * len(Y))
 
 
 def _violation(Y: Floats, slack: float) -> Floats:
@@ -99,9 +105,9 @@ def _violation(Y: Floats, slack: float) -> Floats:
 
 def beats(new: Floats, old: Floats, slack: float = 0.0) -> Mask:
     """Return where the results `new` are strictly better than the results `old`."""
-    a, b = _violation(new, slack), _violation(old, slack)
-    if not (np.count_nonzero(a) or np.count_nonzero(b)):
+    if all_feasible(new) and all_feasible(old):
         return new[:, 0] < old[:, 0]
+    a, b = _violation(new, slack), _violation(old, slack)
     return np.where(a == b, new[:, 0] < old[:, 0], a < b)
 
 
@@ -112,8 +118,8 @@ def improvement_weights(new: Floats, old: Floats, slack: float = 0.0) -> Floats:
     Replacing a failure counts as an average gain.
     """
     gains = old[:, 0] - new[:, 0]
-    total = gains.sum()
-    if 0 < total < np.inf and not np.count_nonzero(old[:, 1]):
+    total = np.add.reduce(gains)
+    if 0 < total < np.inf and all_feasible(old):
         return gains / total
     eased = _violation(old, slack) - _violation(new, slack)
     weights = np.ones(len(gains))

@@ -93,20 +93,22 @@ class Search:
         """Count evaluated points and keep the best."""
         context, gain, self.phase = self.context, 0.0, phase
         row = points.best_row()
-        cv, f = points.key(row)
-        if context.best is None or (cv, f) < context.best.key():
-            if context.best is not None and context.best.key()[0] == 0 and phase != INITIAL:
-                gain = context.best.key()[1] - f
+        new, old = points.key(row), None if context.best is None else context.best.key()
+        if old is None or new < old:
+            if old is not None and old[0] == 0 and phase != INITIAL:
+                gain = old[1] - new[1]
             context.best = points.take([row])
         if counted:
             context.evaluations += len(points.X)
         if counted or phase == EXTERNAL:
             evaluations, improvement = self.phases.get(phase, (0, 0.0))
-            self.phases[phase] = Phase(evaluations + len(points.X), improvement + gain)
+            self.phases[phase] = tuple.__new__(
+                Phase, (evaluations + len(points.X), improvement + gain)
+            )  # twice as fast
 
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
-        batch, self.batch = self.ask(), None
+        batch, self.batch = self.batch or self.ask(), None
         if self.starts is not None:
             self.starts = None
             self.inject(points, ())

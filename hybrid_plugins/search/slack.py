@@ -28,8 +28,6 @@ class Slack:
         self.is_over = False
 
     def update(self, violations: Floats, progress: float) -> None:
-        if self.is_over:
-            return
         ranked = np.sort(violations)
         typical, median = float(ranked[int(_SHARE * len(ranked))]), float(ranked[(len(ranked) - 1) // 2])
         if typical == 0 or progress >= _END:

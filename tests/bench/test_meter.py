@@ -4,7 +4,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
 
 from hybrid_plugins.bench.meter import Finished, Meter
-from hybrid_plugins.bench.speed import measure
+from hybrid_plugins.bench.speed import measure, scaling
 
 from ..support import Recorded, bowl
 from .support import planned
@@ -80,6 +80,7 @@ def test_speed_table_relates_each_time_to_its_peer():
     assert table.loc["pymoo DE", "times faster than pymoo DE"] == 1
     assert table.loc["JSO", "times faster than pymoo DE"] == table.loc["pymoo DE", "µs"] / table.loc["JSO", "µs"]
     assert (table.loc["AutoHybrid"] > 0).all() and table.loc["minionpy jSO", "µs"] > 0
+    assert (scaling(120)["AutoHybrid peak MB"].diff()[1:] > 0).all()
 
 
 def test_hits_count_up_to_the_point_that_reaches_a_level():

@@ -23,6 +23,7 @@ _LARGEST = 200  # population, on a large problem
 _IMAGINED = 5  # generations on a perfect model, for each one that is evaluated
 _TURNS = 4  # in a planned run
 _HOPE = 3  # times the spread of its recent results is what it may still gain
+_LARGE_HOPE = 15  # the same on a large problem, where it gains slowly for long
 _PATIENT_ABOVE = 500  # evaluations per variable left; with fewer, a run that is behind cannot be waited for
 _MODELLED_BUDGET, _MODELLED_DIM = 1000, 20  # the most evaluations per variable, and variables, for a surrogate
 
@@ -67,7 +68,7 @@ class CMAStage(Stage):
         self.is_over = False
         self.averaging = Averaging(traits.exactness)
         is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM
-        is_small &= context.workers == 1 or not traits.exactness.is_random
+        is_small &= context.workers == 1 or not (traits.exactness.is_random or traits.is_mixed)
         self.surrogate = Surrogate(lower, upper) if is_small and not traits.is_constrained else None
 
     @property
@@ -142,7 +143,8 @@ class CMAStage(Stage):
             is_level = not spread > 1e-13 * abs(first[0] or first[1])
             if self.traits.is_mixed:  # the floor keeps its samples apart, so only the best of them can agree
                 is_level |= min(self.recent) == max(self.recent)
-            self.is_over |= is_level or self._is_far_behind(_HOPE * spread)
+            hope = _LARGE_HOPE if self.traits.is_large else _HOPE
+            self.is_over |= is_level or self._is_far_behind(hope * spread)
 
     def _imagine(self, surrogate: Surrogate) -> None:
         """Screening saves evaluations, and workers need to save rounds. So further generations run on the model."""

@@ -20,7 +20,10 @@ _ALONE = 500  # evaluations per variable left, below which no other search could
 
 
 class RelayStage(Stage):
-    """A short DE makes the first large gains, in all variables at once. Then a `Relay` improves the best point."""
+    """A short DE makes the first large gains, in all variables at once. Then a `Relay` improves the best point.
+
+    While that gains, it has the first half of the run to itself.
+    """
 
     name = "relay"
     is_independent = False
@@ -34,7 +37,7 @@ class RelayStage(Stage):
         best = traits.context.best
         if traits.exactness.is_random or traits.is_early or (best is not None and best.key() >= traits.relayed):
             return 0
-        return NOW if not traits.stages[cls.name].runs or traits.left < _ALONE * traits.context.box.dim else 5.0
+        return NOW if traits.context.progress < 0.5 or traits.left < _ALONE * traits.context.box.dim else 5.0
 
     def __init__(self, traits: Traits) -> None:
         super().__init__(traits)
