@@ -6,8 +6,6 @@ from ..search.points import Points
 from ..search.protocol import Batch
 from .stages.stage import Stage
 
-_PATIENCE = 3  # rounds of the workers, after which a missing result counts as failed
-
 
 class Lane:
     """Hands out a stage's batches point by point, and tells it each once all its results are in."""
@@ -22,7 +20,7 @@ class Lane:
     def point(self) -> Batch | None:
         """Return the next point, unless all are out. Its notes are the batch's number and its row."""
         context = self.stage.context
-        is_late = context.evaluations - self.handed_at > _PATIENCE * context.workers
+        is_late = context.evaluations - self.handed_at > (context.patience + 1) * context.workers
         if self.batch is not None and self.handed == len(self.batch.X) and is_late:
             self._close(self.batch)
         if self.batch is None or self.handed == len(self.batch.X):
@@ -37,6 +35,8 @@ class Lane:
             self.results[row] = point
             if len(self.results) == len(self.batch.X):
                 self._close(self.batch)
+        else:
+            self.stage.context.note_late_result()
 
     def _close(self, batch: Batch) -> None:
         rows = range(len(batch.X))

@@ -141,14 +141,9 @@ class Schedule(Strategy):
         for lane in [lane for lane in self.lanes if lane.batch is None]:
             self.lanes.remove(lane)
             lane.stage.report(max(1, lane.spent))
-            main = self.stage
-            if (
-                main is not None
-                and lane.stage.best is not None
-                and self.context.best is not None
-                and self.context.best.key() == lane.stage.key < main.key
-                and (main.fills_in or not main.is_global)
-            ):
+            main, best = self.stage, self.context.best
+            can_pause = main is not None and (main.fills_in or not main.is_global)
+            if main and best and can_pause and best.key() == lane.stage.key < main.key:
                 self.deadline = 0  # the main stage makes way for a polish
         if len(self.lanes) < self.traits.lanes and self.stage is not None and not self.stage.is_global:
             kinds = [kind for kind in self.kinds if kind.is_narrow or kind.fills_in]

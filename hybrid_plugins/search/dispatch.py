@@ -58,8 +58,8 @@ class Dispatcher:
         self.idle = self.barren = 0
 
     def ask(self) -> Ticket:
-        # A result is given up once the workers have had time for two more rounds.
-        if self.results is not None and self.waited > 2 * self.search.context.workers:
+        context = self.search.context
+        if self.results is not None and self.waited > context.patience * context.workers:
             self._close(self.results)
         if self.idle:
             self.idle -= 1
@@ -119,7 +119,10 @@ class Dispatcher:
         self._remember(ticket.key, point)
         if self.results is not None and ticket.place is not None and ticket.place[0] == self.serial:
             self._fill(self.results, ticket.place[1], _result(point))
-        elif ticket.notes is not None:
+            return
+        if ticket.place is not None:
+            self.search.context.note_late_result()
+        if ticket.notes is not None:
             self.search.inject(point, ticket.notes)
 
     def _fill(self, results: Points, row: int, result: Result) -> None:

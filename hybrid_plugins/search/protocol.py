@@ -55,6 +55,11 @@ class Context:
     constraints: Callable[[Points], Floats] | None = None
     has_jacobians: bool = False  # whether the host can evaluate their derivatives
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
+    patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
+
+    def note_late_result(self) -> None:
+        """A result that was given up has come after all, so the workers are slow rather than unreliable."""
+        self.patience = min(1.5 * self.patience, 10.0)
 
     def follow(self, point: Points) -> bool:
         """Let an open box follow a point, unless that broke a yes/no constraint and so may lead anywhere."""

@@ -41,7 +41,17 @@ def test_a_scan_runs_beside_the_descents_and_none_has_a_round_to_itself():
 def test_lost_results_do_not_stop_a_lane():
     optimizer = optimizer_for(2400)
     play(optimizer, 60, loses=23)
+    assert optimizer._running[1].search.context.patience == 2
     assert optimizer._running[1].search.strategy.traits.stages["restart"].runs > 2
+
+
+def test_slow_workers_are_waited_for_once_their_results_have_come_late():
+    optimizer, rng, out = optimizer_for(1500), np.random.default_rng(0), []
+    for _ in range(600):
+        out += [optimizer.ask() for _ in range(24 - len(out))]
+        candidate = out.pop(rng.integers(24))
+        optimizer.tell(candidate, rastrigin(candidate.value))
+    assert optimizer._running[1].search.context.patience > 4
 
 
 def test_lanes_survive_a_checkpoint():

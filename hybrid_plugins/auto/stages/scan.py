@@ -53,6 +53,11 @@ class ScanStage(Stage):
         return self.search.ask()
 
     def _tell(self, points: Points) -> bool:
+        context = self.context
+        if context.workers > 1 and self.traits.left < 2 * (len(points) + context.patience * context.workers):
+            for job in self.search.jobs:  # beside other stages it advances more slowly than planned
+                assert isinstance(job.search, AxisScan)
+                job.search.rounds = 0
         self.search.tell(points)
         self.held = self.search.results[0]
         return len(points) > 1
