@@ -8,6 +8,7 @@ import numpy as np
 from ..operators.axis_search import BLOCK, AxisSearch, Redraw, Sweep
 from ..operators.block_descent import BlockDescent
 from ..operators.halving import Halving
+from ..operators.local_search import Resumable
 from ..operators.random_steps import RandomSteps
 from ..operators.sizes import most_rows
 from ..search.box import Box
@@ -62,23 +63,20 @@ class Leg:
 
 
 class AxisLeg(Leg):
-    """A search by blocks of variables, which remembers its steps and its place from turn to turn."""
+    """A search in short steps, which remembers their lengths and its place from turn to turn."""
 
-    def __init__(
-        self, traits: Traits, scale: Scale, box: Box, operator: AxisSearch | Halving | RandomSteps, phase: str
-    ) -> None:
+    def __init__(self, traits: Traits, scale: Scale, box: Box, operator: Resumable, phase: str) -> None:
         super().__init__(traits, scale)
         self.box, self.operator, self.phase = box, operator, phase
         self.outlook = 1.0 if isinstance(operator, AxisSearch) else _FADING
 
     def begin(self, best: Points) -> None:
-        if isinstance(self.operator, BlockDescent | Halving):
-            self.operator.spacing = max(self.traits.exactness.step, 1e-8)
+        self.operator.spacing = max(self.traits.exactness.step, Resumable.spacing)
         self.search = Polish(replace(self.traits.context, box=self.box), best, self.operator.resume, self.phase)
 
     def ask(self, spent: int) -> Batch | None:
         assert self.search is not None
-        return None if spent >= _TURN and self.operator.is_between_blocks else self.search.ask()
+        return None if spent >= _TURN and self.operator.can_pause else self.search.ask()
 
 
 class DescentLeg(Leg):

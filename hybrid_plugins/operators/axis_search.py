@@ -1,13 +1,11 @@
 """Searches that change a few variables at a time. They gain long before a whole gradient could be paid for."""
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 
 from .bounds import clip
 from .differences import along_axes, nodes_at
-from .local_search import LocalSearch
+from .local_search import Resumable
 from .types import Floats, Indices
 
 BLOCK = 32  # variables: joining their results then costs a tenth of their probes
@@ -15,25 +13,22 @@ _WIDEST = 0.3  # of the box: the longest step of a sweep, for which one side alw
 _LEAST = 1e-14
 
 
-class AxisSearch(LocalSearch):
-    """Goes through the variables in blocks of `size`, in random order. It never ends, and `resume` moves it."""
+class AxisSearch(Resumable):
+    """Goes through the variables in blocks of `size`, in random order."""
 
     def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int) -> None:
-        super().__init__(lower, math.inf, lower, upper)
-        self.rng, self.size = rng, size
+        super().__init__(lower, upper, rng, size)
         self.waiting: Indices = np.empty(0, dtype=np.intp)
         self.block = self.waiting
         self.nodes: Floats = np.empty((0, 0))  # a row for each probe of the block's variables
         self.joined: Floats | None = None  # the points that change them all at once
 
     @property
-    def is_between_blocks(self) -> bool:
+    def can_pause(self) -> bool:
         return self.joined is None
 
-    def resume(self, x: Floats, f: float, *others: object) -> "AxisSearch":
-        """Go on from another point. It takes the arguments of a factory of local searches."""
-        self.x, self.f, self.joined, self.done = x, f, None, False
-        return self
+    def _forget_step(self) -> None:
+        self.joined = None
 
     def ask(self) -> Floats:
         if self.joined is not None:

@@ -20,18 +20,17 @@ class BlockDescent(AxisSearch):
 
     def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int) -> None:
         super().__init__(lower, upper, rng, size)
-        self.spacing, self.reach, self.again = 1e-8, 0.5, size / 8
+        self.reach, self.again = 0.5, size / 8
         self.line: Parabolic | None = None
         self.first: tuple[Floats, Floats] | None = None  # those variables' step and gradient in the first line
         self.pace = 0.0  # the first line's gain per evaluation
 
     @property
-    def is_between_blocks(self) -> bool:
+    def can_pause(self) -> bool:
         return self.line is None and self.first is None
 
-    def resume(self, x: Floats, f: float, *others: object) -> AxisSearch:
+    def _forget_step(self) -> None:
         self.line = self.first = None
-        return super().resume(x, f)
 
     def ask(self) -> Floats:
         if self.line is not None:

@@ -6,35 +6,33 @@ import numpy as np
 from numpy.random import Generator
 
 from .bounds import clip
-from .local_search import LocalSearch
+from .local_search import Resumable
 from .types import Floats, Indices
 
 
-class Halving(LocalSearch):
+class Halving(Resumable):
     """Nudges all variables, and then ever the half that caused more of the change. The one that is left takes a step.
 
-    That costs log₂ D + 3 evaluations. With `parts` above 2, for workers, a group is cut into so many at once.
+    That costs log₂ D + 3 evaluations. With `size` above 2, for workers, a group is cut into so many parts at once.
     """
 
-    def __init__(self, lower: Floats, upper: Floats, rng: Generator, parts: int = 2) -> None:
-        super().__init__(lower, math.inf, lower, upper)
-        self.rng, self.parts = rng, parts
-        self.spacing, self.reach = 1e-8, 0.25
+    def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int = 2) -> None:
+        super().__init__(lower, upper, rng, size)
+        self.reach = 0.25
         self.group: Indices | None = None  # the variables that are still suspected
         self.change = 0.0  # in f, when they are nudged
         self.nudges = self.points = lower
 
     @property
-    def is_between_blocks(self) -> bool:
+    def can_pause(self) -> bool:
         return self.group is None
 
-    def resume(self, x: Floats, f: float, *others: object) -> "Halving":
-        self.x, self.f, self.group, self.done = x, f, None, False
-        return self
+    def _forget_step(self) -> None:
+        self.group = None
 
     def _split(self, group: Indices) -> list[Indices]:
-        size = -(-len(group) // self.parts)
-        return [group[start : start + size] for start in range(0, len(group), size)]
+        length = -(-len(group) // self.size)
+        return [group[start : start + length] for start in range(0, len(group), length)]
 
     def ask(self) -> Floats:
         x, group = self.x, self.group

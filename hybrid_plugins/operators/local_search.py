@@ -1,5 +1,9 @@
 """What every local search looks like."""
 
+import math
+
+from numpy.random import Generator
+
 from .types import Floats
 
 
@@ -22,4 +26,27 @@ class LocalSearch:
         raise NotImplementedError
 
     def tell_gradient(self, g: Floats) -> None:
+        raise NotImplementedError
+
+
+class Resumable(LocalSearch):
+    """A search that never ends. It can pause between two of its steps, and go on from another point."""
+
+    spacing = 1e-8  # of its differences, if it takes any
+
+    def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int) -> None:
+        super().__init__(lower, math.inf, lower, upper)
+        self.rng, self.size = rng, size
+
+    @property
+    def can_pause(self) -> bool:
+        return True
+
+    def resume(self, x: Floats, f: float, *others: object) -> "Resumable":
+        """It takes the arguments of a factory of local searches."""
+        self.x, self.f, self.done = x, f, False
+        self._forget_step()
+        return self
+
+    def _forget_step(self) -> None:
         raise NotImplementedError

@@ -1,31 +1,26 @@
 """A (1+1) evolution strategy with mirrored steps (Brockhoff et al., 2010), for variables that are tightly coupled."""
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 
 from .bounds import clip
-from .local_search import LocalSearch
+from .local_search import Resumable
 from .types import Floats
 
 _GROWTH, _SUCCESSES = 1.1, 0.2  # of the step after a success, and the share of those that it aims at
 
 
-class RandomSteps(LocalSearch):
+class RandomSteps(Resumable):
     """Moves every variable up or down by one step. After a failure it tries the opposite, `size` points at a time."""
 
-    is_between_blocks = True
-
     def __init__(self, lower: Floats, upper: Floats, rng: Generator, size: int = 1) -> None:
-        super().__init__(lower, math.inf, lower, upper)
-        self.rng, self.size, self.step = rng, size, 1 / len(lower)
+        super().__init__(lower, upper, rng, size)
+        self.step = 1 / len(lower)
         self.moves = self.points = lower[None]
         self.is_mirrored = False  # whether the next points are
 
-    def resume(self, x: Floats, f: float, *others: object) -> "RandomSteps":
-        self.x, self.f, self.done, self.is_mirrored = x, f, False, False
-        return self
+    def _forget_step(self) -> None:
+        self.is_mirrored = False
 
     def ask(self) -> Floats:
         if self.is_mirrored:

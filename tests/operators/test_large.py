@@ -34,7 +34,7 @@ def sphere(X):
 
 def after(kind, function, evaluations, size, start=START):
     search = kind(LOWER, UPPER, np.random.default_rng(1), size).resume(start, float(function(start)))
-    while evaluations > 0 or not search.is_between_blocks:
+    while evaluations > 0 or not search.can_pause:
         X = search.ask()
         assert ((X >= 0) & (X <= 1)).all()
         search.tell(function(X))
