@@ -106,11 +106,12 @@ def _execute(options: dict[str, Any]) -> int:
         page = bench.report(*folders, **options)
     report, encoding = analyse(folders, options["published"]), sys.stdout.encoding or "utf-8"
     print(f"{report.text()}\n\nReport: {page}".encode(encoding, "replace").decode(encoding))
-    return int(command == "compare" and (report.results.runs["status"] != "ok").all())
+    runs = report.results.runs
+    return int(command == "compare" and ((runs["status"] != "ok") | runs["x"].isna()).all())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Return 2 for a mistake in the arguments, and 1 for one in the problem or if every run failed."""
+    """Return 2 for a mistake in the arguments, and 1 for one in the problem or if no run has a result."""
     # argparse takes -1e3 for an option, unless a space comes first.
     words = [
         re.sub(r"^(?=-([\d.]|inf))", " ", str(word)) for word in (sys.argv[1:] if arguments is None else arguments)

@@ -34,14 +34,14 @@ def user_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
-def _fault(error: Exception) -> tuple[str, str]:
+def _fault(error: BaseException) -> tuple[str, str]:
     return type(error).__name__, user_traceback(error)
 
 
 def _caught(evaluate: Callable[[Any], Outputs], x: Any) -> Outputs:
     try:
         return evaluate(x)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return {_FAULT: _fault(error)}
 
 
@@ -80,10 +80,14 @@ class Guard:
     def _attempt(self, X: NDArray[Any], wanted: list[str], kwargs: dict[str, Any]) -> Outputs | None:
         self._faults = []
         try:  # on a copy, as an objective may change its argument
-            return self.problem.evaluate(X.copy(), return_values_of=wanted, return_as_dictionary=True, **kwargs)
-        except Exception as error:
+            out = self.problem.evaluate(X.copy(), return_values_of=wanted, return_as_dictionary=True, **kwargs)
+        except (Exception, SystemExit) as error:
             self._faults = [_fault(error)]
             return None
+        if not self._works and "f" in out and (out["F"] == np.inf).all():
+            self.broken = 'sets out["f"], and pymoo reads out["F"]'
+            raise BrokenProblem(self.broken)
+        return out
 
     def _each(self, evaluate: Callable[[Any], Outputs], X: NDArray[Any]) -> list[Outputs]:
         outs = list(self._runner(partial(_caught, evaluate), X))

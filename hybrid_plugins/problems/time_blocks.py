@@ -23,7 +23,7 @@ def read_blocks(text: str, layout: str | None, decimal: str | None) -> list[tupl
         rows = rows[1:]
     above = [row.cells for row in lines if rows and row.line < rows[0].line][-1:]
     is_captioned = bool(above and _CAPTION.search(" ".join(above[0])))
-    if len(rows) < 2 or not (is_captioned or _starts_with_sizes(rows, above, is_spaced or bool(layout))):
+    if len(rows) < 2 or not (is_captioned or _starts_with_sizes(rows, above, is_spaced, layout)):
         return []
     blocks, start = [], 0
     while start < len(rows):
@@ -45,9 +45,9 @@ def _sizes(head: Row) -> tuple[int, int]:
     return jobs, machines
 
 
-def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_likely: bool) -> bool:
+def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_spaced: bool, layout: str | None) -> bool:
     """A first line as long as the others could be times. Then the rest must fit it exactly."""
-    head, width = rows[0], len(rows[1].cells)
+    head, width, is_likely = rows[0], len(rows[1].cells), is_spaced or bool(layout)
     if not all(_sizes(head)):
         return False
     fitting = _fitting(rows, 0)
@@ -55,9 +55,13 @@ def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_likely: bool)
         return bool(fitting) or (is_likely and len(head.cells) == 2 < width)
     if not fitting or (above and len(above[0]) == width):
         return False
-    if width > 2:  # Taillard's seed and bounds, which are above every time
-        times = [cell for row in next(iter(fitting.values())) for cell in row.cells]
-        return min(map(len, head.cells[2:])) >= max(map(len, times)) and len(head.cells[2]) > 5
+    if width > 2:  # Taillard's seed and bounds are above every time
+        body = next(iter(fitting.values()))
+        if min(numbers([head])[0][2:]) > max(map(max, numbers(body))):
+            return True
+        if layout:
+            return False
+        is_likely = False
     if all(len(body) + 1 < len(rows) for body in fitting.values()):
         return False
     if not is_likely:

@@ -31,8 +31,10 @@ def find_layout(corner: str, rows: list[Series], columns: list[Series]) -> str:
     if by_machine and by_job and re.fullmatch(r"id|name|no\.?|nr\.?|#", corner, re.IGNORECASE):
         by_job = words.all_are(words.A_JOB, labels)
     by_machine = by_machine or is_machine
-    is_wide = len(columns) >= 2 * len(rows) > 2 and (any(labels) or not any(heads))
-    if (by_machine and by_job) or (is_wide and not by_machine and not by_job):
+    is_odd = len(columns) >= 2 * len(rows) > 2 and (any(labels) or not any(heads))
+    shapes = [set(map(words.shape, names)) for names in (heads, labels)]
+    is_odd |= not corner and shapes[0] in ({"A"}, {"0"}) and len(shapes[1]) > 1  # named rows under counted columns
+    if (by_machine and by_job) or (is_odd and not by_machine and not by_job):
         raise ValueError(
             f"its {len(rows)} rows may be jobs or machines; say which with --layout job-rows or machine-rows"
         )
@@ -60,6 +62,10 @@ def check_jobs(jobs: list[Series], option: str, is_labelled: bool) -> None:
     labels = [other.label or "" for other in others]
     if last.label is not None and words.stands_out(last.label, labels):
         raise _doubt(last, "is not labelled like the other jobs", option)
+    usual = max((value for other in others for value in other.values), default=math.inf)
+    is_apart = len(others) > 2 and last.label and min(last.values) > 10 * usual
+    if is_apart and words.shape(last.label or "") not in map(words.shape, labels):
+        raise _doubt(last, "is far larger than the other jobs", option)
     if not last.label or words.shape(last.label) not in map(words.shape, labels):
         _check_summary(last, others, option)
     if option == "--columns" and not is_labelled and _is_index(jobs[0].values):
@@ -81,6 +87,9 @@ def check_machines(machines: list[Series], option: str, is_labelled: bool) -> No
             raise ValueError(
                 f"{machine.place} is out of order; sort the machines, or confirm their order with {option}"
             )
+    for machine in unsure:
+        if words.MAYBE_NO_TIME.fullmatch(machine.label or "") and len(machines) > 1:
+            raise _doubt(machine, "may be no machine", option)
     if not unsure or len(machines) == 1:
         return
     first, last = machines[0], machines[-1]

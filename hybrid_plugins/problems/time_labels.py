@@ -8,7 +8,7 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-_JOB = r"(job|order|task|part|item|product|article|sku|lot|batch)s?"
+_JOB = r"(job|order|task|part|item|product|article|sku|lot|batch|ticket)s?"
 _MACHINE = r"(machine|stage|station|operation)s?"
 _NUMBER = r"(id|no|nr|num|name|number|code|index|#)"
 _BETWEEN = r"\s*([\\/|]|vs\.?|x)\s*"
@@ -22,6 +22,12 @@ A_MACHINE = _words(rf"((m|mc|op|s|p|t)[ _#-]*\d+|{_MACHINE}([ _#-]*\d+|[ _#-]+\w
 TOTAL = _words(r"(.*\W)?((sub)?totals?|sums?|summe|gesamt)(\W.*)?|Σ")
 STATISTIC = _words(r"(average|avg|mean|median|min(imum)?|max(imum)?|std|stdev|count)(\W.*)?")
 NO_TIME = _words(r"(.*[\W_])?(due|duedate|deadline|date|priority|quantity|qty|cost|price)([\W_].*)?")
+# These are often no machine, but they could name one.
+MAYBE_NO_TIME = _words(
+    r"(.*[\W_])?(weight|release|ready|arrival|start|end|finish|slack|set-?up|profit|value|revenue|penalty|tardiness"
+    r"|demand|amount|size|capacity|year|week|day|ref|serial|id|no|nr|number)([\W_].*)?"
+)
+SIZE = _words(r"(number of )?(jobs|machines):?")
 
 
 def all_are(kind: re.Pattern[str], labels: Sequence[str]) -> bool:

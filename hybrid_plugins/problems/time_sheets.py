@@ -18,6 +18,7 @@ def read_sheet(
     decimal: str | None,
 ) -> tuple[Times, str]:
     """Return the times with a row per job, and an account of where they were."""
+    rows = [row for row in rows if not _is_size(row)]
     header, body = _chosen_rows(rows, lines) if lines else _find_rows(rows)
     used = (
         [_column(choice, header, len(body[0].cells)) for choice in columns] if columns else _find_columns(header, body)
@@ -69,7 +70,15 @@ def _find_rows(rows: list[Row]) -> tuple[list[str] | None, list[Row]]:
         body.pop()
     if not body:
         raise ValueError("it holds no row of times")
+    again = [row for row in rows[first:] if row.cells == header]
+    if again and _start(body[0]) == next((_start(row) for row in body if row.line > again[0].line), None):
+        raise ValueError(f"line {again[0].line} begins another table; choose one with --lines")
     return header, body
+
+
+def _is_size(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    return len(cells) == 2 and bool(words.SIZE.fullmatch(cells[0])) and cells[1].isdecimal()
 
 
 def _start(row: Row) -> str:

@@ -33,11 +33,11 @@ class Knapsack(Problem):
         out["F"], out["G"] = -(X @ [4, 3, 2]), X @ [2, 2, 2] - 5
 
 
-@pytest.mark.parametrize("contestant", ["pymoo:DE", "pymoo:GA(pop_size=6)", "pymoo:NelderMead", "scipy:DE", "JSO"])
+@pytest.mark.parametrize("contestant", ["pymoo:DE", "pymoo:GA", "pymoo:NelderMead", "scipy:DE", "JSO"])
 @pytest.mark.parametrize("problem", [Knapsack(bool), Knapsack(np.int64, xl=0, xu=1), Knapsack(np.uint8, xl=0, xu=1.9)])
 def test_nobody_gets_fractions_of_an_item(contestant, problem):
     SEEN.clear()
-    record = planned(contestant, problem, 120 if "DE" in contestant else 24).execute()
+    record = planned(contestant, problem, 120).execute()
     assert record["status"] == "ok" and record["value"] >= -7
     assert {X.dtype.kind for X in SEEN} <= {"b", "i"} and set(np.concatenate(SEEN).flat) == {0, 1}
 

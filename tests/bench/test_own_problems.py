@@ -120,6 +120,20 @@ def test_an_unknown_name_stops_at_the_first_point(contestant):
     assert len(CALLS) == 1
 
 
+def test_a_misspelt_output_is_a_typo_too():
+    class Misspelt(Vectorised):
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["f"] = X[:, 0]
+
+    with pytest.raises(BrokenProblem, match=r'pymoo reads out\["F"\]'):
+        planned("JSO", Misspelt(), 50).execute()
+
+
+def test_an_objective_that_exits_is_shown_like_any_error():
+    with pytest.raises(BrokenProblem, match="SystemExit: 3"):
+        planned("JSO", lambda x: sys.exit(3), 50, bounds=[(0, 1)]).execute()
+
+
 def test_a_function_must_return_one_number():
     with pytest.raises(BrokenProblem, match="must return one number"):
         planned("JSO", np.square, 200, bounds=(0, 1), dim=2).execute()

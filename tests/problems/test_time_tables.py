@@ -37,6 +37,7 @@ def read(tmp_path):
         "Job\\Machine,1,2\nJ1,3,20\nJ2,1,7\nJ3,12,5\n",
         "Machine\\Job,1,2,3\n1,3,1,12\n2,20,7,5\n",
         ",J1,J2,J3\nM1,3,1,12\nM2,20,7,5\n",
+        "jobs,3\nmachines,2\n3,20\n1,7\n12,5\n",
         "M1,3,1,12\nM2,20,7,5\n",
         ",0,1\n0,3,20\n1,1,7\n2,12,5\n",
         "job,M1,M2,due date,Total time\nA,3,20,40,23\nB,1,7,55,8\nC,12,5,30,17\nAverage,5.33,10.67,,\n",
@@ -61,7 +62,7 @@ def test_layouts(read, text, encoding):
         ("1,5\n2,9\n3,4\n4,8\n", "column 1 may hold job numbers.*--columns"),
         ("Artikel,cut,weld\n301,3,20\n105,1,7\n207,12,5\n", r"column 1 \(Artikel\) may hold job numbers"),
         ("job,M1,M2,Termin\nA,3,20,4\nB,1,7,5\n", r"column 4 \(Termin\) is not labelled as a machine"),
-        ("cut,weld,finish by\n3,20,40\n1,7,55\n12,5,30\n", "may hold due dates"),
+        ("cut,weld,ship by\n3,20,40\n1,7,55\n12,5,30\n", "may hold due dates"),
         ("3,20,23\n1,7,8\n12,5,17\n", "column 3 is the sum"),
         ("3,20\n1,7\n12,5\n16,32\n", "line 4 is the sum.*--lines"),
         ("job,a,b\nJ1,3,20\nJ2,1,7\nMittel,2,13.5\n", "line 4 is not labelled like the other jobs"),
@@ -72,6 +73,10 @@ def test_layouts(read, text, encoding):
         ("3,1,12,7\n20,7,5,9\n", "rows may be jobs or machines"),
         ("2 2\n0 3 1 20\n1 1 0 7\n", "line 3 .* job shop"),
         ("job,machine,time\n1,1,3\n1,2,20\n2,1,1\n2,2,7\n", "a row for each job and machine"),
+        ("job,saw,drill,weight\nA,5,9,1\nB,8,3,2\n", r"column 4 \(weight\) may be no machine"),
+        ("job,M1,M2\nbolt,5,9\nnut,8,3\ngear,7,6\nshift,480,480\n", "line 5 is far larger"),
+        (",A,B,C\nsaw,5,9,3\ndrill,8,3,7\n", "rows may be jobs or machines"),
+        ("job,M1,M2\nA,5,9\nB,8,3\n\njob,M1,M2\nA,1,1\nB,2,2\n", "line 5 begins another table"),
         ("job,M2,M1\nA,3,4\nB,1,9\n", r"column 3 \(M1\) is out of order"),
         ("job,M1,M2\nA,3,\nB,1,\n", "line 2: a cell is empty"),
         (TAILLARD[:-4], "line 2 announces 3 jobs on 2 machines"),
@@ -99,7 +104,9 @@ def test_options_settle_what_is_ambiguous(read):
 def test_first_lines_as_long_as_the_rest(read):
     assert read("0,1,2\n3,20,4\n1,7,9\n") == [[3, 20, 4], [1, 7, 9]]
     assert read("5 2 379008056 70 60\n3 1 12 4 4\n20 7 5 9 8\n") == [*TIMES, [4, 9], [4, 8]]
-    assert read("3 2 7\n1 4 9\n8 2 2\n") == [[3, 2, 7], [1, 4, 9], [8, 2, 2]]
+    assert read("3 2 77\n3 1 12\n20 7 5\n") == TIMES
+    with pytest.raises(ValueError, match="line 1 may be the numbers of jobs and machines"):
+        read("3 2 7\n1 4 9\n8 2 2\n")
 
 
 def test_it_says_what_it_read(tmp_path):

@@ -1,5 +1,6 @@
 """pymoo's GA with the operators that its manual advises for the problem's kind of variables."""
 
+import math
 from typing import Any
 
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSamp
 
 from ...problems import RandomKeys
 from ..meter import Meter
+
+_FEW = 2000  # points in all: among fewer, the GA would spend its time looking for offspring that are new
 
 
 class Orders(Problem):
@@ -42,5 +45,11 @@ def suited_ga(meter: Meter, options: dict[str, Any]) -> tuple[Problem, GA]:
         operators = IntegerRandomSampling(), SBX(**rounded), PM(**rounded)
     else:
         return meter, GA(**options)
-    advised = dict(zip(("sampling", "crossover", "mutation"), operators, strict=True))
+    advised: dict[str, Any] = dict(zip(("sampling", "crossover", "mutation"), operators, strict=True))
+    if meter.is_order:
+        log_points = math.lgamma(meter.n_var + 1)
+    else:
+        log_points = float(np.log(meter.variables.upper - meter.variables.lower + 1).sum())
+    if log_points < math.log(_FEW):
+        advised["eliminate_duplicates"] = False
     return Orders(meter) if meter.is_order else meter, GA(**advised | options)
