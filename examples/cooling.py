@@ -1,4 +1,4 @@
-"""A plain function for ``hybrid-plugins compare``: the misfit of two decays to ten readings of a cooling curve."""
+"""A plain function for ``hybrid-plugins compare``: the misfit of two decays to a made-up cooling curve."""
 
 import numpy as np
 from numpy.typing import NDArray
