@@ -25,6 +25,7 @@ _TURN = 60  # evaluations, at least
 _LEAST_SHARE = 0.015  # that each search gets, as its luck may change
 _AFFORDABLE = 8  # gradients: with fewer left, no descent begins
 _FADING = 0.25  # a round through all variables keeps its pace; the other searches take the easy gains first
+_ROUNDS = 3  # evaluations per variable: with more left, such a round can still come later
 _DESCENT_SHARE, _SQP_SHARE = 0.2, 0.8  # of what is left, for a turn
 
 
@@ -68,9 +69,10 @@ class AxisLeg(Leg):
     def __init__(self, traits: Traits, scale: Scale, box: Box, operator: Resumable, phase: str) -> None:
         super().__init__(traits, scale)
         self.box, self.operator, self.phase = box, operator, phase
-        self.outlook = 1.0 if isinstance(operator, AxisSearch) else _FADING
 
     def begin(self, best: Points) -> None:
+        has_time = self.traits.left > _ROUNDS * self.box.dim
+        self.outlook = 1.0 if has_time or isinstance(self.operator, AxisSearch) else _FADING
         self.operator.spacing = max(self.traits.exactness.step, Resumable.spacing)
         self.search = Polish(replace(self.traits.context, box=self.box), best, self.operator.resume, self.phase)
 

@@ -68,7 +68,8 @@ class Redraw(AxisSearch):
     """Tries a random value for each variable, and joins those that gain. It finds other basins along the axes."""
 
     def _nodes(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
-        return self.rng.uniform(np.maximum(lower, x - 1), np.minimum(upper, x + 1))[None]
+        reach = 10 ** self.rng.uniform(-1, 0, len(x))  # the next basin is often the better one
+        return self.rng.uniform(np.maximum(lower, x - reach), np.minimum(upper, x + reach))[None]
 
     def _joins(self, changes: Floats) -> list[Floats]:
         return [self._best_nodes(changes)] if np.count_nonzero(changes < 0) > 1 else []
