@@ -36,6 +36,12 @@ def test_first_comparison(capsys):
     assert len(rows) == 7 and all(float(cell) >= 0 for row in rows for cell in row[16:].split())
 
 
+@pytest.mark.parametrize("study", sorted(ROOT.glob("examples/studies/*.py")), ids=lambda path: path.stem)
+def test_the_studies_find_the_internals_that_they_name(study, monkeypatch):
+    monkeypatch.syspath_prepend(study.parent)
+    assert runpy.run_path(str(study))["__doc__"]
+
+
 @pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
 def test_dask_example(host, scheduler):
     printed = subprocess.check_output([sys.executable, ROOT / "examples" / f"dask_{host}.py", scheduler], text=True)

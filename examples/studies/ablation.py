@@ -26,7 +26,7 @@ SWITCHES = {
     "surrogate": [(cmaes, "_MODELLED_DIM", 0)],
     "tuner": [(traits, "_TUNED_BUDGET", 0)],
     "screening": [(walk, "_RIVALS", 1)],
-    "floor": [(integer_cmaes, "_FLOOR", 0)],
+    "floor": [(integer_cmaes, "FLOOR", 0)],
 }
 USUAL = {name: getattr(module, name) for switches in SWITCHES.values() for module, name, _ in switches}
 # For each row, the parts that can run there.
