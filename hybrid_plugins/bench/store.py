@@ -85,10 +85,10 @@ def appending(folder: Path, settings: dict[str, Any]) -> Iterator[tuple[list[Rec
         is_new = not (folder / "settings.json").exists()
         if is_new and (folder / "runs.jsonl").exists():
             raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
-        if is_new or not read(folder)[1]:  # settings that led to no run, as with a typo in the objective, bind no one
-            header: dict[str, Any] = {"format": FORMAT, "settings": settings, "versions": _versions()}
-            write_atomically(folder / "settings.json", json.dumps(_plain(header), indent=1).encode())
-        header, records = read(folder)
+        header, records = ({}, []) if is_new else read(folder)
+        if not records:  # settings that led to no run, as with a typo in the objective, bind no one
+            header = _plain({"format": FORMAT, "settings": settings, "versions": _versions()})
+            write_atomically(folder / "settings.json", json.dumps(header, indent=1).encode())
         changed = [key for key, value in _plain(settings).items() if header["settings"].get(key) != value]
         if changed:
             raise ValueError(

@@ -44,7 +44,6 @@ class HybridAlgorithm(Storable):
     _least = 0.0  # the evaluations that it must take
     _asked: Population | None = None
     _n_eval_at_ask = 0
-    _has_short_cut = False
     _reporting = 0  # the generation whose callback has not returned
 
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
@@ -70,7 +69,6 @@ class HybridAlgorithm(Storable):
         # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
         is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
         self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
-        self._has_short_cut = has_short_cut(problem)
         self._search = self._asked = None
         self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
         self.is_initialized, self._has_stamps = False, True
@@ -180,12 +178,12 @@ class HybridAlgorithm(Storable):
         with shield:
             search, X = self._ask()
         evaluate, decode, has_gradients = self.problem.evaluate, self._variables.decode, search.context.has_gradients
-        stamp = self._stamp()
+        stamp, is_direct = self._stamp(), has_short_cut(self.problem)
         while True:
             derivatives = wanted_derivatives(search, self.problem) if has_gradients else None
             wanted = [*OUTPUTS, *derivatives] if derivatives else self._outputs
             given = decode(X)
-            out = objective(self.problem, given) if self._has_short_cut and not derivatives else None
+            out = objective(self.problem, given) if is_direct and not derivatives else None
             out = out or evaluate(given, return_values_of=wanted, return_as_dictionary=True, algorithm=self)
             with shield:
                 points = from_outputs(X, out, stamp)

@@ -67,10 +67,8 @@ class BlockDescent(AxisSearch):
     def _end_line(self, line: Parabolic) -> None:
         pace, self.line = (line.f0 - line.f) / (len(self.block) + line.trials), None
         if self.first is not None:
-            self.first, self.again = (
-                None,
-                min(max(self.again * (1.2 if pace > self.pace / 2 else 0.7), 0.5), self.size / 2),
-            )
+            self.first = None
+            self.again = min(max(self.again * (1.2 if pace > self.pace / 2 else 0.7), 0.5), self.size / 2)
             return
         self.reach = min(max(self.reach * math.sqrt(line.best or line.alpha), 1e-12), 2.0)
         if pace > 0 and self.rng.random() * 4 < self.again:  # a count below 4 is a chance

@@ -21,10 +21,10 @@ class SeparableProgram:
         from scipy.optimize import Bounds, minimize
 
         free, c = -g / self.curvature, c / self.norms
-        size = float((c + self.rows @ clip(free, lower, upper)).max(initial=0.0))  # the unit of the multipliers
-        if not 0 < size < np.inf:
-            return (clip(free, lower, upper), np.zeros(len(c))) if size == 0 else None
         start = clip(free, lower, upper)
+        size = float((c + self.rows @ start).max(initial=0.0))  # the unit of the multipliers
+        if not 0 < size < np.inf:
+            return (start, np.zeros(len(c))) if size == 0 else None
 
         def negative_dual(weights: Floats) -> tuple[float, Floats]:
             d = clip(free - size * weights @ self.rows, lower, upper)

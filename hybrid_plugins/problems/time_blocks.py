@@ -98,12 +98,14 @@ def _block(rows: list[Row], start: int, layout: str | None, decimal: str | None)
             "say which with --layout job-rows or machine-rows"
         )
     kind, body = next(iter(fitting.items()))
-    table = read_times(body, decimal)
-    return (
-        unpaired(table, body) if kind == "pairs" else transposed(table) if kind == "machine-rows" else table,
-        kind,
-        body,
-    )
+    return by_job(read_times(body, decimal), body, kind), kind, body
+
+
+def by_job(table: Times, rows: list[Row], layout: str) -> Times:
+    """Return the numbers of these rows as a row of times for each job."""
+    if layout == "pairs":
+        return _unpaired(table, rows)
+    return transposed(table) if layout == "machine-rows" else table
 
 
 def read_times(rows: list[Row], decimal: str | None) -> Times:
@@ -114,7 +116,7 @@ def read_times(rows: list[Row], decimal: str | None) -> Times:
     return table
 
 
-def unpaired(table: Times, rows: list[Row]) -> Times:
+def _unpaired(table: Times, rows: list[Row]) -> Times:
     """Drop the machines' numbers, which in a flow shop are the same for every job."""
     route = table[0][::2]
     if len(table[0]) % 2 or min(route) > 1 or sorted(route) != [min(route) + i for i in range(len(route))]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from .._tables import Row, is_number
 from . import time_labels as words
-from .time_blocks import NAMES, Times, read_times, transposed, unpaired
+from .time_blocks import NAMES, Times, by_job, read_times, transposed
 from .time_doubts import Series, check_jobs, check_machines, find_layout
 
 
@@ -45,7 +45,7 @@ def read_sheet(
     how = f"{NAMES[layout]}, on lines {_spans([row.line for row in body])}, in columns {_some(names)}"
     left = [cell for i, cell in enumerate(header or []) if cell and i not in used and i != label]
     how += f"; left out: {_some(left)}" if left else ""
-    return unpaired(table, body) if layout == "pairs" else table if layout == "job-rows" else transposed(table), how
+    return by_job(table, body, layout), how
 
 
 def _chosen_rows(rows: list[Row], lines: Sequence[int]) -> tuple[list[str] | None, list[Row]]:

@@ -47,11 +47,10 @@ class CMAStage(Stage):
         # It gets as many samples as let it converge in its part of the budget.
         evaluations = max((0.4 if is_first else 0.6) * left, min(left, 400 * box.dim))
         evaluations = min(evaluations, max(_FIRST_RUN * box.dim, context.evaluations))
-        size = max(
-            default_size(box.dim), context.workers // 2, int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim))
-        )
+        wanted = int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim))
         if traits.is_large:
-            size = max(min(size, _LARGEST, most_rows(box.dim)), default_size(box.dim), context.workers // 2)
+            wanted = min(wanted, _LARGEST, most_rows(box.dim))
+        size = max(default_size(box.dim), context.workers // 2, wanted)
         start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
         lower, upper = box.lower / box.scale, box.upper / box.scale
         sigma = 0.2 * float(((box.high - box.low) / box.scale).max())

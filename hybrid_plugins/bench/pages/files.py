@@ -4,12 +4,16 @@ from pathlib import Path
 
 from ..._files import write_atomically
 
-# The parts of a page. A table goes to tables/NAME.csv and .tex, and a figure to figures/NAME.svg.
-TABLES = ["overview", "failures", "raised", "points", "best", "wilcoxon", "arpd", "groups"]
-TABLES += ["errors", "p-values", "wins", "ert", "runs"]
-FIGURES = ("ranks", "targets", "convergence", "boxes")
-_FILES = [f"tables/{name}.{kind}" for name in TABLES for kind in ("csv", "tex")]
-_FILES += [f"figures/{name}.svg" for name in FIGURES]
+# The parts of a page in their order, for one problem and for many. A table also goes to tables/NAME.csv and .tex, and a
+# figure to figures/NAME.svg.
+TROUBLE = ["failures", "raised"]
+ONE = ["overview", *TROUBLE, "points", "convergence", "boxes", "errors", "arpd", "ert"]
+MANY = ["overview", *TROUBLE, "best", "wilcoxon", "arpd", "targets", "groups", "ranks"]
+MANY += ["errors", "p-values", "wins", "ert", "convergence", "boxes"]
+_FIGURES = ("ranks", "targets", "convergence", "boxes")
+_TABLES = [name for name in dict.fromkeys([*ONE, *MANY, "runs"]) if name not in _FIGURES]
+_FILES = [f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")]
+_FILES += [f"figures/{name}.svg" for name in _FIGURES]
 # The pages of every release have both.
 _MARKS = (b"<title>Optimizer comparison</title>", b"The tables are also in the folder <code>tables</code>")
 

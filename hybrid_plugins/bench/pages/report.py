@@ -7,22 +7,17 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from ..power import ALPHA, least_p, runs_needed
+from ..power import runs_needed
 from ..published import Published
 from ..results import Results
 from ..shares import target_curves
 from ..statistics import Scores
 from ..store import Stored
 from . import by_target, single, tables, verdict
-from .files import write_all
+from .files import MANY, ONE, TROUBLE, write_all
 from .plots import build_plots
 from .table import Table, as_csv
 from .verdict import counted
-
-_TROUBLE = ["failures", "raised"]
-_ONE = ["overview", *_TROUBLE, "points", "convergence", "boxes", "errors", "arpd", "ert"]
-_MANY = ["overview", *_TROUBLE, "best", "wilcoxon", "arpd", "targets", "groups", "ranks"]
-_MANY += ["errors", "p-values", "wins", "ert", "convergence", "boxes"]
 
 
 class Report:
@@ -63,7 +58,7 @@ class Report:
         files |= {f"figures/{name}.svg": plot.svg for name, plot in plots.items()}
         source = resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
         page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
-            order=[name for name in (_ONE if self.is_single else _MANY) if name in self.tables or name in plots],
+            order=[name for name in (ONE if self.is_single else MANY) if name in self.tables or name in plots],
             verdict=self.verdict,
             facts=self.facts(),
             tables=self.tables,
@@ -76,7 +71,7 @@ class Report:
     def text(self) -> str:
         """Return the verdict and the main tables for a terminal."""
         is_small = not self.is_single and len(self.scores.problems) <= 30 and len(self.scores.algorithms) <= 6
-        names = ["overview", "best", "wilcoxon", "points", *["errors"] * is_small, "arpd", *_TROUBLE]
+        names = ["overview", "best", "wilcoxon", "points", *["errors"] * is_small, "arpd", *TROUBLE]
         parts = [self.verdict, " ".join(self.facts()), *(self.tables[n].text() for n in names if n in self.tables)]
         return "\n\n".join([*parts, *filter(None, [self.traceback])])
 
@@ -100,10 +95,10 @@ class Report:
         if runs["raised"].any():
             facts.append(f"The objective raised an error at {counted(runs['raised'].sum(), 'point')}.")
         count, tests = int(results.paired.groupby(["problem", "algorithm"]).size().max()), len(scores.problems)
-        if not self.is_single and len(scores.algorithms) > 1 and least_p(count) * tests >= ALPHA:
+        if not self.is_single and len(scores.algorithms) > 1 and (needed := runs_needed(tests, start=count)) > count:
             facts.append(
                 f"With {counted(count, 'run')} on each of {tests} problems, the tests of single problems can hardly "
-                f"show more than ties; that takes {runs_needed(tests, start=count)} runs."
+                f"show more than ties; that takes {needed} runs."
             )
         if self.published is not None:
             facts.append(f"Published results are from {self.published.name}; check that they had the same budget.")

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ..power import ALPHA, least_p, runs_needed
+from ..power import ALPHA, runs_needed
 from ..shares import Share
 from ..statistics import Scores, holm
 
@@ -45,6 +45,8 @@ def on_one_problem(scores: Scores, runs: pd.DataFrame) -> str:
         return f"No run found a feasible point with a value on {problem}."
     if not rivals:
         return f"{best} has a {measure} of {shown[best]} on {problem}, with nothing to compare it with."
+    tests = scores.against(problem, best)
+    is_undecided = all(p >= ALPHA for p, _ in tests.values())
     second, level = rivals[0], [name for name in scores.order if typical[name] == typical[best]]
     if len(level) == 1:
         lead = f"{best} is best on {problem}, with a {measure} of {shown[best]} against {shown[second]} for {second}."
@@ -57,13 +59,13 @@ def on_one_problem(scores: Scores, runs: pd.DataFrame) -> str:
             (first, least), (second, more) = list(spent.items())[:2]
             counts = f"a median of {least:,.0f} evaluations against {more:,.0f} for {second}"
             return f"{lead} {first} gets there soonest: {counts}."
-        if len(level) == len(typical) and all(p >= ALPHA for p, _ in scores.against(problem, best).values()):
+        if len(level) == len(typical) and is_undecided:
             return f"{lead} No difference is significant."
         lead += f" By the mean, {best} comes first."
-    tests, count = scores.against(problem, best), int(scores.summary["runs"].min())
+    count = int(scores.summary["runs"].min())
     text = f"{lead} {_significance(tests, 'rank-sum test')}"
-    if all(p >= ALPHA for p, _ in tests.values()) and least_p(count) * len(rivals) >= ALPHA:
-        text += f" With {counted(count, 'run')} it cannot be: that takes {runs_needed(len(rivals), start=count)}."
+    if is_undecided and (needed := runs_needed(len(rivals), start=count)) > count:
+        text += f" With {counted(count, 'run')} it cannot be: that takes {needed}."
     return text
 
 
