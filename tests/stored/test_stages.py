@@ -1,4 +1,4 @@
-"""Checkpoints with AutoHybrid in each of its stages, and points out. They are never regenerated."""
+"""Checkpoints taken in each stage or phase of a search, with points out. They are never regenerated."""
 
 import functools
 import gzip
@@ -13,13 +13,16 @@ from hybrid_plugins import AutoHybrid, Checkpoint
 from .. import support
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
+INDEXES = [folder / name for folder in FOLDERS for name in ("stages.json", "more.json") if (folder / name).exists()]
 
 
 def cases(host):
     return [
-        pytest.param(folder / f"stages-{host}.pkl.gz", index, about, id=f"{folder.name}: {about['name']}")
-        for folder in FOLDERS
-        for index, about in enumerate(json.loads((folder / "stages.json").read_text())[host])
+        pytest.param(
+            path.parent / f"{path.stem}-{host}.pkl.gz", index, about, id=f"{path.parent.name}: {about['name']}"
+        )
+        for path in INDEXES
+        for index, about in enumerate(json.loads(path.read_text())[host])
     ]
 
 
@@ -44,6 +47,9 @@ def test_pymoo(path, index, about):
     algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, asked))
     assert algorithm.evaluator.n_eval == about["evaluations"] + about["asked"]
     told = algorithm.opt[0]
+    for total in about.get("next", [])[1:]:  # a published algorithm goes on as its own release would have
+        algorithm.tell(infills=(asked := algorithm.evaluator.eval(algorithm.problem, algorithm.ask())))
+        assert asked.get("f").sum() == pytest.approx(total, rel=1e-3)
     result = pickle.loads(pickle.dumps(algorithm)).run()
     assert result.success and (result.F[0] <= told.f or not told.feas or result.noise)
     assert sum(phase.evaluations for phase in result.phases.values()) == about["budget"]
@@ -58,10 +64,14 @@ def test_nevergrad(path, index, about):
     assert optimizer.noise == about.get("noise")
     for candidate in pending:
         optimizer.tell(candidate, loss(candidate.value), constraints and [g(candidate.value) for g in constraints])
+    for value in about.get("next", []):
+        candidate = optimizer.ask()
+        optimizer.tell(candidate, loss(candidate.value))
+        assert candidate.loss == pytest.approx(value, rel=1e-3)
     best = optimizer.minimize(loss, constraint_violation=constraints)
     assert best.loss == pytest.approx(loss(best.value), rel=0, abs=about.get("noise") or 0)
     assert all(g(best.value) <= 0 for g in constraints or ())
-    assert best.loss <= about["best"] or constraints or optimizer.noise
+    assert best.loss <= about["best"] or constraints or about.get("noise")
     assert optimizer.num_tell == about["budget"] and "external" not in optimizer.phases
 
 
