@@ -9,7 +9,7 @@ from .algorithms.jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
 from .algorithms.olpso import OLPSO
 from .algorithms.rivals import EBLSHADE, ELSHADE, ODE, OXDE, LSHADEEpSin, SaDE
 from .algorithms.shade import JSO, LSHADE, SHADE
-from .hosts.pymoo_checkpoint import Checkpoint
+from .hosts.pymoo.checkpoint import Checkpoint
 from .problems.random_keys import RandomKeys
 
 __all__ = [

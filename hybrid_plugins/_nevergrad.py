@@ -8,12 +8,12 @@ import wrapt
 from pymoo.core.callback import Callback
 
 from .algorithms import ALGORITHMS
-from .hosts.pymoo_algorithm import HybridAlgorithm
+from .hosts.pymoo.algorithm import HybridAlgorithm
 
 if TYPE_CHECKING:
     from nevergrad.optimization.base import ConfiguredOptimizer
 
-_HOST = "hybrid_plugins.hosts.nevergrad_optimizer"
+_HOST = "hybrid_plugins.hosts.nevergrad.optimizer"
 
 
 def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
@@ -24,7 +24,7 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
     >>> optimizer.name
     'RJADETA(pop_size=50)'
     """
-    from .hosts.nevergrad_optimizer import Configured
+    from .hosts.nevergrad.optimizer import Configured
 
     if not isinstance(algorithm, HybridAlgorithm):
         raise TypeError(f"as_nevergrad takes an instance of one of our algorithms, such as JSO(); got {algorithm!r}")

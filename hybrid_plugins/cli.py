@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _checks as check
-from .problems.time_tables import LAYOUTS
+from .problems.flow_shop.tables import LAYOUTS
 
 
 def _numbers(text: str) -> list[int]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hybrid_plugins.algorithms import ALGORITHMS
-from hybrid_plugins.hosts.parameters import Parameters
+from hybrid_plugins.hosts.pymoo.parameters import Parameters
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)

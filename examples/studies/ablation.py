@@ -11,12 +11,14 @@ import kinds
 import pandas as pd
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.auto import scale, traits
-from hybrid_plugins.auto.schedule import Schedule
+from hybrid_plugins.auto import scales as scale
+from hybrid_plugins.auto import state as traits
+from hybrid_plugins.auto.scheduler import Scheduler
 from hybrid_plugins.auto.stages import STAGES, cmaes
 from hybrid_plugins.bench import compare
 from hybrid_plugins.bench.statistics import Scores
-from hybrid_plugins.operators import integer_cmaes, walk
+from hybrid_plugins.operators.cma import integer as integer_cmaes
+from hybrid_plugins.operators.discrete import walk
 from hybrid_plugins.search.protocol import Context
 
 # The parts that a constant turns off: its module, its name, and that value.
@@ -50,7 +52,7 @@ PARTS = {
 class Without(AutoHybrid):
     part: str = ""
 
-    def _strategy(self, context: Context) -> Schedule:
+    def _strategy(self, context: Context) -> Scheduler:
         for part, switches in SWITCHES.items():  # a worker process runs one variant after another
             for module, name, off in switches:
                 setattr(module, name, off if part == self.part else USUAL[name])
@@ -58,7 +60,7 @@ class Without(AutoHybrid):
             context.is_noisy = False
         if self.part == "sqp":
             context.constraints = None
-        schedule = Schedule(context, [stage for stage in STAGES if stage.name != self.part])
+        schedule = Scheduler(context, [stage for stage in STAGES if stage.name != self.part])
         schedule.traits.exactness.is_exact = self.part == "gauge"
         return schedule
 

@@ -17,9 +17,9 @@ from summaries import errors, save
 
 from hybrid_plugins import OLPSO, SaDE
 from hybrid_plugins.bench import compare
-from hybrid_plugins.operators.mixtures import FourSchemes
+from hybrid_plugins.operators.de.mixtures import FourSchemes
 from hybrid_plugins.problems import CEC2017, Classic
-from hybrid_plugins.search.evolution import Evolution
+from hybrid_plugins.search.de.evolution import Evolution
 from hybrid_plugins.search.protocol import Context
 
 RUNS = 10

@@ -1,6 +1,6 @@
 """The algorithms: each names its parameters and puts operators together."""
 
-from ..hosts.pymoo_algorithm import HybridAlgorithm
+from ..hosts.pymoo.algorithm import HybridAlgorithm
 from .auto import AutoHybrid
 from .classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .docstrings import complete

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from .. import _checks as check
-from ..auto.schedule import Schedule
+from ..auto.scheduler import Scheduler
 from ..auto.stages import STAGES
-from ..hosts.pymoo_algorithm import GENERATION, HybridAlgorithm
+from ..hosts.pymoo.algorithm import GENERATION, HybridAlgorithm
 from ..search.protocol import Context
 
 
@@ -45,7 +45,7 @@ class AutoHybrid(HybridAlgorithm):
         """A step of a descent is a few evaluations. On a small budget, callbacks still get their hundred calls."""
         return GENERATION if is_counted else min(GENERATION, budget / 100)
 
-    def _strategy(self, context: Context) -> Schedule:
+    def _strategy(self, context: Context) -> Scheduler:
         if self.noisy is not None:
             context.is_noisy = bool(self.noisy)
-        return Schedule(context, STAGES)
+        return Scheduler(context, STAGES)

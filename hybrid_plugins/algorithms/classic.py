@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from .. import _checks as check
-from ..operators.adaptation import Constant, SelfAdaptive
-from ..operators.mutation import SCHEMES, ClassicMutation
-from ..search.evolution import Evolution
-from ..search.hadamard_step import HadamardStep
+from ..operators.de.adaptation import Constant, SelfAdaptive
+from ..operators.de.mutation import SCHEMES, ClassicMutation
+from ..search.de.evolution import Evolution
+from ..search.de.hadamard_step import HadamardStep
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 
@@ -35,8 +35,11 @@ class ClassicDE(DifferentialEvolution):
         check.number("CR", self.CR, 0, 1)
 
     def _strategy(self, context: Context) -> Evolution:
+        return self._evolution(Evolution, context)
+
+    def _evolution(self, loop: type[Evolution], context: Context) -> Evolution:
         size = self._size(max(30, context.box.dim), context)
-        return Evolution(context, size, ClassicMutation(self.strategy), Constant(self.F, self.CR), redraw=True)
+        return loop(context, size, ClassicMutation(self.strategy), Constant(self.F, self.CR), redraw=True)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

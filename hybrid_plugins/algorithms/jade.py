@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from .. import _checks as check
 from .._memory import check_matrices
-from ..operators.adaptation import MovingMeans
-from ..operators.archive import Archive
-from ..operators.mutation import CurrentToPBest
-from ..search.evolution import Evolution
-from ..search.migration import Migration
+from ..operators.de.adaptation import MovingMeans
+from ..operators.de.archive import Archive
+from ..operators.de.mutation import CurrentToPBest
+from ..search.de.evolution import Evolution
+from ..search.de.migration import Migration
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 

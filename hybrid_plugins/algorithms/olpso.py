@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .. import _checks as check
 from .._memory import check_matrices
 from ..search.protocol import Context
-from ..search.swarm import Swarm
+from ..search.pso.swarm import Swarm
 from .base import WithPopulation
 
 

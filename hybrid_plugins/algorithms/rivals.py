@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from .. import _checks as check
-from ..operators.adaptation import Constant
-from ..operators.choosers import SharedHistory, Sinusoids, generations_allowed
-from ..operators.mixtures import Either, FourSchemes, Ordered
-from ..operators.mutation import ClassicMutation
-from ..search.evolution import Evolution
-from ..search.mixed_evolution import MixedEvolution, SelfAdaptiveEvolution
-from ..search.opposition_step import Jump, OpposedEvolution
-from ..search.orthogonal_step import OrthogonalEvolution, OrthogonalStep
+from ..operators.de.adaptation import Constant
+from ..operators.de.choosers import SharedHistory, Sinusoids, generations_allowed
+from ..operators.de.mixtures import Either, FourSchemes, Ordered
+from ..operators.de.mutation import ClassicMutation
+from ..search.de.evolution import Evolution
+from ..search.de.mixed_evolution import MixedEvolution, SelfAdaptiveEvolution
+from ..search.de.opposition_step import Jump, OpposedEvolution
+from ..search.de.orthogonal_step import OrthogonalEvolution, OrthogonalStep
+from ..search.de.walk_step import WalkStep, fitted_rounds
 from ..search.protocol import Context
-from ..search.walk_step import WalkStep, fitted_rounds
 from .base import DifferentialEvolution
 from .classic import ClassicDE
 from .shade import LSHADE
@@ -73,8 +73,7 @@ class OXDE(ClassicDE):
     """
 
     def _strategy(self, context: Context) -> Evolution:
-        size = self._size(max(30, context.box.dim), context)
-        de = OrthogonalEvolution(context, size, ClassicMutation(self.strategy), Constant(self.F, self.CR), redraw=True)
+        de = self._evolution(OrthogonalEvolution, context)
         de.refinement = OrthogonalStep()
         return de
 

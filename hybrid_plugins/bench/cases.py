@@ -10,7 +10,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from .. import _checks as check
-from ..hosts.pymoo_variables import Variables
+from ..hosts.pymoo.variables import Variables
 from ..problems import BlockingFlowShop, RandomKeys
 from ..problems.tours import Tour
 from .suites import MAX_DIM, SUITES

@@ -13,7 +13,7 @@ import pymoo
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem, default_shape
 
-from ..hosts.pymoo_variables import Variables
+from ..hosts.pymoo.variables import Variables
 
 Outputs = dict[str, Any]
 _FAULT = "hybrid_plugins.fault"

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from ..hosts import pymoo_constraints
-from ..hosts.pymoo_variables import Variables
+from ..hosts.pymoo import constraints
+from ..hosts.pymoo.variables import Variables
 from ..problems.inexact import EXACT, Inexact
 from .guard import Guard
 
@@ -146,7 +146,7 @@ class Meter(Problem):
         f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
         violation = None
         if self.n_constr:
-            violation = np.where(f < np.inf, pymoo_constraints.violation(out["G"], out["H"]), np.inf)
+            violation = np.where(f < np.inf, constraints.violation(out["G"], out["H"]), np.inf)
         self._record(X, f, violation, out.pop(EXACT) if self._extras else f)
         if self.finished and not (self.is_noisy and len(X) == asked):  # what it returns may depend on this batch
             raise Finished

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 
 from .. import _checks as check
-from ..hosts.pymoo_algorithm import HybridAlgorithm
+from ..hosts.pymoo.algorithm import HybridAlgorithm
 from .cases import Case, suite_cases
 from .contestants import check_variables, runner, try_out
 from .libraries.names import check_options

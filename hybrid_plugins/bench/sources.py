@@ -18,7 +18,7 @@ from pymoo.core.problem import ElementwiseProblem, Problem
 
 from .. import _checks as check
 from ..problems import BlockingFlowShop
-from ..problems.time_tables import choose, read_tables
+from ..problems.flow_shop.tables import choose, read_tables
 from .cases import Case
 from .guard import BrokenProblem, user_traceback
 from .suites import MAX_DIM

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .bounds import clip
-from .mutation import donors
+from .de.mutation import donors
 from .types import Floats, Indices
 
 TOP_SPEED = 0.2  # of each variable's range

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
+from .._keys import keys_of, orders_of
+
 
 class RandomKeys(Problem):
     """Present a pymoo problem on permutations of ``0 .. n_var - 1`` as one on ``[0, 1]^n_var``.
@@ -37,13 +39,12 @@ class RandomKeys(Problem):
     @staticmethod
     def decode(keys: ArrayLike) -> NDArray[np.intp]:
         """Return the permutation of one vector of keys, or of each row. Ties keep index order."""
-        return np.argsort(-np.asarray(keys, dtype=float), axis=-1, kind="stable")
+        return orders_of(np.asarray(keys, dtype=float))
 
     @staticmethod
     def encode(order: ArrayLike) -> NDArray[np.float64]:
         """Return keys that decode to a permutation, or to each row's."""
-        places = np.argsort(order, axis=-1)
-        return 1 - (places + 0.5) / places.shape[-1]
+        return keys_of(np.asarray(order))
 
     def name(self) -> str:
         return str(self.problem.name())

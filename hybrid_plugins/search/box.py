@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
+from .._keys import orders_of
 from ..operators.bounds import clip
 from ..operators.types import Floats, Mask
-from .grid import Grid, orders_of
+from .grid import Grid
 
 # Stands for a missing bound: beyond any real use, and its square is still finite.
 FAR = 1e150

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..operators.sqp import SQP
+from ..operators.sqp.sqp import SQP
 from ..operators.types import Floats
 from .points import Points
 from .protocol import Batch, Context

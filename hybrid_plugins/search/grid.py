@@ -8,15 +8,6 @@ import numpy as np
 from ..operators.types import Floats, Indices, Mask
 
 
-def keys_of(orders: Indices) -> Floats:
-    """Return keys in [0, 1] for each row's order. The first item has the largest."""
-    return 1 - (orders.argsort(axis=1) + 0.5) / orders.shape[1]
-
-
-def orders_of(keys: Floats) -> Indices:
-    return np.argsort(-keys, axis=1, kind="stable")
-
-
 class Branch(NamedTuple):
     """Variables that the objective sees only while one of the `choices` has the value `option`."""
 

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from ..operators.types import Floats
 from .box import Box
+from .cache import Cache
 from .points import Points
 
 INITIAL = "initial"
@@ -28,7 +29,7 @@ class Batch(NamedTuple):
     notes: Notes | None = None
     wants_gradients: bool = False
     wants_jacobians: bool = False
-    is_awaited: bool = False  # for spares: whether the strategy needs their results, even those that the host knows
+    is_awaited: bool = False  # for a single spare: whether the strategy needs its result, even if the host knows it
 
 
 class Belief(NamedTuple):
@@ -37,6 +38,16 @@ class Belief(NamedTuple):
     point: Points
     value: float
     noise: float
+
+
+class Summary(NamedTuple):
+    """What a strategy has paid for, in a form from which another one could go on."""
+
+    population: Points
+    given: Points | None = None  # the user's points
+    archive: Points | None = None  # the results that it keeps for its models
+    is_noisy: bool | None = None  # whether a point gives another value each time, if that is known
+    belief: Belief | None = None
 
 
 @dataclass
@@ -56,6 +67,7 @@ class Context:
     has_jacobians: bool = False  # whether the host can evaluate their derivatives
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
+    cache: Cache | None = None  # if the host or the strategy wants to avoid repeats
 
     def note_late_result(self) -> None:
         """A result that was given up has come after all, so the workers are slow rather than unreliable."""
@@ -73,6 +85,7 @@ class Strategy:
 
     size: int  # how many points it starts from
     elites: "list[Elite] | None" = None
+    has_stable_layout = True  # whether later releases can open its objects. If not, it must be able to `resume`
 
     @property
     def population(self) -> Points:
@@ -123,6 +136,13 @@ class Strategy:
         """Take the population as the user has edited it. With `is_stale`, all other results no longer hold."""
         if len(added):
             self.inject(added, ())
+
+    def summary(self) -> Summary:
+        return Summary(self.population)
+
+    def resume(self, summary: Summary) -> None:
+        """Go on from where another strategy was. If that had a batch out, `tell` comes before the first `ask`."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

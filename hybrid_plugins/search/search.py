@@ -98,6 +98,8 @@ class Search:
             if old is not None and old[0] == 0 and phase != INITIAL:
                 gain = old[1] - new[1]
             context.best = points.take([row])
+        if context.cache is not None:
+            context.cache.add(points)
         if counted:
             context.evaluations += len(points.X)
         if counted or phase == EXTERNAL:
@@ -134,6 +136,8 @@ class Search:
         """As for `Strategy.edit`, while no batch is out."""
         if is_stale:
             self.context.best = None
+            if self.context.cache is not None:
+                self.context.cache.results.clear()
         if len(population):
             self.record(population, self.phase, counted=False)
         _quietly(self.strategy.edit, population, added, is_stale)

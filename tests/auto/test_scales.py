@@ -6,7 +6,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.auto.scale import wide_variables
+from hybrid_plugins.auto.scales import wide_variables
 from hybrid_plugins.search.box import Box
 
 from ..support import Recorded, bowl, optimizer_for

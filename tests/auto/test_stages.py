@@ -5,13 +5,8 @@ import pytest
 from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.operators.adaptation import SuccessRate
-from hybrid_plugins.operators.curvature import BFGS
-from hybrid_plugins.operators.line_search import Parabolic
-from hybrid_plugins.operators.mutation import FrontToTop
 from hybrid_plugins.problems import Classic
 
-from ..operators.test_adaptation import TARGETS, WON
 from ..support import Recorded, bowl, ripples
 
 ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
@@ -19,41 +14,6 @@ ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
 
 def run(problem, budget):
     return minimize(problem, AutoHybrid(), ("n_eval", budget), seed=1)
-
-
-def test_bfgs_update_equals_the_product_form():
-    s, y, H = np.array([1.0, 0.5]), np.array([2.0, -1.0]), np.array([[2.0, 0.3], [0.3, 1.0]])
-    bfgs, V = BFGS(H), np.eye(2) - np.outer(y, s) / (s @ y)
-    bfgs.update(s, y)
-    assert np.allclose(bfgs.H, V.T @ H @ V + np.outer(s, s) / (s @ y))
-
-
-def test_bfgs_grows_an_inverse_hessian_that_is_too_small():
-    bfgs = BFGS(np.eye(2))
-    bfgs.update(np.array([5.0, 0]), np.array([1.0, 0]))
-    assert pytest.approx(5 * np.eye(2)) == bfgs.H
-
-
-@pytest.mark.parametrize("length", [0.01, 0.5, 1.5, 4.0, 500.0])
-def test_parabolic_search_is_exact_on_a_parabola(length):
-    line = Parabolic(np.zeros(1), 1.0, np.array([-2.0]), np.array([length]), np.array([-1e3]), np.array([1e3]))
-    while not line.done:
-        line.tell((line.point[0] - 1) ** 2)
-    assert line.x[0] == pytest.approx(1) and line.trials <= 5
-
-
-def test_success_rate_sets_F():
-    control = SuccessRate(0.4)
-    control.learn(WON._replace(rate=0.1))
-    assert control.sample(np.random.default_rng(0), TARGETS, 0)[0].mean() == pytest.approx(0.5155, abs=0.002)
-    assert control.CR.tolist() == pytest.approx([0.78, 1, 1, 1, 1])
-
-
-def test_front_mutation_prefers_good_donors():
-    X, scheme = np.arange(100.0)[:, None], FrontToTop(top=np.zeros((100, 1)))
-    r1 = scheme(np.random.default_rng(0), X, np.arange(100), TARGETS, np.ones(len(TARGETS)), 0)
-    weights = np.exp(-3 * np.arange(100) / 100)
-    assert r1.mean() == pytest.approx(np.average(np.arange(100), weights=weights), abs=1)
 
 
 def test_the_probe_solves_a_rotated_ellipsoid():

@@ -17,7 +17,7 @@ pytestmark = [
 
 
 def progress(optimizer):
-    return optimizer._parts()[1].search.context.progress
+    return optimizer._started().dispatcher.search.context.progress
 
 
 def test_earlier_results_cost_no_budget_and_only_help(Algorithm):
@@ -53,7 +53,7 @@ def test_plans_follow_max_time(Algorithm, monkeypatch):
     optimizer, timed, blind = optimizer_for(Algorithm(), budget=10**6), Recorded(), Recorded()
     monkeypatch.setattr(time, "time", lambda: len(timed.X) / 100)
     optimizer.minimize(timed.call, max_time=4)
-    assert len(timed.X) <= 401 and optimizer._parts()[1].search.strategy.size <= 20
+    assert len(timed.X) <= 401 and optimizer._search.strategy.size <= 20
     step(optimizer_for(Algorithm(), budget=10**6), blind.call, 400)
     assert min(timed.values) < max(min(blind.values), 1e-12)
 
@@ -77,7 +77,7 @@ def test_an_open_region_does_not_follow_infeasible_points(Algorithm):
         parametrization.register_cheap_constraint(lambda x, i=i: bool(x[i] <= 1))
     optimizer = optimizer_for(Algorithm(), parametrization, 60)
     tried = np.array(serve(optimizer, bowl))
-    box = optimizer._parts()[0].box
+    box = optimizer._started().variables.box
     assert (box.high - box.low).max() == 6 and ((tried > 0) & (tried <= 1)).all()
 
 
@@ -100,7 +100,7 @@ def test_points_that_mean_the_same_count_as_one(Algorithm, kind):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_optimum_on_a_log_bound_is_inside(Algorithm, lower, upper, sign):
     optimizer = optimizer_for(Algorithm(), ng.p.Log(lower=lower, upper=upper), 40)
-    variables = optimizer._parts()[0]
+    variables = optimizer._started().variables
     ends = [variables.candidate(side).value for side in (variables.box.lower, variables.box.upper)]
     tried = [*ends, *serve(optimizer, lambda x: sign * np.log(x))]
     assert lower <= min(tried) and max(tried) <= upper and ends == pytest.approx([lower, upper], rel=1e-12)

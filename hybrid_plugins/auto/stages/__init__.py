@@ -1,19 +1,19 @@
 """The stages, a file for each. Of those that are due at once, the first in `STAGES` runs."""
 
-from .cmaes import CMAStage
-from .de import DEStage
-from .hop import HopStage
-from .polish import PolishStage
-from .probe import ProbeStage
-from .relay import RelayStage
-from .restart import RestartStage
-from .scan import ScanStage
-from .sweep import SweepStage
-from .switch import SwitchStage
-from .tune import TuneStage
-from .walk import SettleStage, WalkStage
+from .annealing import Annealing, DiscreteDescent
+from .basin_hopping import BasinHopping
+from .bayesian import BayesianStage
+from .cmaes import CMAESStage
+from .de import EvolutionStage
+from .enumeration import Enumeration
+from .first_descent import FirstDescent
+from .many_variables import RelayStage
+from .neighbour_descent import NeighbourDescent
+from .polish import Polishing
+from .restart import Restart
+from .scan import AxisScanStage
 
 STAGES = (
-    *(SweepStage, TuneStage, WalkStage, ProbeStage, ScanStage, PolishStage, SettleStage, RelayStage),
-    *(DEStage, CMAStage, RestartStage, HopStage, SwitchStage),
+    *(Enumeration, BayesianStage, Annealing, FirstDescent, AxisScanStage, Polishing, DiscreteDescent, RelayStage),
+    *(EvolutionStage, CMAESStage, Restart, BasinHopping, NeighbourDescent),
 )

@@ -4,18 +4,18 @@ from collections import deque
 
 import numpy as np
 
-from ...operators.boxed_cmaes import BoxedCMAES
-from ...operators.cmaes import default_size
-from ...operators.diagonal_cmaes import DiagonalCMAES
-from ...operators.integer_cmaes import IntegerCMAES
+from ...operators.cma.boxed import BoxedCMAES
+from ...operators.cma.cmaes import default_size
+from ...operators.cma.diagonal import DiagonalCMAES
+from ...operators.cma.integer import IntegerCMAES
+from ...operators.model.surrogate import Surrogate
 from ...operators.sizes import most_rows
-from ...operators.surrogate import Surrogate
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..averaging import Averaging
-from ..records import WORST, Key
-from ..traits import Traits
+from ..noise.averaging import Averaging
+from ..shares import WORST, Key
+from ..state import State
 from .stage import Stage, gap
 
 _FIRST_RUN = 800  # the most evaluations per variable to plan for at first, so that all large budgets begin alike
@@ -28,18 +28,18 @@ _PATIENT_ABOVE = 500  # evaluations per variable left; with fewer, a run that is
 _MODELLED_BUDGET, _MODELLED_DIM = 1000, 20  # the most evaluations per variable, and variables, for a surrogate
 
 
-class CMAStage(Stage):
+class CMAESStage(Stage):
     """Its samples are evaluated as clipped to the box. It learns from spare and late ones too."""
 
     name = "cmaes"
     is_global = fills_in = True
 
     @classmethod
-    def claim(cls, traits: Traits) -> float:
+    def claim(cls, traits: State) -> float:
         # It sees constraints only as a ranking, and it drifts on the plateaus of a generous box.
         return 0.5 if traits.is_constrained or traits.is_generous else 1.5
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, traits: State) -> None:
         super().__init__(traits)
         context, is_first = self.context, not traits.stages[self.name].runs
         self.scale = (traits.leading_scale if is_first else traits.next_scale())(context.box, context.best)

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from ...operators.sizes import most_rows
-from ...search.evolution import Evolution
-from ...search.front_evolution import FrontEvolution
-from ...search.jso import JSOSettings
+from ...search.de.evolution import Evolution
+from ...search.de.front_evolution import FrontEvolution
+from ...search.de.jso import JSOSettings
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..traits import Traits
+from ..state import State
 from .stage import NOW, Stage, gap
 
 _PATIENCE = 500  # evaluations per variable without a better result
@@ -18,14 +18,14 @@ _LARGEST = 1000  # population, on a large problem
 _SHARE = 0.95  # of what is left
 
 
-class DEStage(Stage):
+class EvolutionStage(Stage):
     """Its schedules span its share of the run. It ends sooner if it converges, or settles far behind the best."""
 
     name = "de"
     is_global = True
 
     @classmethod
-    def claim(cls, traits: Traits) -> float:
+    def claim(cls, traits: State) -> float:
         context, dim = traits.context, traits.context.box.dim
         if traits.stages[cls.name].runs:
             return 0
@@ -39,7 +39,7 @@ class DEStage(Stage):
         )
         return NOW if is_idle or (is_lost and traits.left >= _JSO_NEEDS * dim) else 0
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, traits: State) -> None:
         super().__init__(traits)
         self.scale = traits.leading_scale(self.context.box, self.context.best)
         self.begin = self.context.progress

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...operators.rank_one import RankOneDescent
+from ...operators.gradient.rank_one import RankOneDescent
 from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
-from ..gauging import Gauging
-from ..methods import descent, uses_model
-from ..scale import LogScale, Scale
-from ..start import Start
-from ..traits import Traits
+from ..noise.measurement import NoiseMeasurement
+from ..scales import LogScale, Scale
+from ..state import State
+from .methods import descent, uses_model
+from .sampling import Start
 from .stage import Stage
 
 _RESOLVED = 1e-3  # of a scale's unit: its differences and stopping tests are too coarse for a smaller variable
@@ -27,11 +27,11 @@ class DescentStage(Stage):
     reach = 0.1  # the length of the first step, as a share of the box
     is_first = True  # whether a polish may follow
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, traits: State) -> None:
         super().__init__(traits)
-        self.rival = math.inf  # the descent gives up once it cannot beat this value
+        self.cutoff = math.inf  # the descent gives up once it cannot beat this value
         self.dwarfed = 0  # for how many gradients in a row a variable has been too small for the scale
-        self.gauging: Gauging | None = None
+        self.gauging: NoiseMeasurement | None = None
         self.gauged = math.nan  # the size of the value at the last gauge
         self.tries = 0  # the points of a model in this generation
         self.start: Start | None = None
@@ -52,7 +52,7 @@ class DescentStage(Stage):
         is_doubtful = self.gauging is not None or not self.traits.exactness.is_exact
         if is_doubtful and (batch := self._gauge(self.held)) is not None:
             return batch
-        self.search = self.search or descent(self.traits, self.scale, self.held, self.rival, self.reach, self.is_first)
+        self.search = self.search or descent(self.traits, self.scale, self.held, self.cutoff, self.reach, self.is_first)
         return self.search.ask()
 
     def _gauge(self, point: Points) -> Batch | None:
@@ -63,7 +63,10 @@ class DescentStage(Stage):
             needs_no_differences = self.context.has_gradients or uses_model(self.traits, point)
             if is_recent or needs_no_differences or (exactness.step and exactness.knows(size)):
                 return None
-            self.gauged, self.gauging = size, Gauging(replace(self.context, box=self.scale.box), point, exactness)
+            self.gauged, self.gauging = (
+                size,
+                NoiseMeasurement(replace(self.context, box=self.scale.box), point, exactness),
+            )
         was_rough = bool(exactness.step)
         if (batch := self.gauging.ask()) is None:
             self.gauging = None
@@ -82,10 +85,10 @@ class DescentStage(Stage):
         assert self.search is not None
         if isinstance(self.search, ConstrainedPolish):  # the estimate moves, and points that are turned away are free
             self.search.search.evaluations = self.traits.left + len(points)
-        elif self.rival < math.inf and self.context.workers > 1:  # other stages have gained meanwhile
+        elif self.cutoff < math.inf and self.context.workers > 1:  # other stages have gained meanwhile
             for job in self.search.jobs:
                 if isinstance(job.search, RankOneDescent):
-                    job.search.rival = self.traits.rival
+                    job.search.cutoff = self.traits.cutoff
         self.search.tell(points)
         self.held = self.search.results[0]
         if self.search.phase == "model":  # a generation is about as long as a gradient

@@ -2,15 +2,15 @@
 
 from ...search.points import Points
 from ...search.protocol import Batch
-from ..traits import Traits
+from ..state import State
 from .stage import Stage
 
 
-class HandoverStage(Stage):
+class Handover(Stage):
     name = "handover"
     is_independent = False
 
-    def __init__(self, traits: Traits, population: Points | None) -> None:
+    def __init__(self, traits: State, population: Points | None) -> None:
         super().__init__(traits)
         self.held = population
         if population:

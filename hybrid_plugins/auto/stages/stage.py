@@ -6,9 +6,9 @@ from typing import ClassVar
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..records import WORST, Key
-from ..scale import Scale
-from ..traits import Traits
+from ..scales import Scale
+from ..shares import WORST, Key
+from ..state import State
 
 NOW = math.inf  # the claim of a stage that is due
 
@@ -29,16 +29,16 @@ class Stage:
     turn = math.inf  # the share of the run after which it is paused
 
     @classmethod
-    def suits(cls, traits: Traits) -> bool:
+    def suits(cls, traits: State) -> bool:
         """Return whether it can work on these variables at all."""
         return traits.ordered > 0
 
     @classmethod
-    def claim(cls, traits: Traits) -> float:
+    def claim(cls, traits: State) -> float:
         """Return 0 if this is not its time, `NOW` if it is due, or else its weight among the restarts."""
         raise NotImplementedError
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, traits: State) -> None:
         self.traits, self.context = traits, traits.context
         self.scale = Scale(traits.context.box)
         self.held: Points | None = None

@@ -12,7 +12,7 @@ from pymoo.operators.sampling.lhs import LatinHypercubeSampling
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampling
 from pymoo.optimize import minimize
 
-from ...hosts.pymoo_algorithm import HybridAlgorithm
+from ...hosts.pymoo.algorithm import HybridAlgorithm
 from ..meter import Meter
 from .genetic import suited_ga
 from .names import Options, Runner, check_options, in_source, known, parameters

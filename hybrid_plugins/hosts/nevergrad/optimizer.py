@@ -1,0 +1,275 @@
+"""Any of our algorithms as a Nevergrad optimizer."""
+
+import copy
+import inspect
+import math
+import time
+import warnings
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from nevergrad.common import errors
+from nevergrad.optimization import base
+from nevergrad.parametrization import parameter as p
+
+from ... import _checks as check
+from ..._files import write_atomically
+from ...operators.types import Floats
+from ...search.cache import Cache
+from ...search.dispatcher import Dispatcher, Ticket
+from ...search.protocol import INITIAL, Context
+from ...search.search import Phase, Search
+from .. import checkpoints
+from ..interrupts import shield
+from ..pymoo.parameters import Parameters
+from . import internals
+from . import state as states
+from .state import Running
+from .variables import Variables
+
+_MISSES = 50  # points in a row that break a cheap constraint, after which the next is drawn toward a feasible one
+
+
+class Configured(base.ConfiguredOptimizer):
+    """What Nevergrad's registry holds: call it with a parametrization, a budget and a number of workers."""
+
+    def __init__(self, algorithm: Parameters) -> None:
+        super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
+        self.name = repr(algorithm).removesuffix("()")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Configured) and repr(self.config()) == repr(other.config())
+
+    def __hash__(self) -> int:
+        return hash(repr(self.config()))
+
+
+class HybridOptimizer(base.Optimizer):
+    """Runs a `Search` in Nevergrad."""
+
+    def __init__(
+        self, parametrization: Any, budget: int | None = None, num_workers: int = 1, *, config: Configured
+    ) -> None:
+        if budget is not None:
+            check.number("budget", budget, 1)
+        super().__init__(parametrization, budget=budget, num_workers=check.integer("num_workers", num_workers, 1))
+        self._algorithm: Parameters = config.config()["algorithm"]
+        self._algorithm._check_size(self.dimension)
+        self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump
+        self._best: p.Parameter | None = None
+        self._last_told = ""
+        self._strays: set[str] = set()  # candidates that are out and not ours, such as suggestions
+        self._clock: tuple[float, float, int] | None = None  # a time limit's start, its length, the evaluations before
+
+    @property
+    def phases(self) -> dict[str, Phase]:
+        """For each phase, its evaluations and by how much it lowered the best loss."""
+        return {} if self._search is None else dict(self._search.phases)
+
+    @property
+    def noise(self) -> float | None:
+        """The deviation of the losses at the recommendation, if the algorithm has measured it."""
+        belief = None if self._search is None else self._search.strategy.belief
+        return None if belief is None else belief.noise
+
+    @property
+    def elite_archive(self) -> list[p.Parameter] | None:
+        """The elite archive as candidates with their losses, or None for an algorithm without one."""
+        running = self._started()
+        if (elites := running.dispatcher.search.strategy.elites) is None:
+            return None
+        candidates = []
+        for elite in elites:
+            candidates.append(running.variables.candidate(elite.point.X[0]))
+            candidates[-1].loss = float(elite.point.f[0])
+        return candidates
+
+    @cached_property
+    def _running(self) -> Running | None:
+        """A loaded search is rebuilt when it is first needed, as pickle may not have finished the parametrization."""
+        core, engine = vars(self).get("_loaded", ({"search": None}, None))
+        running = core["search"] and states.restored(
+            core, engine, Variables(self.parametrization), self._algorithm._strategy, self
+        )
+        self.__dict__.pop("_loaded", None)
+        return running
+
+    @property
+    def _search(self) -> Search | None:
+        return None if self._running is None else self._running.dispatcher.search
+
+    def _started(self) -> Running:
+        """The search starts on first use, as users seed the parametrization after making the optimizer."""
+        limit = math.inf if self.budget is None else self.budget
+        if self._running is None:
+            self._running = self._start(limit)
+        search = self._running.dispatcher.search
+        search.schedule(limit, self._progress(search.context.evaluations, limit))
+        return self._running
+
+    def _start(self, limit: float) -> Running:
+        rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
+        variables = Variables(self.parametrization)
+        is_noisy = not self.parametrization.function.deterministic
+        context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy, cache=Cache(variables.meaning))
+        search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None)
+        search.starts = None if variables.guess is None else variables.guess[None]
+        running = Running(variables, Dispatcher(search, bool(context.is_noisy)))  # the algorithm may have overruled it
+        if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
+            running.anchors.add(initial)
+        return running
+
+    def _progress(self, evaluations: int, limit: float) -> float | None:
+        """Return the share of the run that is spent, if a time limit has a say in that."""
+        if self._clock is None:
+            return None
+        start, seconds, before = self._clock
+        share = max((time.time() - start) / seconds, 1e-12)
+        if before:
+            share = evaluations / (before + max(evaluations - before, 1) / share)
+        return max(share, evaluations / limit)
+
+    def ask(self) -> p.Parameter:
+        if not self._again:
+            candidate = super().ask()
+            if self._running is None or candidate.uid not in self._running.tickets:
+                self._strays.add(candidate.uid)
+            return candidate
+        internals.count_ask(self)
+        return self._again.pop(0)
+
+    def _internal_ask_candidate(self) -> p.Parameter:
+        with shield:
+            running = self._started()
+            variables, ticket = running.variables, running.dispatcher.ask()
+        candidate = variables.candidate(ticket.x)
+        violation, cheap = variables.cheap_constraints(candidate)
+        if violation > 0:
+            if (other := self._replacement(ticket, violation, np.array(cheap))) is None:
+                return candidate  # Nevergrad will drop it and ask again
+            ticket, candidate = other, variables.candidate(other.x)
+        with shield:
+            running.tickets[candidate.uid] = ticket
+            if cheap:
+                running.anchors.misses = 0
+                running.anchors.add(ticket.x)
+        return candidate
+
+    def _replacement(self, ticket: Ticket, violation: float, cheap: Floats) -> Ticket | None:
+        """Turn away a point that breaks a cheap constraint. Return a feasible one, if the search needs that help."""
+        running = self._started()
+        variables, dispatcher, anchors = running.variables, running.dispatcher, running.anchors
+        rng, is_blind = dispatcher.search.context.rng, bool((cheap == np.inf).any())
+        is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
+        is_stuck = anchors.misses % _MISSES == 0
+        if is_stuck and is_blind and anchors.first is None:
+            anchors.seek(rng, ticket.x, variables.box, variables.violation)
+        x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
+        with shield:
+            if x is not None and is_sample and (moved := dispatcher.redirect(ticket, x)):
+                return moved
+            remoteness = anchors.remoteness(ticket.x, variables.box.scale) if is_blind else 0
+            dispatcher.reject(ticket, violation + remoteness, cheap)
+            return None if x is None else dispatcher.redirect(Ticket(x, "random", (), None), x)
+
+    def tell(
+        self, candidate: p.Parameter, loss: Any, constraint_violation: Any = None, penalty_style: Any = None
+    ) -> None:
+        """Take a result. Violations are ranked, not added to the loss, so `penalty_style` has no effect."""
+        if isinstance(candidate, p.MultiobjectiveReference) or (not isinstance(loss, float) and np.size(loss) != 1):
+            raise ValueError(
+                f"{self.name} minimises one objective and got {np.size(loss)} losses; "
+                "use one of Nevergrad's multi-objective optimizers, such as DE, and its pareto_front()"
+            )
+        if not isinstance(loss, float) and np.asarray(loss).dtype.kind not in "biuf":
+            raise TypeError(f"the loss must be a number, got {loss!r}")
+        f = float(loss if isinstance(loss, float) else np.ravel(loss)[0])
+        told = () if constraint_violation is None else np.asarray(constraint_violation, dtype=float).ravel()
+        cv = float(np.maximum(told, 0.0).sum()) if len(told) else 0.0
+        # Nevergrad's own bookkeeping gets numbers that it does not warn about.
+        tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
+        with shield:
+            super().tell(candidate, tame, None if cv == 0 else [1.0])
+            self._last_told = candidate.uid
+            running = self._started()
+            variables, dispatcher = running.variables, running.dispatcher
+            context = dispatcher.search.context
+            best, candidate.loss = context.best, f if f < math.inf else math.inf
+            ticket = running.tickets.pop(candidate.uid, None)
+            violation, cheap = variables.cheap_constraints(candidate)
+            result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
+            if ticket is None:
+                dispatcher.tell_external(x := variables.point(candidate), result, candidate.uid in self._strays)
+                self._strays.discard(candidate.uid)
+                if cheap and not violation:
+                    running.anchors.add(x)
+            else:
+                dispatcher.tell(ticket, result)
+            if context.best is not best:
+                self._best = candidate
+            if self._again:
+                self._drop_repeat(candidate)
+
+    def _drop_repeat(self, candidate: p.Parameter) -> None:
+        """A result that was thought lost has come after all."""
+        kept = [other for other in self._again if other.uid != candidate.uid]
+        if len(kept) < len(self._again):
+            self._again = kept
+            internals.count_ask(self)
+
+    def _internal_tell_candidate(self, candidate: p.Parameter, loss: Any) -> None:
+        """`tell` does the work, as the loss that arrives here is clipped and has penalties in it."""
+
+    def recommend(self) -> p.Parameter:
+        """Return the best candidate told, or under noise the one believed best; without any, the initial value."""
+        if self._best is None:
+            return self.parametrization
+        running = self._started()
+        variables, dispatcher = running.variables, running.dispatcher
+        failure, belief = dispatcher.search.failure, dispatcher.search.strategy.belief
+        if failure:
+            warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
+            return self.parametrization
+        if belief is None:
+            return super().recommend() if dispatcher.noisy else self._best
+        candidate = variables.candidate(belief.point.X[0])
+        candidate.loss = belief.value
+        return candidate
+
+    def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
+        seconds = inspect.signature(super().minimize).bind(*args, **kwargs).arguments.get("max_time")
+        if seconds is not None and 0 < seconds < math.inf:
+            self._clock = time.time(), seconds, self._search.context.evaluations if self._search else 0
+        try:
+            with shield.installed():
+                return super().minimize(*args, **kwargs)
+        except BaseException:
+            # A future that failed would raise again at every later call, so its candidate is evaluated anew.
+            self._again += internals.withdraw_jobs(self.__dict__, self._last_told, failed_only=True)
+            raise
+        finally:
+            self._clock = None
+
+    def dump(self, filepath: str | PathLike[str]) -> None:
+        """Save the optimizer, replacing the file atomically."""
+        write_atomically(Path(filepath), cloudpickle.dumps(self))
+
+    def __copy__(self) -> "HybridOptimizer":
+        """A shallow copy shares the search."""
+        copied = object.__new__(type(self))
+        copied.__dict__.update(vars(self), _running=self._running)
+        return copied
+
+    def __getstate__(self) -> dict[str, Any]:
+        core, engine = ({"search": None}, None) if self._running is None else states.saved(self._running, self)
+        host = {name: value for name, value in vars(self).items() if name != "_running"} | {"_clock": None}
+        host["_again"] = self._again + internals.withdraw_jobs(host, self._last_told)  # futures cannot be stored
+        return checkpoints.stamped(host, core, engine)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        host, core, engine = checkpoints.opened(state, self)
+        self.__dict__.update(host, _loaded=(core, engine))

@@ -1,0 +1,175 @@
+"""A search, stepped through pymoo's generations: its start, its batches, its limits and its result."""
+
+import math
+import time
+from typing import Any
+
+from pymoo.core.population import Population
+from pymoo.core.repair import NoRepair
+from pymoo.core.result import Result
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.misc import termination_from_tuple
+
+from ...search.points import Points
+from ...search.protocol import INITIAL, Context
+from ...search.search import Search
+from . import starts
+from .constraints import Constraints
+from .output import message
+from .points import with_best
+from .stalls import TOLERANCES
+from .state import Storable
+from .termination import criteria, generations, is_timed, limits
+
+
+class Stepping(Storable):
+    """A pymoo generation is one or more of the search's, with their local searches. Subclasses evaluate the batches."""
+
+    _spent = 0  # the evaluations of this generation, or 0 once it has ended
+    _least = 0.0  # the evaluations that it must take
+    _asked: Population | None = None  # the batch that is out, if individuals were made for it
+    _reporting = 0  # the generation whose callback has not returned
+
+    def has_next(self) -> bool:
+        if self.problem is None:
+            raise RuntimeError("call setup(problem) first")
+        self._resume()
+        if self.termination.has_terminated() or (self.is_initialized and self._is_exhausted()):
+            return False
+        return not self.is_initialized or self.evaluator.n_eval < limits(self.termination, self)[0]
+
+    def result(self) -> Result:
+        if self._search is None:
+            raise RuntimeError("there is no result yet: nothing has been evaluated")
+        self._take_edits()
+        result, search = super().result(), self._search
+        result.pop = with_best(result.pop, self.opt)
+        if search.failure:
+            result.opt = result.X = result.F = result.CV = result.G = result.H = None
+        result.success = result.opt is not None and bool(result.opt[0].feas)
+        is_fixed = not len(self._variables.free)
+        result.message = search.failure or message(search, self.termination, result.success, is_fixed)
+        result.phases = dict(search.phases)
+        result.noise = search.strategy.belief and search.strategy.belief.noise
+        result.elite_archive = None
+        if search.strategy.elites is not None:
+            parts = [self._individuals(elite.point) for elite in search.strategy.elites]
+            result.elite_archive = Population([individual for part in parts for individual in part])
+        return result
+
+    def _repairs(self) -> bool:
+        if type(self.repair) is RoundingRepair:
+            return self._variables.vars is not None  # otherwise the variables are rounded already
+        return self.repair is not None and type(self.repair) is not NoRepair
+
+    def _ask(self) -> tuple[Search, Any]:
+        if self.problem is None:
+            raise RuntimeError("call setup(problem) first")
+        self._resume()
+        search = self._search or self._start()
+        if search.batch is None:
+            if self._views:
+                self._take_edits()
+            search.schedule(*self._limits(search.context.evaluations))
+            if not self._spent:
+                is_counted = not self._is_plainly_limited() and generations(criteria(self.termination)) < math.inf
+                self._least = self._generation_size(search.context.budget, is_counted)
+        batch = search.ask()
+        return search, search.affordable(batch) if self._asked is None else batch.X[: len(self._asked)]
+
+    def _tell(self, search: Search, evaluated: Points, points: Points) -> bool:
+        """Return whether the generation, or the run, has ended."""
+        before, was_piloted = search.context.progress, search.build is not None
+        edits = self._edits() if self._views else None
+        search.record(evaluated, (search.batch or search.ask()).phase)
+        self._off = (*self._off, evaluated) if self._spent else (evaluated,)
+        self._spent += len(evaluated.X)
+        search.schedule(*self._limits(search.context.evaluations))
+        ended = search.tell(points) and self._spent >= self._least
+        self._views, self._asked = {}, None
+        if edits is not None:  # they were made while the batch was out
+            self._apply(search, edits)
+            search.record(evaluated, search.phase, counted=False)
+            search.inject(evaluated, ())
+        if was_piloted and search.build is None:
+            self._draw_starts(search)
+        return ended or before < 1 <= search.context.progress or self._is_exhausted()
+
+    def _generation_size(self, budget: float, is_counted: bool) -> float:
+        """Return the least evaluations in a pymoo generation. `is_counted` says that generations end the run."""
+        return 0
+
+    def _generations(self) -> float:
+        """Return how many are over, with the part of this one that is known to be."""
+        return (self.n_iter or 1) - 1 + (min(self._spent / self._least, 0.99) if self._least else 0)
+
+    def _is_plainly_limited(self) -> bool:
+        return type(self.termination) is MaximumFunctionCallTermination
+
+    def _is_exhausted(self) -> bool:
+        return not len(self._variables.free) or (self._search is not None and self._search.strategy.is_exhausted)
+
+    def _limits(self, evaluations: int) -> tuple[float, float | None]:
+        """Return the search's limit and progress. The evaluator may have counted before the search began."""
+        limit, progress = limits(self.termination, self)
+        if not self._variables.free.size:
+            return 1, progress
+        return (limit if limit == math.inf else limit - (self.evaluator.n_eval - evaluations)), progress
+
+    def _start(self) -> Search:
+        self.start_time, self.n_iter = time.time(), 1
+        has_gradients = bool(getattr(self, "use_gradient", False))
+        context = Context(self._variables.box(), self.random_state, has_gradients=has_gradients)
+        if self.problem.n_constr:
+            context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
+        parts = criteria(self.termination)
+        size = self._generation_size(math.inf, is_counted=True)
+        expected = size * generations(parts) if size else math.inf
+        search = Search(self._strategy, context, *self._limits(0), expected, is_timed(parts))
+        for name in ("x0", "sampling"):
+            self._add_starts(search, getattr(self, name), name)
+        if search.build is None:
+            self._draw_starts(search)
+        self._search = search
+        return search
+
+    def _draw_starts(self, search: Search) -> None:
+        if starts.is_drawn(self.sampling):
+            size = max(1, search.strategy.size - (0 if search.starts is None else len(search.starts)))
+            samples = starts.apply(self.sampling, self, self.problem, size, self.random_state)
+            self._add_starts(search, samples, "sampling")
+
+    def _add_starts(self, search: Search, given: Any, name: str) -> None:
+        pending, evaluated = starts.split(given, name, self._variables, self._repairs())
+        search.add_starts(pending)
+        if len(evaluated):
+            search.record(known := self._known(evaluated, name), INITIAL, counted=False)
+            search.inject(known, ())
+
+    def _post_advance(self) -> None:
+        assert self._search is not None
+        self.is_initialized, self._reporting, self._restored, self._spent = True, self.n_iter, False, 0
+        parts = () if self._is_plainly_limited() else criteria(self.termination)
+        if parts and (tolerances := [criterion for criterion in parts if isinstance(criterion, TOLERANCES)]):
+            self._stalls.excuse(tolerances, self._search)
+        try:
+            super()._post_advance()
+        finally:  # the generation is over even if a callback raises
+            self.n_iter, self._reporting = self._reporting + 1, 0
+        if self._views:
+            self._take_edits()
+        if self.termination.force_termination or self._is_exhausted():
+            self.termination.perc = 1.0  # pymoo itself would run one more generation
+        if self.termination.has_terminated():
+            self.finalize()
+
+    def _set_optimum(self) -> None:
+        """`opt` is built on demand."""
+
+    def _resume(self) -> None:
+        """Finish the generation that a callback saved, and accept a termination newly given as a tuple."""
+        if self._reporting and self._restored:
+            self.n_iter, self._reporting = self._reporting + 1, 0
+        if isinstance(self.termination, (tuple, str)):
+            self.termination = termination_from_tuple(self.termination)

@@ -1,0 +1,1 @@
+"""Differential evolution: mutation, crossover, and the control of their parameters."""

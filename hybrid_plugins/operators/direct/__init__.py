@@ -1,0 +1,1 @@
+"""Direct searches, which compare values and need neither gradients nor a model of the whole function."""

@@ -1,0 +1,1 @@
+"""Local search on bits, integers, choices and orders."""

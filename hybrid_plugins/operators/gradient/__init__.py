@@ -1,0 +1,1 @@
+"""Descents along gradients, which are estimated by finite differences or supplied."""

@@ -1,0 +1,1 @@
+"""Sequential quadratic programming, the descent for problems with constraints."""

@@ -1,0 +1,1 @@
+"""The orthogonal learning particle swarm."""
