@@ -26,13 +26,13 @@ def wide_variables(box: Box) -> Indices:
     """Return the continuous variables whose region spans orders of magnitude."""
     least, largest = _sizes(box)
     is_wide = np.where((box.low < 0) & (box.high > 0), largest >= _WIDE_BOUND, largest > _WIDE_RATIO * least)
-    return box.continuous[is_wide[box.continuous]]
+    return box.continuous[(is_wide & ~box.grid.rescaled)[box.continuous]]
 
 
 def spanning_variables(box: Box) -> Indices:
     """Return the continuous variables whose bounds, such as [1e-5, 0.1], are only written for a logarithmic scale."""
     least, largest = _sizes(box)
-    return box.continuous[((least > 0) & (largest > _SPANNING_RATIO * least))[box.continuous]]
+    return box.continuous[((least > 0) & (largest > _SPANNING_RATIO * least) & ~box.grid.rescaled)[box.continuous]]
 
 
 class Scale:

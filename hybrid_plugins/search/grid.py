@@ -1,4 +1,4 @@
-"""What the discrete variables of a box mean."""
+"""What the variables of a box mean: which are integers or labels, and which the host has already rescaled."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,16 +18,21 @@ class Branch(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A discrete variable that is not `integer` stands for one on another scale, such as the exponent of an integer."""
+    """The host's description of each variable.
+
+    A discrete variable that is not `integer` stands for one on another scale, such as the exponent of an integer.
+    """
 
     integer: Mask  # the host rounds these; their box reaches half a step beyond their first and last values
     unordered: Mask  # those of them whose values are only labels
+    rescaled: Mask  # those that stand for the user's on another scale, such as the exponent of a ``Log``
     branches: tuple[Branch, ...] = ()
     is_order: bool = False  # whether the variables are keys in [0, 1], of which only the order counts
 
     @classmethod
     def plain(cls, integer: Mask) -> "Grid":
-        return cls(integer, np.zeros(len(integer), dtype=bool))
+        nowhere = np.zeros(len(integer), dtype=bool)
+        return cls(integer, nowhere, nowhere)
 
     def active(self, X: Floats) -> Mask:
         """Return which variables of each row the objective sees. The choices must be rounded."""

@@ -9,7 +9,7 @@ from hybrid_plugins import AutoHybrid
 from hybrid_plugins.auto.scales import wide_variables
 from hybrid_plugins.search.box import Box
 
-from ..support import Recorded, bowl, optimizer_for
+from ..support import Recorded, bowl, optimizer_for, serve
 
 T = np.linspace(0, 10, 80)
 SIZES = np.array([3e-7, 2, 5e4])
@@ -89,3 +89,22 @@ def test_the_centre_of_an_ordinary_box_is_not_special():
         return problem.values
 
     assert early_values(0) == early_values(64)
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(1e-5, 1), (1, 1e5), (1e-5, 0.99), (1e-5, 1.01)])
+def test_a_parameter_that_is_a_logarithm_already_gets_no_second_one(lower, upper):
+    aim = lower**0.4 * upper**0.6
+    for seed in range(5):
+        parametrization = ng.p.Dict(rate=ng.p.Log(lower=lower, upper=upper), kind=ng.p.Choice(["a", "b"]))
+        optimizer = optimizer_for(AutoHybrid(), parametrization, 40, seed=seed)
+        tried = serve(optimizer, lambda x: np.log10(x["rate"] / aim) ** 2 + (x["kind"] == "a"))
+        decades = np.log10([x["rate"] for x in tried[:5]])
+        assert np.ptp(decades) > 2.5 and np.diff(np.sort(decades)).max() < 2.1  # the first trials cover the range
+        assert optimizer.recommend().loss < 1e-4
+
+
+def test_a_multiple_of_a_parameter_from_zero_is_not_taken_for_a_range_of_decades():
+    for seed in range(5):
+        parametrization = ng.p.Dict(size=1000 * ng.p.Scalar(lower=0, upper=1), kind=ng.p.Choice(["a", "b"]))
+        tried = serve(optimizer_for(AutoHybrid(), parametrization, 20, seed=seed), lambda x: abs(x["size"] - 600))
+        assert np.median([x["size"] for x in tried[:5]]) > 300

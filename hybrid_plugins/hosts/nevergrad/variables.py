@@ -22,6 +22,7 @@ class _Leaf:
     def __init__(self, path: internals.Path, reference: Any) -> None:
         self.path, self.reference = path, reference
         self.discrete = self.integer = False
+        self.is_rescaled = True  # whether the search sees other numbers than the objective does
         self.lower: Any = -np.inf
         self.upper: Any = np.inf
 
@@ -55,6 +56,7 @@ class _Choices(_Leaf):
     def __init__(self, path: internals.Path, reference: Any, arity: int) -> None:
         super().__init__(path, reference)
         self.discrete = self.integer = True
+        self.is_rescaled = False
         self.lower, self.upper = 0, arity - 1
 
     def read(self, leaf: Any) -> Floats:
@@ -74,11 +76,12 @@ class _Numbers(_Leaf):
     def __init__(self, path: internals.Path, reference: Any) -> None:
         super().__init__(path, reference)
         self.depth, self.lower, self.upper = internals.bounded_layer(reference)
-        if internals.is_transformed(reference, self.depth):  # so that the value does not round to beyond its bounds
+        self.is_rescaled = internals.is_transformed(reference, self.depth)
+        if self.is_rescaled:  # so that the value does not round to beyond its bounds
             self.lower, self.upper = self.lower + _margin(self.lower), self.upper - _margin(self.upper)
         self.shape = self.read(reference).shape
         self.discrete = reference.integer
-        self.integer = self.discrete and not internals.is_transformed(reference, self.depth)
+        self.integer = self.discrete and not self.is_rescaled
 
     def read(self, leaf: Any) -> Floats:
         return internals.read(leaf, self.depth)
@@ -94,9 +97,7 @@ class _Numbers(_Leaf):
 
     def _sigma(self, start: Floats) -> Floats:
         """Nevergrad's default of 1 says nothing of the variable's size, but an initial value does."""
-        is_default = np.all(self.reference.sigma.value == 1) and not internals.is_transformed(
-            self.reference, self.depth
-        )
+        is_default = np.all(self.reference.sigma.value == 1) and not self.is_rescaled
         return np.where(is_default & (start != 0), np.abs(start), super()._sigma(start))
 
 
@@ -153,7 +154,8 @@ class Variables:
                 unordered[choices] = internals.is_unordered(found)
                 options = [option for option in range(len(found)) if found.choices[option].dimension]
                 branches += [Branch(choices, i, self._columns((*path, "choices", i))) for i in options]
-        return Grid(self.integer, unordered, tuple(branches))
+        rescaled = np.repeat([leaf.is_rescaled for leaf in self.leaves], np.diff([0, *self.ends]))
+        return Grid(self.integer, unordered, rescaled, tuple(branches))
 
     def meaning(self, X: Floats) -> Floats:
         """Return rows that are equal for points which give the same value of the parametrization."""

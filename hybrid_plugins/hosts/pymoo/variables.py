@@ -73,7 +73,8 @@ class Variables:
 
     def grid(self) -> Grid:
         unordered = [isinstance(var, Choice) for var in self.vars.values()] if self.vars else [False] * len(self.names)
-        return Grid(self.integer[self.free], np.array(unordered)[self.free], is_order=self.is_order)
+        rescaled = np.zeros(len(self.free), dtype=bool)
+        return Grid(self.integer[self.free], np.array(unordered)[self.free], rescaled, is_order=self.is_order)
 
     def decode(self, points: Floats) -> NDArray[Any]:
         """Return the problem's X for points of the search, in memory of its own."""
