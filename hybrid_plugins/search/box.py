@@ -57,6 +57,23 @@ class Box:
     def sample(self, rng: Generator, n: int) -> Floats:
         return self.clip(self.low + rng.random((n, self.dim)) * (self.high - self.low))
 
+    @cached_property
+    def widths(self) -> Floats:
+        """The `scale` of the continuous variables."""
+        return self.scale[self.continuous]
+
+    def to_unit(self, X: Floats) -> Floats:
+        """Return points as a local search sees them: the continuous variables alone, in units of their widths."""
+        return X.take(self.continuous, axis=-1) / self.widths
+
+    def from_unit(self, U: Floats, others: Floats) -> Floats:
+        """Undo `to_unit`. The discrete variables come from `others`, which has one row or one for each point."""
+        X = U * self.widths
+        if len(self.continuous) < self.dim:
+            moved, X = X, np.broadcast_to(others, (len(X), self.dim)).copy()
+            X[:, self.continuous] = moved
+        return self.clip(X)
+
     def snap(self, X: Floats) -> Floats:
         """Return points of the box with their integers rounded, as the host will."""
         rounded = clip(np.rint(X), self.lower + 0.5, self.upper - 0.5) + 0.0  # adding 0 turns -0.0 into 0.0

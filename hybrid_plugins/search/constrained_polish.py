@@ -27,13 +27,12 @@ class ConstrainedPolish:
     def __init__(self, context: Context, start: Points, factory: Factory, phase: str) -> None:
         assert context.constraints is not None
         self.box, self.read, self.factory, self.phase = context.box, context.constraints, factory, phase
-        self.scale = self.box.scale[self.box.continuous]
         self.results = [start]
         self._start(start, context.has_jacobians)
 
     def _start(self, point: Points, supplied: bool) -> None:
         box, self.known = self.box, np.isfinite(self.read(point)[0])
-        x, lower, upper = (side[box.continuous] / self.scale for side in (point.X[0], box.lower, box.upper))
+        x, lower, upper = map(box.to_unit, (point.X[0], box.lower, box.upper))
         self.search = self.factory(x, self._results(point, self.read(point))[0], lower, upper, supplied)
 
     def _results(self, points: Points, values: Floats) -> Floats:
@@ -44,10 +43,8 @@ class ConstrainedPolish:
     def ask(self) -> Batch | None:
         if self.search.done:
             return None
-        moved = self.search.ask()
-        X = self.results[0].X.repeat(len(moved), axis=0)
-        X[:, self.box.continuous] = moved * self.scale
-        return Batch(self.box.clip(X), self.phase, None, self.search.wants_gradient, self.search.wants_gradient)
+        X = self.box.from_unit(self.search.ask(), self.results[0].X)
+        return Batch(X, self.phase, None, self.search.wants_gradient, self.search.wants_gradient)
 
     def tell(self, points: Points) -> None:
         row, values = points.best_row(), self.read(points)
@@ -61,4 +58,4 @@ class ConstrainedPolish:
             self.search.done = True
         else:
             J = np.vstack((points.gradients[0], points.jacobians[0, self.known]))
-            self.search.tell_gradient(J[:, self.box.continuous] * self.scale)
+            self.search.tell_gradient(J[:, self.box.continuous] * self.box.widths)

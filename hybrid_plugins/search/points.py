@@ -76,6 +76,10 @@ class Points:
     def take(self, rows: Indices | Sequence[int]) -> "Points":
         return Points(self.X.take(rows, 0), self.Y.take(rows, 0), self.tags.take(rows))
 
+    def bare(self) -> "Points":
+        """Return a copy with the values and violations alone."""
+        return Points(self.X.copy(), np.column_stack((self.f, self.cv)))
+
     def put(self, rows: Indices, new: "Points") -> None:
         self.X[rows], self.Y[rows] = new.X, new.Y
         self.tags.put(rows, new.tags)

@@ -33,14 +33,12 @@ class Polish:
 
     def __init__(self, context: Context, starts: Points, factory: Factory, phase: str) -> None:
         self.box, self.phase = context.box, phase
-        columns = self.box.continuous
-        self.scale = self.box.scale[columns]
-        lower, upper = self.box.lower[columns] / self.scale, self.box.upper[columns] / self.scale
+        lower, upper = self.box.to_unit(self.box.lower), self.box.to_unit(self.box.upper)
         self.jobs: list[_Job] = []
-        for row in range(len(starts) if len(columns) else 0):
+        for row in range(len(starts) if len(lower) else 0):
             cv, f = starts.key(row)
             if math.isfinite(cv or f):
-                x = starts.X[row, columns] / self.scale
+                x = self.box.to_unit(starts.X[row])
                 search = factory(x, cv or f, lower, upper, context.has_gradients and cv == 0)
                 self.jobs.append(_Job(search, starts.take([row]), cv == 0))
         self.asked: list[tuple[_Job, int]] = []
@@ -50,21 +48,23 @@ class Polish:
         """The best point that each search has met."""
         return [job.best for job in self.jobs]
 
+    @property
+    def searches(self) -> list[LocalSearch]:
+        return [job.search for job in self.jobs]
+
     def ask(self) -> Batch | None:
         """Return the next batch, or None when every search is done."""
         self.asked, parts, size = [], [], 0
         for job in self.jobs:
             if not job.search.done and size < BATCH_NUMBERS:
-                parts.append(job.search.ask())
-                self.asked.append((job, len(parts[-1])))
-                size += parts[-1].size
+                moved = job.search.ask()
+                parts.append(self.box.from_unit(moved, job.best.X))
+                self.asked.append((job, len(moved)))
+                size += moved.size
         if not parts:
             return None
-        X = (parts[0] if len(parts) == 1 else np.concatenate(parts)) * self.scale
-        if X.shape[1] < self.box.dim:
-            moved, X = X, np.concatenate([job.best.X.repeat(n, axis=0) for job, n in self.asked])
-            X[:, self.box.continuous] = moved
-        return Batch(self.box.clip(X), self.phase, None, any(job.search.wants_gradient for job, _ in self.asked))
+        X = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return Batch(X, self.phase, None, any(job.search.wants_gradient for job, _ in self.asked))
 
     def tell(self, points: Points) -> None:
         end = 0
@@ -80,6 +80,6 @@ class Polish:
             elif points.gradients is None:
                 job.search.done = True
             else:
-                job.search.tell_gradient(points.gradients[start, self.box.continuous] * self.scale)
+                job.search.tell_gradient(points.gradients[start, self.box.continuous] * self.box.widths)
             if not job.feasible and job.best.key()[0] == 0:
                 job.search.done = True

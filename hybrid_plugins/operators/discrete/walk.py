@@ -8,7 +8,7 @@ from .annealing import Heat, Penalty
 from .effects import Effects
 from .moves import Moves
 
-_RIVALS = 16  # moves are drawn for each that is evaluated
+_DRAWN = 16  # moves are drawn for each that is evaluated
 _UNSCREENED = 0.2  # the share that is evaluated whatever the model says
 _BENEFIT = 1.25  # of the doubt, in units of the model's recent error
 _WASTE = 0.2  # the successes expected in a batch; only one can be taken
@@ -25,8 +25,9 @@ class Walk:
     it evaluates the one that looks best to a model of `Effects`, with the benefit of the doubt.
     """
 
-    def __init__(self, moves: Moves, x: Floats, y: Floats) -> None:
+    def __init__(self, moves: Moves, x: Floats, y: Floats, screens: bool = True) -> None:
         self.moves, self.x, self.y = moves, x, y
+        self.unscreened = _UNSCREENED if screens else 1.0
         self.heat, self.penalty = Heat(), Penalty()
         # Each kind of move has a feature too, which takes up what the others do not explain.
         features = moves.features + moves.kinds + 1
@@ -43,10 +44,10 @@ class Walk:
         """Return n neighbours, and what `tell` needs to know of them."""
         moves, shares = self.moves, (self.pay / self.cost) ** 2
         shares = 0.9 * shares / shares.sum() + 0.1 / moves.kinds
-        kinds = shares.cumsum()[:-1].searchsorted(rng.random(n * _RIVALS))
+        kinds = shares.cumsum()[:-1].searchsorted(rng.random(n * _DRAWN))
         drawn = moves.draw(rng, self.x, kinds)
         if (onward := moves.onward(self.x)) is not None:
-            drawn[:_RIVALS] = onward
+            drawn[:_DRAWN] = onward
         added, removed = moves.changes(self.x, drawn)
         is_void = (added[0] == removed[0]).all(axis=1)
         own = np.broadcast_to(moves.features + kinds[:, None], (moves.views, len(kinds), 1))
@@ -54,8 +55,8 @@ class Walk:
         removed = np.concatenate((removed, np.full_like(own, moves.features + moves.kinds)), axis=2)
         allowed = self.heat.level * rng.exponential(size=len(kinds))
         scores = (self._expected_rises(added, removed) - allowed).reshape(n, -1)
-        scores[rng.random(n) < _UNSCREENED] = 0
-        rows = np.arange(n) * _RIVALS + np.where(is_void.reshape(n, -1), np.inf, scores).argmin(axis=1)
+        scores[rng.random(n) < self.unscreened] = 0
+        rows = np.arange(n) * _DRAWN + np.where(is_void.reshape(n, -1), np.inf, scores).argmin(axis=1)
         features = (side[:, rows].swapaxes(0, 1) for side in (added, removed))
         return moves.apply(self.x, drawn[rows]), (kinds[rows], allowed[rows], np.tile(self.y, (n, 1)), *features)
 

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from ..giving_up import is_hopeless
 from ..sizes import DENSE_UP_TO
 from ..types import Floats
 from .curvature import BFGS, LBFGS
@@ -69,7 +70,7 @@ class QuasiNewton(Descent):
         self.recent.append(self.f)
         self.hit_wall, self.walls = False, self.walls + 1 if self.hit_wall else 0
         stalled = self._has_stalled(line)
-        hopeless = len(self.recent) == self.recent.maxlen and self.f - self.cutoff > 10 * (self.recent[0] - self.f)
+        hopeless = len(self.recent) == self.recent.maxlen and is_hopeless(self.f - self.cutoff, self.recent[0] - self.f)
         if self.walls >= 3:
             self.done = True
         elif stalled and self.probes == 1 and -math.inf < self.f <= self.cutoff:

@@ -11,13 +11,14 @@ from collections import deque
 import numpy as np
 
 from ..bounds import clip
+from ..giving_up import is_hopeless
 from ..local_search import LocalSearch
 from ..types import Floats
 from .differences import Stencil
 
 _FLAT = 1e-6  # times slope over reach: the first curvature. One that is too small is mended by a single step
 _ROUNDS = 12  # without a gain, after which it ends
-_RECENT, _HOPE = 4, 3  # it gives up if its cutoff is more than so many times the gain of the last rounds ahead
+_RECENT, _OPTIMISM = 4, 3  # for giving up: the rounds whose gain counts, and the multiple of it that may still come
 
 
 def bounded_step(B: Floats, g: Floats, radius: float) -> Floats:
@@ -77,7 +78,8 @@ class RankOneDescent(LocalSearch):
         x, gain = self.x, self.recent[0] - self.f
         free = np.flatnonzero(~(((x <= self.lower) & (g > 0)) | ((x >= self.upper) & (g < 0))))
         is_over = len(self.recent) == _ROUNDS and not gain > 1e-13 * abs(self.f)
-        is_over |= len(self.recent) > _RECENT and self.f - self.cutoff > _HOPE * (self.recent[-_RECENT - 1] - self.f)
+        if len(self.recent) > _RECENT:
+            is_over |= is_hopeless(self.f - self.cutoff, self.recent[-_RECENT - 1] - self.f, _OPTIMISM)
         self.done = is_over or not (g[free].any() and np.isfinite(self.B).all() and self.f > -math.inf)
         if not self.done:
             point = x.copy()

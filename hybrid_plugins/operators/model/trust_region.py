@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..bounds import clip
+from ..giving_up import is_hopeless
 from ..gradient.difference_table import Noise, no_noise
 from ..local_search import LocalSearch
 from ..types import Floats
@@ -75,7 +76,7 @@ class TrustRegion(LocalSearch):
         self.failures += has_failed
         patience = 4 * len(self.x) + 10
         gain = self.bests[-patience] - self.f if len(self.bests) >= patience else math.inf
-        self.done = not gain > max(1e-13 * abs(self.f), (self.f - self.cutoff) / 10) or self.radius < 1e-10
+        self.done = not gain > 1e-13 * abs(self.f) or is_hopeless(self.f - self.cutoff, gain) or self.radius < 1e-10
         if not self.done:
             self.points = self._plan(explore=has_failed and self.failures % 2 == 0)
 

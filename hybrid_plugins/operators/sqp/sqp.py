@@ -12,6 +12,7 @@ from collections import deque
 import numpy as np
 
 from ..bounds import clip
+from ..giving_up import is_hopeless
 from ..gradient.curvature import damped_bfgs
 from ..gradient.difference_table import Noise, no_noise
 from ..gradient.differences import Stencil
@@ -169,7 +170,7 @@ class SQP:
             goes_on = not is_stalled and gain > 0.01 * line.start
         else:
             self.gains.append(gain)
-            goes_on = len(self.gains) < 5 or line.lowest - self.cutoff <= 10 * sum(self.gains)
+            goes_on = len(self.gains) < 5 or not is_hopeless(line.lowest - self.cutoff, sum(self.gains))
             if is_stalled:  # a leader whose model has misled it gets a fresh one
                 goes_on = self.has_learned and line.trials > 2 and line.lowest < self.cutoff - 1e-10 * abs(line.lowest)
                 self.B, self.reach = None, max(1e-5, 10 * self.step)
