@@ -1,85 +1,182 @@
-"""What each part of AutoHybrid contributes: it is compared with itself less one part, on the rows of kinds.py.
+"""What each part of AutoHybrid contributes, on the kind of problem that it was made for: the table of docs/evidence.md.
 
-Usage: python examples/studies/ablation.py FOLDER [SUITE ...]. This reaches into the package's internals.
+Usage: python examples/studies/ablation.py FOLDER [PART ...]. Run it again to resume.
+
+A part is switched off through `Settings.without`, which is internal. Both variants run with the same seeds. Instances
+are added until the loss is beyond doubt, or until it is known well enough for a loss of 0.02 to show.
 """
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from typing import Any, NamedTuple
 
-import discrete
 import kinds
+import large
+import numpy as np
 import pandas as pd
+import workers
+from joblib import Memory, Parallel, delayed
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Integer, Real
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from summaries import save
 
-from hybrid_plugins import AutoHybrid
-from hybrid_plugins.auto import scales as scale
-from hybrid_plugins.auto import state as traits
-from hybrid_plugins.auto.scheduler import Scheduler
-from hybrid_plugins.auto.stages import STAGES, cmaes
-from hybrid_plugins.bench import compare
-from hybrid_plugins.bench.statistics import Scores
-from hybrid_plugins.operators.cma import integer as integer_cmaes
-from hybrid_plugins.operators.discrete import walk
-from hybrid_plugins.search.protocol import Context
+from hybrid_plugins import AutoHybrid, as_nevergrad
+from hybrid_plugins.auto.settings import Settings
+from hybrid_plugins.bench.contestants import runner
+from hybrid_plugins.bench.meter import Finished, Meter
+from hybrid_plugins.bench.suites import SUITES
+from hybrid_plugins.bench.targets import Targets, targets_of
+from hybrid_plugins.problems import Classic
 
-# The parts that a constant turns off: its module, its name, and that value.
-SWITCHES = {
-    "logarithms": [(scale, "_WIDE_RATIO", float("inf")), (scale, "_WIDE_BOUND", float("inf"))],
-    "trust region": [(traits, "_MOST_MODELLED", 0)],
-    "surrogate": [(cmaes, "_MODELLED_DIM", 0)],
-    "tuner": [(traits, "_TUNED_BUDGET", 0)],
-    "screening": [(walk, "_RIVALS", 1)],
-    "floor": [(integer_cmaes, "FLOOR", 0)],
-}
-USUAL = {name: getattr(module, name) for switches in SWITCHES.values() for module, name, _ in switches}
-# For each row, the parts that can run there.
-PARTS = {
-    ("constrained", "200D"): ["sqp", "logarithms", "hop", "restart", "polish"],
-    ("wide", "500D"): ["logarithms", "scan", "hop", "restart", "cmaes", "polish"],
-    ("fits", "300D"): ["logarithms", "hop", "restart", "cmaes", "polish"],
-    ("printed", "200D"): ["gauge", "surrogate"],
-    ("noisy", "500D"): ["repeats", "surrogate"],
-    ("bbob", "10D"): ["trust region"],
-    ("bbob", "200D"): ["probe", "scan", "restart", "cmaes", "polish", "surrogate"],
-    ("bbob", "2000D"): ["scan", "restart", "cmaes", "polish"],
-    ("pbo", "50D"): ["screening"],
-    ("tours", "20000"): ["screening"],
-    ("bbob-mixint", "200D"): ["walk", "settle", "switch", "floor", "cmaes"],
-    ("tuning", "20D"): ["tuner"],
-}
+FIRST_INSTANCE = 301  # no tuning has used these
+SURE, PRECISE = 4, 0.008  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
+LEAST_RUNS, MANY_RUNS = 24, 380  # in each step, and before a part is found to do nothing
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
-class Without(AutoHybrid):
-    part: str = ""
+def without(part: str | None) -> AutoHybrid:
+    class Variant(AutoHybrid):
+        _settings = Settings(without=frozenset([part] if part else []))
 
-    def _strategy(self, context: Context) -> Scheduler:
-        for part, switches in SWITCHES.items():  # a worker process runs one variant after another
-            for module, name, off in switches:
-                setattr(module, name, off if part == self.part else USUAL[name])
-        if self.part == "repeats":
-            context.is_noisy = False
-        if self.part == "sqp":
-            context.constraints = None
-        schedule = Scheduler(context, [stage for stage in STAGES if stage.name != self.part])
-        schedule.traits.exactness.is_exact = self.part == "gauge"
-        return schedule
+    return Variant()
 
 
-def variants(parts: list[str]) -> dict[str, Without]:
-    return {"whole": Without(), **{f"no {part}": Without(part=part) for part in parts}}
+# Each of these makes one run, and returns its share of the targets.
 
 
-def main(folder: str, *suites: str) -> None:
-    rows = {(row.suite, row.budget): row for row in kinds.ROWS + discrete.ROWS}
-    table = {
-        " ".join(key): rows[key].run(variants(parts), folder).groupby("algorithm")["targets"].mean()
-        for key, parts in PARTS.items()
-        if key[0] in suites or not suites
+def on_suite(suite: str, per_variable: int, dim: int, algorithm: AutoHybrid, function: int, instance: int) -> float:
+    seed = 1000 * instance + function
+    problem = SUITES[suite].make(function, dim, instance, seed)
+    optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
+    meter = Meter(problem, per_variable * problem.n_var, None, optimum + 1e-8, [])
+    with suppress(Finished), np.errstate(all="ignore"):
+        runner(algorithm)(meter, seed)
+    error = np.inf if meter.violation else meter.value - optimum
+    return float(targets_of(suite).reached(error if error > 1e-8 else 0, optimum))
+
+
+def with_workers(number: int, algorithm: AutoHybrid, function: int, instance: int) -> float:
+    return float(Targets().reached(workers.final_error(as_nevergrad(algorithm), function, instance, number, True)))
+
+
+def with_many_variables(dim: int, budget: int, algorithm: AutoHybrid, name: str, instance: int) -> float:
+    """The targets span ten decades down from the value of a random point, without steps between them."""
+    problem = large.problems(dim, instance).get(name) or Classic(name, dim, shifted=True, instance=instance)
+    first = problem.evaluate(np.random.default_rng(instance).uniform(problem.xl, problem.xu))[0] - problem.optimum
+    error = minimize(problem, algorithm, ("n_eval", budget), seed=instance).F[0] - problem.optimum
+    return float(np.clip(np.log10(first / max(error, 1e-300)) / 10, 0, 1))
+
+
+class Stepped(Problem):
+    """One of the g problems, in which every other variable moves in twentieths of its range from its best value."""
+
+    def __init__(self, function: int) -> None:
+        self.inner = inner = get_problem(f"g{function}")
+        self.best, self.steps = np.atleast_2d(inner.pareto_set())[0], (inner.xu - inner.xl) / 20
+        self.is_stepped = np.arange(inner.n_var) % 2 == 0
+        first, last = np.ceil((inner.xl - self.best) / self.steps), np.floor((inner.xu - self.best) / self.steps)
+        variables = {
+            f"x{i}": Integer(bounds=(first[i], last[i])) if is_stepped else Real(bounds=(inner.xl[i], inner.xu[i]))
+            for i, is_stepped in enumerate(self.is_stepped)
+        }
+        super().__init__(vars=variables, n_ieq_constr=inner.n_ieq_constr)
+
+    def _evaluate(self, rows: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        X = np.array([[row[name] for name in self.vars] for row in rows], dtype=float)
+        X = np.where(self.is_stepped, self.best + X * self.steps, X)
+        out["F"], out["G"] = self.inner.evaluate(X, return_values_of=["F", "G"])
+
+
+def with_steps(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    problem = Stepped(function)
+    optimum = problem.inner.pareto_front().item()
+    value = minimize(problem, algorithm, ("n_eval", 200 * problem.n_var), seed=instance).F
+    return 0.0 if value is None else float(Targets(1.0, 1e-4, relative=1.0).reached(value[0] - optimum, optimum))
+
+
+class Kind(NamedTuple):
+    label: str
+    run: Callable[[AutoHybrid, Any, int], float]
+    functions: Sequence[Any]
+    parts: list[str]
+
+
+def suite(name: str, per_variable: int, parts: list[str], dim: int = 10, functions: Sequence[int] = ()) -> Kind:
+    run = partial(on_suite, name, per_variable, dim)
+    return Kind(f"{name}, {per_variable:,}·D", run, functions or SUITES[name].functions, parts)
+
+
+def many(dim: int, budget: int, functions: list[str], part: str) -> Kind:
+    label = f"{', '.join(functions)}; D = {dim:,}, {budget:,} evaluations"
+    return Kind(label, partial(with_many_variables, dim, budget), functions, [part])
+
+
+KINDS = [
+    suite("bbob", 200, ["first descent", "scan", "cmaes"]),
+    suite("bbob", 2000, ["restart", "polish"]),
+    suite("cec2017", 10_000, ["de"], functions=[5, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]),
+    suite("bbob", 10, ["trust region"], dim=5),
+    suite("constrained", 200, ["sqp"], functions=kinds.FEASIBLE),
+    suite("fits", 300, ["logarithms", "redraw rounds", "basin hopping"]),
+    suite("printed", 200, ["noise measurement"]),
+    suite("noisy", 500, ["races", "surrogate", "widening"]),
+    suite("pbo", 50, ["screening"], dim=64),
+    suite("bbob-mixint", 200, ["annealing", "discrete polish"]),
+    suite("tuning", 20, ["bayesian"], dim=6),
+    Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),
+    Kind(
+        "bbob with 32 workers", partial(with_workers, 32), range(1, 25, 2), ["side stages", "sr1", "model generations"]
+    ),
+    many(5000, 10_000, ["rotated ellipsoid", "rotated absolute", "rosenbrock"], "opening"),
+    many(5000, 10_000, ["rotated ellipsoid", "rosenbrock"], "blocks"),
+    many(300, 6000, ["ellipsoid", "ackley"], "sweep"),
+    many(300, 6000, ["rastrigin", "schwefel_2_26"], "redraw"),
+    many(300, 6000, ["schwefel_2_21"], "halving"),
+    many(300, 6000, ["schwefel_1_2"], "steps"),
+    many(250, 50_000, ["rotated ellipsoid", "rosenbrock"], "lbfgs"),
+]
+
+
+def shares(kind: Kind, part: str | None, step: int) -> list[float]:
+    """Return the shares on the next few instances of each function."""
+    size = -(-LEAST_RUNS // len(kind.functions))
+    instances = range(FIRST_INSTANCE + step * size, FIRST_INSTANCE + (step + 1) * size)
+    return Parallel(-1)(delayed(kind.run)(without(part), f, i) for f in kind.functions for i in instances)
+
+
+def measure(kind: Kind, part: str, shares: Callable[[Kind, str | None, int], list[float]]) -> dict[str, Any]:
+    whole, lacking = [], []
+    for step in count():
+        whole += shares(kind, None, step)
+        lacking += shares(kind, part, step)
+        losses = np.subtract(whole, lacking)
+        loss, error = losses.mean(), losses.std(ddof=1) / np.sqrt(len(losses))
+        if abs(loss) >= SURE * error or (error <= PRECISE and len(losses) >= MANY_RUNS):
+            break
+    return {
+        "part": part,
+        "problems": kind.label,
+        "runs": len(whole),
+        "whole": np.mean(whole),
+        "loss": loss,
+        "se": error,
     }
-    if "cec2017" in suites or not suites:
-        runs = compare(variants(["de"]), suite="cec2017", runs=2, out=f"{folder}/cec")  # DE needs a larger budget
-        table["cec2017 rank"] = Scores(runs).ranks().mean()
-    print(pd.DataFrame(table).round(3).to_string(na_rep=""))
+
+
+def main(folder: str, *parts: str) -> None:
+    stored, rows = Memory(folder, verbose=0).cache(shares), []
+    for kind in KINDS:
+        for part in (part for part in kind.parts if part in parts or not parts):
+            rows.append(measure(kind, part, stored))
+            print(
+                "{part:18} {loss:+.3f} ± {se:.3f} of {whole:.3f} in {runs} runs: {problems}".format(**rows[-1]),
+                flush=True,
+            )
+    save(pd.DataFrame(rows), folder, "ablation")
 
 
 if __name__ == "__main__":

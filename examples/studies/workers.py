@@ -7,6 +7,7 @@ the oldest eight comes back next.
 """
 
 import sys
+from typing import Any
 
 import nevergrad as ng
 import numpy as np
@@ -19,11 +20,11 @@ DIM, BUDGET, INSTANCES = 10, 2000, range(101, 106)
 MODES = {"1 worker": (1, True), "32 in step": (32, True), "32 out of step": (32, False)}
 
 
-def final_error(name: str, function: int, instance: int, workers: int, in_step: bool) -> float:
+def final_error(configured: Any, function: int, instance: int, workers: int, in_step: bool) -> float:
     problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
     parametrization = ng.p.Array(shape=(DIM,), lower=-5.0, upper=5.0)
     parametrization.random_state = np.random.RandomState([function, instance])
-    optimizer = ng.optimizers.registry[name](parametrization, budget=BUDGET, num_workers=workers)
+    optimizer = configured(parametrization, budget=BUDGET, num_workers=workers)
     out, error = [], np.inf
     while optimizer.num_tell < BUDGET and error > 1e-8:
         if not (in_step and out):
@@ -39,7 +40,8 @@ def main(names: list[str]) -> None:
     print(f"{'share of targets':16}", *(f"{mode:>15}" for mode in MODES))
     problems = [(function, instance) for function in BBOB.FUNCTIONS[::2] for instance in INSTANCES]
     for name in names:
-        jobs = [delayed(final_error)(name, *problem, *mode) for mode in MODES.values() for problem in problems]
+        configured = ng.optimizers.registry[name]
+        jobs = [delayed(final_error)(configured, *problem, *mode) for mode in MODES.values() for problem in problems]
         shares = Targets().reached(Parallel(-1)(jobs)).reshape(len(MODES), -1).mean(axis=1)
         print(f"{name:16}", *(f"{share:15.3f}" for share in shares), flush=True)
 

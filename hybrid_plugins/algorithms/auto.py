@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .. import _checks as check
 from ..auto.scheduler import Scheduler
-from ..auto.stages import STAGES
+from ..auto.settings import Settings
 from ..hosts.pymoo.algorithm import GENERATION, HybridAlgorithm
 from ..search.protocol import Context
 
@@ -35,6 +35,7 @@ class AutoHybrid(HybridAlgorithm):
 
     use_gradient: bool = False
     noisy: bool | None = None
+    _settings = Settings()  # internal: the ablation's subclasses have others
 
     def _check(self) -> None:
         super()._check()
@@ -48,4 +49,4 @@ class AutoHybrid(HybridAlgorithm):
     def _strategy(self, context: Context) -> Scheduler:
         if self.noisy is not None:
             context.is_noisy = bool(self.noisy)
-        return Scheduler(context, STAGES)
+        return Scheduler(context, self._settings)

@@ -1,210 +1,266 @@
-"""Which stage runs next, and for how long. It names no stage."""
+"""Gives the budget and the workers to the stages, a turn at a time. It goes by the policy, and names no stage."""
 
-import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
-from .noise.reevaluation import SERIAL, Reevaluation
-from .parallel import Lane
-from .shares import WORST, most_deserving
-from .stages.handover import Handover
-from .stages.stage import NOW, Stage
-from .state import State
+from . import policy
+from .noise.handling import NoiseHandling
+from .noise.race import NOISE_SERIAL
+from .policy import BY_PACE, DUE, Rule
+from .run import Run
+from .scales import LogScale
+from .settings import Settings
+from .shares import WORST, fastest, most_deserving
+from .side_stages import SideStage
+from .stages import STAGES
+from .stages.stage import Stage
+from .stages.starts import sample_size
+from .state import Neighbourhood
 
 
 class Scheduler(Strategy):
-    """Runs one stage at a time: the first of `kinds` that is due, or else the one that most deserves more budget.
+    """Runs one main stage at a time. If its turn ends before it is over, it is paused until it is chosen again.
 
-    A stage whose turn ends before it is over is paused, and goes on when its kind is chosen again. Workers that it
-    leaves idle go to further stages in `lanes`, and then to one that can use any number of points.
+    Workers that the main stage leaves idle go to side stages, and then to a stage that can use any number of points.
+    Each stage has a serial number, which goes out with its points, so that a late result finds its way back.
     """
 
+    rules: ClassVar[Sequence[Rule]] = policy.POLICY
+    kinds: ClassVar[Mapping[str, type[Stage]]] = STAGES
     has_stable_layout = False
 
-    def __init__(self, context: Context, kinds: Sequence[type[Stage]]) -> None:
-        self.context, self.traits = context, State(context)
-        self.kinds = [kind for kind in kinds if kind.suits(self.traits)]
-        self.size = self.traits.sample_size
-        self.referee = Reevaluation(self.traits)
-        self.is_refereeing = False  # whether the batch that is out is the referee's
-        self.stage: Stage | None = None
-        self.paused: dict[str, Stage] = {}  # at most one of a kind
-        self.lanes: list[Lane] = []
+    def __init__(self, context: Context, settings: Settings) -> None:
+        self.run = run = Run.start(context, settings)
+        self.context, self.state = context, run.state
+        suitable = [rule.stage for rule in self.rules if policy.NEEDS[rule.needs](run.problem)]
+        self.names = [name for name in suitable if settings.uses(name)]
+        self.size = sample_size(run)
+        self.noise = NoiseHandling(run)
+        self.stage: Stage | None = None  # the main one
+        self.paused: dict[str, Stage] = {}
+        self.side_stages: list[SideStage] = []
         self.serial = 0  # of the newest stage
-        self.began = 0  # the evaluations before this turn
-        self.deadline = math.inf  # the progress at which it ends
+        self.spent: Counter[int] = Counter()  # by serial number, the evaluations since a stage's last outcome
+        self.began_at = 0.0  # the progress at the start of the main stage's turn
+        self.must_make_way = False  # whether that turn is to end early
+        self.inherited: Points | None = None  # the population of another release, until a stage has its own
+
+    # ---- What the host reads
 
     @property
     def population(self) -> Points:
-        held = None if self.stage is None else self.stage.population
+        held = self.inherited if self.stage is None else self.stage.population
         return held or self.context.best or Points.skipped(np.empty((0, self.context.box.dim)))
 
     @property
     def has_converged(self) -> bool:
-        """Whether two searches have ended at the best point, and each global kind has had its chance to do better."""
-        return self.traits.is_confirmed and self._has_tried_all_kinds
+        """Whether two searches have ended at the best point, and each global one has had its chance to do better."""
+        return self.state.is_confirmed and self._has_tried_all_global
 
     @property
     def is_exploring(self) -> bool:
-        """A restart seldom gains, so it goes on until two searches agree or each global kind has had its chance."""
-        return not (self.traits.is_confirmed or self._has_tried_all_kinds)
+        """A restart seldom gains, so a lack of gains means nothing until one of those two things has happened."""
+        return not (self.state.is_confirmed or self._has_tried_all_global)
 
     @property
-    def _has_tried_all_kinds(self) -> bool:
-        return all(self.traits.stages[kind.name].runs for kind in self.kinds if kind.is_global)
+    def _has_tried_all_global(self) -> bool:
+        return all(self.state.stages[name].runs for name in self.names if self.kinds[name].is_global)
 
     @property
     def is_exhausted(self) -> bool:
-        traits, best = self.traits, self.context.best
-        return traits.has_tried_all and (traits.exactness.is_random is False or best is None or best.key() == WORST)
-
-    @property
-    def findings(self) -> list[str]:
-        noise = [f"the values are noisy, with a deviation of about {self.belief.noise:.2g}"] if self.belief else []
-        return noise + self.traits.findings
+        """Under noise a point is worth evaluating again, so that has to be ruled out first."""
+        visited, best = self.state.visited, self.context.best
+        if visited is None or not visited.is_everything:
+            return False
+        return self.state.noise.is_random is False or best is None or best.key() == WORST
 
     @property
     def belief(self) -> Belief | None:
-        return self.referee.belief
+        return self.noise.race.belief
+
+    @property
+    def findings(self) -> list[str]:
+        state, found = self.state, []
+        if self.belief is not None:
+            found.append(f"the values are noisy, with a deviation of about {self.belief.noise:.2g}")
+        if state.noise.step and not state.noise.is_random:
+            found.append("the values are rounded or rough")
+        if state.is_confirmed:
+            found.append(f"{len(state.finders)} independent searches reached this result")
+        if policy.leading_scale(self.run) is LogScale and state.scales[LogScale.name].runs:
+            found.append("a logarithmic scale did best")
+        return found
+
+    # ---- The main stage
 
     def ask(self) -> Batch:
-        stage = self.stage
-        if not self.traits.exactness.is_exact or self.context.evaluations >= self.referee.next_test:
-            batch = self.referee.ask([*self.paused.values(), *([stage] if stage else [])])
-            if batch is not None:
-                self.is_refereeing = True
-                return batch
-        if stage is not None and self.context.progress >= self.deadline:
-            self.paused[stage.name], stage = stage, None
+        stage, visited = self.stage, self.state.visited
+        if stage is None or self._is_turn_over(stage):
+            stage = self._next_turn(pauses=True)
         while True:
-            while stage is None or (batch := stage.ask()) is None:
-                stage = self._next_stage()
-            batch, memory = _signed(batch, stage), self.traits.memory
-            if memory is None:
+            if (batch := self.noise.ask(stage, self.paused.values())) is not None:
                 return batch
-            if (new := memory.sift(batch, keeps_all=bool(self.traits.exactness.is_random))) is not None:
-                return new
-            stage.tell(memory.complete(None))
-            if memory.is_barren:
-                stage = None
+            if (batch := stage.ask()) is None:
+                stage = self._next_turn(pauses=False)
+            elif visited is None:
+                return _signed(batch, stage)
+            elif (new := visited.sift(batch, bool(self.state.noise.is_random))) is not None:
+                return _signed(new, stage)
+            else:  # every point is known, so the stage gets its answer at no cost
+                stage.tell(visited.complete(None))
+                if visited.is_barren:
+                    stage = self._next_turn(pauses=False)
 
     def tell(self, points: Points) -> bool:
-        if self.is_refereeing:
-            self.is_refereeing, self.began = False, self.began + len(points)
-            self.referee.tell(points)
-            return self.referee.is_final
-        assert self.stage is not None
-        self.traits.observe(points)
-        if self.traits.memory is not None:
-            told, points = points, self.traits.memory.complete(points)
-            self.traits.memory.add(told)
-        return self.stage.tell(points)
+        """Every batch ends a generation. The host joins short ones."""
+        if self.noise.is_asking:
+            self.noise.tell(points)
+        elif self.stage is None:  # the batch was asked for by another release
+            self.inject(points, ())
+        else:
+            self._observe(points)
+            self.spent[self.stage.serial] += len(points)
+            self.stage.tell(points if self.state.visited is None else self.state.visited.complete(points))
+        return True
+
+    def _observe(self, points: Points) -> None:
+        self.state.observe(points)
+        if policy.is_expensive(self.run):
+            self.state.add_to_archive(points)
+
+    def _is_turn_over(self, stage: Stage) -> bool:
+        if self.must_make_way or stage.is_turn_over(self.spent[stage.serial]):
+            return True
+        return stage.stops_for_polish and self.began_at < policy.polish_time(self.run) <= self.context.progress
+
+    def _next_turn(self, pauses: bool) -> Stage:
+        """End the main stage's turn, with or without keeping the stage for later, and begin the next."""
+        if self.stage is not None:
+            self._take_outcome(self.stage)
+            if pauses:
+                self.paused[self.stage.name] = self.stage
+        if self.context.best is not None:
+            self.context.follow(self.context.best)
+        name = self._choose(self.names, catching_up=[n for n, stage in self.paused.items() if stage.is_catching_up])
+        self.stage = self.paused.pop(name, None) or self._start(name)
+        self.stage.begin_turn()
+        self.began_at, self.must_make_way, self.inherited = self.context.progress, False, None
+        return self.stage
+
+    def _take_outcome(self, stage: Stage) -> None:
+        spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
+        self.state.add_outcome(stage.name, stage.serial, stage.outcome(), spent, is_new_run=not stage.turns)
+        self.noise.race.nominate(stage)
+        stage.turns += 1
+
+    def _choose(self, names: Collection[str], catching_up: Sequence[str] = (), main: Stage | None = None) -> str:
+        """Return the stage that the bids call for. One that is due is passed over if it is running already."""
+        running = {stage.name for stage in (main, *(side.stage for side in self.side_stages)) if stage is not None}
+        paced, weights = [], {}
+        for rule in self.rules:
+            bid = rule.bid(self.run) if rule.stage in names else 0
+            if bid == DUE and rule.stage not in running:
+                return rule.stage
+            if bid == BY_PACE:
+                paced.append(rule.stage)
+            elif 0 < bid < DUE:
+                weights[rule.stage] = bid
+        if paced:
+            return fastest(paced, self.state.stages, self.run.settings)
+        # A population starts slowly, so its results say little while it is still catching up.
+        return catching_up[0] if catching_up else most_deserving(weights, self.state.stages, self.run.settings)
+
+    def _start(self, name: str) -> Stage:
+        stage = self.kinds[name](self.run)
+        self.serial += 1
+        stage.serial = self.serial
+        return stage
+
+    # ---- Idle workers
 
     def spare(self, n: int) -> Batch:
-        if self.is_refereeing and self.referee.is_final:
-            return self.referee.repeats(n)
-        if (point := self._lane_point()) is not None:
-            return point
-        kind = next(kind for kind in reversed(self.kinds) if kind.fills_in)
-        stage = self.stage
-        if stage is None or (batch := stage.spare(n)) is None:
-            stage = self.paused.get(kind.name)
-            while stage is None or (batch := stage.spare(n)) is None:
-                stage = self.paused[kind.name] = self._start(kind)
-        return _signed(batch, stage)
+        if self.noise.race.is_last and self.noise.is_asking:
+            return self.noise.race.repeats(n)
+        self._retire_side_stages()
+        self._add_side_stage()
+        for side in self.side_stages:
+            if (point := side.next_point()) is not None:
+                return _signed(point, side.stage)
+        if self.stage is not None and (batch := self.stage.spare(n)) is not None:
+            return _signed(batch, self.stage)
+        name = [name for name in self.names if self.kinds[name].fills_in][-1]
+        while name not in self.paused or (batch := self.paused[name].spare(n)) is None:
+            self.paused[name] = self._start(name)
+        return _signed(batch, self.paused[name])
+
+    def _retire_side_stages(self) -> None:
+        for side in [side for side in self.side_stages if side.is_over]:
+            self.side_stages.remove(side)
+            self._take_outcome(side.stage)
+            main, best = self.stage, self.context.best
+            if main is not None and best is not None and best.key() == side.stage.key < main.key:
+                self.must_make_way |= main.can_make_way  # for a polish of the new best point
+
+    def _add_side_stage(self) -> None:
+        """Start a side stage, if there is room for one and the bids prefer it to the stage that fills in."""
+        main = self.stage
+        if main is not None and not main.is_global and len(self.side_stages) < policy.side_stages(self.run):
+            names = [name for name in self.names if self.kinds[name].can_run_beside or self.kinds[name].fills_in]
+            name = self._choose(names, main=main)
+            if self.kinds[name].can_run_beside:
+                self.side_stages.append(SideStage(self._start(name)))
+
+    # ---- Points from outside the batch
 
     def inject(self, points: Points, notes: Notes) -> None:
-        if self.traits.memory is not None:
-            self.traits.memory.add(points)
         if not notes:
-            self.traits.add_given(points)
+            self._observe(points)
+            self.state.add_given(points)
             return
-        if notes[0][0] == SERIAL:
-            self.referee.inject(points)
-        for lane in self.lanes:
-            if lane.stage.serial == notes[0][0]:
-                self.began += 1
-                lane.take(points, int(notes[1][0]), int(notes[2][0]))
-        for stage in (self.stage, *self.paused.values()):
-            if stage is not None and stage.serial == notes[0][0]:
-                stage.inject(points, notes[1:])
-                if stage is not self.stage:
-                    self.traits.stages[stage.name].spent += len(points)
-                    self.began += len(points)
+        serials, own_notes = notes[0], notes[1:]
+        serial = int(serials[0])
+        if serial == NOISE_SERIAL:
+            self.noise.race.inject(points)
+            return
+        self._observe(points)
+        receivers = [self.stage, *self.paused.values(), *self.side_stages]
+        for receiver in receivers:
+            if receiver is not None and receiver.serial == serial:
+                self.spent[serial] += len(points)
+                receiver.inject(points, own_notes)
 
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
-        if is_stale:
-            vars(self).update(vars(Scheduler(self.context, self.kinds)), began=self.context.evaluations)
+        if is_stale:  # the problem has changed, so nothing that was learned holds
+            vars(self).update(vars(type(self)(self.context, self.run.settings)))
         super().edit(population, population if is_stale else added, is_stale)
 
+    # ---- Checkpoints
+
     def summary(self) -> Summary:
-        traits = self.traits
-        return Summary(self.population, traits.given, traits.paid, traits.exactness.is_random, self.belief)
+        state, best = self.state, self.context.best
+        is_polished = best is not None and best.key() >= state.local_optima[Neighbourhood.REAL]
+        return Summary(self.population, state.given, state.archive, state.noise.is_random, self.belief, is_polished)
 
     def resume(self, summary: Summary) -> None:
-        self.began, self.stage = self.context.evaluations, Handover(self.traits, summary.population)
-        for points in filter(None, (summary.given, self.context.best)):
-            self.traits.add_given(points)
-        self.traits.paid = summary.archive or self.traits.paid
-        self.traits.exactness.is_random, self.referee.verdict = summary.is_noisy, summary.belief
-        if summary.belief is not None and self.context.best is not None:
-            self.referee.judged = self.context.best.key()
-
-    def _lane_point(self) -> Batch | None:
-        for lane in [lane for lane in self.lanes if lane.batch is None]:
-            self.lanes.remove(lane)
-            lane.stage.report(max(1, lane.spent))
-            main, best = self.stage, self.context.best
-            can_pause = main is not None and (main.fills_in or not main.is_global)
-            if main and best and can_pause and best.key() == lane.stage.key < main.key:
-                self.deadline = 0  # the main stage makes way for a polish
-        if len(self.lanes) < self.traits.lanes and self.stage is not None and not self.stage.is_global:
-            kinds = [kind for kind in self.kinds if kind.is_narrow or kind.fills_in]
-            if (kind := self._next_kind(kinds, type(self.stage))).is_narrow:
-                self.lanes.append(Lane(self._start(kind)))
-        for lane in self.lanes:
-            if (point := lane.point()) is not None:
-                return _signed(point, lane.stage)
-        return None
-
-    def _next_stage(self) -> Stage:
-        context = self.context
-        if self.stage is not None:
-            self.stage.report(max(1, context.evaluations - self.began))
-            self.referee.nominate(self.stage)
-        if context.best is not None:
-            context.follow(context.best)
-        kind = self._next_kind(self.kinds)
-        self.stage = stage = self.paused.pop(kind.name, None) or self._start(kind)
-        self.began, self.deadline = context.evaluations, context.progress + stage.turn
-        if context.progress < self.traits.last_call < self.deadline < math.inf:
-            self.deadline = self.traits.last_call
-        return stage
-
-    def _next_kind(self, kinds: list[type[Stage]], main: type[Stage] | None = None) -> type[Stage]:
-        running = [main, *(type(lane.stage) for lane in self.lanes)]
-        claims = {}
-        for kind in kinds:
-            claim = kind.claim(self.traits)
-            if claim == NOW and kind not in running:
-                return kind
-            if 0 < claim < NOW:
-                claims[kind.name] = claim
-        hopeful = [name for name, stage in self.paused.items() if stage.is_catching_up and main is None]
-        name = hopeful[0] if hopeful else most_deserving(claims, self.traits.stages)
-        return next(kind for kind in self.kinds if kind.name == name)
-
-    def _start(self, kind: type[Stage]) -> Stage:
-        stage = kind(self.traits)
-        stage.serial = self.serial = self.serial + 1
-        return stage
+        """Start afresh with the other release's points as if the user had given them, and with its knowledge."""
+        self.inherited, best = summary.population, self.context.best
+        for points in filter(None, (summary.population, summary.given, best)):
+            self.state.observe(points)
+            self.state.add_given(points)
+        if archive := summary.archive or best:
+            self.state.add_to_archive(archive)
+        if summary.is_polished and best is not None:
+            self.state.add_local_optimum(Neighbourhood.REAL, best.key())
+        self.noise.resume(summary.is_noisy, summary.belief)
 
 
 def _signed(batch: Batch, stage: Stage) -> Batch:
-    """Put a stage's serial number in front of its notes, so that points told late find their way back."""
+    """Put a stage's serial number in front of its notes."""
     if batch.notes is None:
         return batch
     return batch._replace(notes=(np.full(len(batch.X), stage.serial), *batch.notes))

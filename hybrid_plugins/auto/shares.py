@@ -1,41 +1,74 @@
-"""How rivals for the budget have done, and which of them deserves more. Rivals are kinds of stage, or scales."""
+"""How competitors for the budget have done, and which of them gets the next turn. They are stages, or scales.
+
+There are two ways to measure them. Searches that start afresh are judged by the results that they end with. Searches
+that all go on from the best point are judged by their pace, which is their gain per evaluation.
+"""
 
 import math
-from collections import deque
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-Key = tuple[float, float]  # violation, then value: smaller is better
+from .settings import Settings
+
+Key = tuple[float, float]  # a result as its violation and then its value, so that a smaller key is better
 WORST = (math.inf, math.inf)
-_LEAST_SHARE = 0.05  # so that bad luck at the start is not final
+
+
+def gap(better: Key, worse: Key) -> float:
+    """Return how far apart two results are: in value if both are feasible, and otherwise in violation."""
+    (least_violation, least_value), (violation, value) = better, worse
+    if least_violation:
+        return violation - least_violation
+    return math.inf if violation else value - least_value
 
 
 @dataclass
 class Record:
+    """One competitor's account."""
+
     runs: int = 0
-    spent: int = 0
+    spent: int = 0  # evaluations
     best: Key = WORST
-    recent: deque[Key] = field(default_factory=partial(deque, maxlen=20))
+    recent: tuple[Key, ...] = ()  # the results of its latest runs
+    pace: float = math.inf  # so that a search which is untried comes first
 
-    def add(self, key: Key, evaluations: int, is_new: bool = True) -> None:
-        """Add a run's result, or with `is_new` false, replace that of the last run by a later one."""
-        if not is_new and self.recent:
-            self.recent.pop()
-        self.runs, self.spent, self.best = self.runs + is_new, self.spent + evaluations, min(key, self.best)
-        self.recent.append(key)
+    def add(self, key: Key, spent: int, is_new_run: bool, settings: Settings) -> None:
+        """Add the result of a turn. A later turn of the same run replaces the result of the earlier one."""
+        earlier = self.recent if is_new_run else self.recent[:-1]
+        self.recent = (*earlier, key)[-settings.compared_results :]
+        self.runs += is_new_run
+        self.spent += spent
+        self.best = min(self.best, key)
+
+    def add_gain(self, gain: float, spent: int, settings: Settings) -> None:
+        """Move the pace toward that of a turn. The longer the turn, the more it counts."""
+        if self.pace == math.inf:
+            self.pace = gain / spent
+        else:
+            self.pace = (self.pace * settings.paced_turn + gain) / (settings.paced_turn + spent)
 
 
-def most_deserving(claims: Mapping[str, float], records: Mapping[str, Record]) -> str:
-    """Return the rival that has had the least of its due.
+def most_deserving(weights: Mapping[str, float], records: Mapping[str, Record], settings: Settings) -> str:
+    """Return the competitor that has spent the least for its weight and its success.
 
-    Its due is its claim, times the share of the others' recent results that its best one equals or beats.
+    Its success is the share of the others' recent results that its best one equals or beats.
     """
 
-    def used(name: str) -> float:
+    def spent_for_its_merit(name: str) -> float:
         record = records[name]
-        others = [key for other in claims if other != name for key in records[other].recent]
-        share = sum(record.best <= key for key in others) / len(others) if record.runs and others else 1.0
-        return (record.spent + 1) / (claims[name] * (_LEAST_SHARE + share))
+        others = [key for other in weights if other != name for key in records[other].recent]
+        success = sum(record.best <= key for key in others) / len(others) if record.runs and others else 1.0
+        return (record.spent + 1) / (weights[name] * (settings.least_success + success))
 
-    return min(claims, key=used)
+    return min(weights, key=spent_for_its_merit)
+
+
+def fastest(names: Sequence[str], records: Mapping[str, Record], settings: Settings) -> str:
+    """Return the competitor with the best pace, unless another has fallen below its least share.
+
+    Paces fall as the point improves, so a search that has waited looks ever better, and is tried again.
+    """
+    neglected = min(names, key=lambda name: records[name].spent)
+    if records[neglected].spent < settings.least_paced_share * sum(records[name].spent for name in names):
+        return neglected
+    return max(names, key=lambda name: (records[name].pace, -records[name].spent))

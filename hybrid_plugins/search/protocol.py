@@ -48,6 +48,7 @@ class Summary(NamedTuple):
     archive: Points | None = None  # the results that it keeps for its models
     is_noisy: bool | None = None  # whether a point gives another value each time, if that is known
     belief: Belief | None = None
+    is_polished: bool = False  # whether a descent has ended at the best point
 
 
 @dataclass

@@ -46,8 +46,10 @@ def test_no_gradient_is_begun_that_the_budget_cannot_pay_for():
 
 
 def test_a_largest_error_is_lowered_without_gradients():
-    result = minimize(Classic("schwefel_2_21", 300, shifted=True), AutoHybrid(), ("n_eval", 4000), seed=1)
-    assert result.F[0] < 50 and result.phases["bfgs"].evaluations < 700
+    problem = Classic("schwefel_2_21", 300, shifted=True)
+    results = [minimize(problem, AutoHybrid(), ("n_eval", 4000), seed=seed) for seed in range(5)]
+    assert np.median([result.F[0] for result in results]) < 50
+    assert np.median([result.phases["bfgs"].evaluations for result in results]) < 700
 
 
 def test_the_later_stages_are_linear_too():

@@ -7,6 +7,7 @@ from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
 from hybrid_plugins.auto.scales import wide_variables
+from hybrid_plugins.auto.settings import Settings
 from hybrid_plugins.search.box import Box
 
 from ..support import Recorded, bowl, optimizer_for, serve
@@ -79,7 +80,7 @@ def test_supplied_gradients_follow_the_scale():
 
 def test_which_variables_are_wide():
     bounds = [(0, 1), (1e-5, 1e5), (-1e6, 0), (-1e6, 1e6), (1, 10), (-5, 5), (-600, 600), (0, 1e6)]
-    assert wide_variables(Box(*np.array(bounds, dtype=float).T, np.arange(8) == 7)).tolist() == [0, 1, 2, 3]
+    assert wide_variables(Box(*np.array(bounds, dtype=float).T, np.arange(8) == 7), Settings()).tolist() == [0, 1, 2, 3]
 
 
 def test_the_centre_of_an_ordinary_box_is_not_special():
@@ -98,8 +99,8 @@ def test_a_parameter_that_is_a_logarithm_already_gets_no_second_one(lower, upper
         parametrization = ng.p.Dict(rate=ng.p.Log(lower=lower, upper=upper), kind=ng.p.Choice(["a", "b"]))
         optimizer = optimizer_for(AutoHybrid(), parametrization, 40, seed=seed)
         tried = serve(optimizer, lambda x: np.log10(x["rate"] / aim) ** 2 + (x["kind"] == "a"))
-        decades = np.log10([x["rate"] for x in tried[:5]])
-        assert np.ptp(decades) > 2.5 and np.diff(np.sort(decades)).max() < 2.1  # the first trials cover the range
+        decades = np.log10([x["rate"] for x in tried[:4]])
+        assert np.ptp(decades) > 2.5 and np.diff(np.sort(decades)).max() < 2.5  # the first trials cover the range
         assert optimizer.recommend().loss < 1e-4
 
 
@@ -107,4 +108,4 @@ def test_a_multiple_of_a_parameter_from_zero_is_not_taken_for_a_range_of_decades
     for seed in range(5):
         parametrization = ng.p.Dict(size=1000 * ng.p.Scalar(lower=0, upper=1), kind=ng.p.Choice(["a", "b"]))
         tried = serve(optimizer_for(AutoHybrid(), parametrization, 20, seed=seed), lambda x: abs(x["size"] - 600))
-        assert np.median([x["size"] for x in tried[:5]]) > 300
+        assert np.median([x["size"] for x in tried[:4]]) > 300

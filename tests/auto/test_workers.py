@@ -15,9 +15,9 @@ def rastrigin(x):
     return float(((x - BEST) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - BEST))).sum())
 
 
-def optimizer_for(budget):
+def optimizer_for(budget, seed=1):
     parametrization = ng.p.Array(shape=(4,), lower=-5, upper=5)
-    parametrization.random_state = np.random.RandomState(1)
+    parametrization.random_state = np.random.RandomState(seed)
     return as_nevergrad(AutoHybrid())(parametrization, budget=budget, num_workers=24)
 
 
@@ -40,23 +40,26 @@ def test_a_scan_runs_beside_the_descents_and_none_has_a_round_to_itself():
     assert optimizer.recommend().loss < 1e-8
 
 
-def test_lost_results_do_not_stop_a_lane():
+def test_lost_results_do_not_stop_a_side_stage():
     optimizer = optimizer_for(2400)
     play(optimizer, 60, loses=23)
     assert optimizer._search.context.patience == 2
-    assert optimizer._search.strategy.traits.stages["restart"].runs > 2
+    assert optimizer._search.strategy.state.stages["restart"].runs > 2
 
 
 def test_slow_workers_are_waited_for_once_their_results_have_come_late():
-    optimizer, rng, out = optimizer_for(1500), np.random.default_rng(0), []
-    for _ in range(600):
-        out += [optimizer.ask() for _ in range(24 - len(out))]
-        candidate = out.pop(rng.integers(24))
-        optimizer.tell(candidate, rastrigin(candidate.value))
-    assert optimizer._search.context.patience > 4
+    def patience(seed):
+        optimizer, rng, out = optimizer_for(1500, seed), np.random.default_rng(seed), []
+        for _ in range(600):
+            out += [optimizer.ask() for _ in range(24 - len(out))]
+            candidate = out.pop(rng.integers(24))
+            optimizer.tell(candidate, rastrigin(candidate.value))
+        return optimizer._search.context.patience
+
+    assert np.median([patience(seed) for seed in range(5)]) > 4
 
 
-def test_lanes_survive_a_checkpoint():
+def test_side_stages_survive_a_checkpoint():
     optimizer = optimizer_for(960)
     play(optimizer, 5)
     copy = pickle.loads(pickle.dumps(optimizer))

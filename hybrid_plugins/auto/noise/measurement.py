@@ -1,34 +1,64 @@
-"""Measuring how exact the objective and the constraints are at a point."""
+"""Measuring the noise along a short line, before finite differences rely on the values."""
 
 import numpy as np
 
 from ...operators.gradient.difference_table import DifferenceTable
 from ...operators.types import Floats
 from ...search.points import Points
-from ...search.protocol import Batch, Context
-from .estimate import NoiseEstimate
+from ...search.protocol import Batch
+from ..run import Run
+from ..scales import Scale
+from ..stages.stage import Stage
 
 
-class NoiseMeasurement:
-    """A `DifferenceTable` in the continuous variables, divided by their scale. What it finds goes to `exactness`."""
+class Measurement:
+    """Exact values are measured once. Others are measured again whenever a descent meets values of a new size."""
 
-    def __init__(self, context: Context, point: Points, exactness: NoiseEstimate) -> None:
-        self.box, self.read, self.point, self.exactness = context.box, context.constraints, point, exactness
-        box = self.box
-        x, lower, upper = ((side / box.scale)[box.continuous] for side in (point.X[0], box.lower, box.upper))
-        self.gauge = DifferenceTable(x, self._results(point)[0], lower, upper, context.rng)
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.sizes: list[float] = []  # of the values at which it has measured
+        self.line: _Line | None = None  # the measurement under way
 
-    def _results(self, points: Points) -> Floats:
-        return np.column_stack((points.f, self.read(points))) if self.read else points.f[:, None]
-
-    def ask(self) -> Batch | None:
-        if self.gauge.done:
-            self.exactness.learn(self.gauge)
-            return None
-        moved, box = self.gauge.ask(), self.box
-        X = self.point.X.repeat(len(moved), axis=0)
-        X[:, box.continuous] = moved * box.scale[box.continuous]
-        return Batch(box.clip(X), "gauge")
+    def ask(self, stage: Stage) -> Batch | None:
+        if self.line is None and (point := stage.point_for_noise) is not None and self._is_due(abs(point.f[0])):
+            self.sizes.append(abs(point.f[0]))
+            self.line = _Line(self.run, point, stage.scale)
+            self._finish_if_done(self.line)
+        return None if self.line is None else self.line.ask()
 
     def tell(self, points: Points) -> None:
-        self.gauge.tell(self._results(points)[:, : len(self.gauge.y)])  # Nevergrad may reveal further constraints
+        assert self.line is not None
+        self.line.tell(points)
+        self._finish_if_done(self.line)
+
+    def _is_due(self, size: float) -> bool:
+        noise, settings = self.run.state.noise, self.run.settings
+        if noise.is_exact or not settings.uses("noise measurement") or (noise.step and noise.has_level_near(size)):
+            return False
+        return not any(old / settings.noise_range <= size <= old * settings.noise_range for old in self.sizes)
+
+    def _finish_if_done(self, line: "_Line") -> None:
+        if line.table.done:
+            self.run.state.noise.add_table(line.table)
+            self.line = None
+
+
+class _Line:
+    """A `DifferenceTable` of the objective and the constraints, in the coordinates that the descent uses."""
+
+    def __init__(self, run: Run, point: Points, scale: Scale) -> None:
+        self.scale, self.read_constraints = scale, run.context.constraints
+        self.origin, box = scale.to_stage(point).X, scale.box
+        x, lower, upper = map(box.to_unit, (self.origin[0], box.lower, box.upper))
+        self.table = DifferenceTable(x, self._results(point)[0], lower, upper, run.context.rng)
+
+    def ask(self) -> Batch:
+        return Batch(self.scale.to_user(self.scale.box.from_unit(self.table.ask(), self.origin)), "gauge")
+
+    def tell(self, points: Points) -> None:
+        self.table.tell(self._results(points)[:, : len(self.table.y)])  # Nevergrad may reveal further constraints
+
+    def _results(self, points: Points) -> Floats:
+        if self.read_constraints is None:
+            return points.f[:, None]
+        return np.column_stack((points.f, self.read_constraints(points)))

@@ -1,19 +1,23 @@
-"""The stages, a file for each. Of those that are due at once, the first in `STAGES` runs."""
+"""The stages, by the names that the policy uses."""
 
-from .annealing import Annealing, DiscreteDescent
-from .basin_hopping import BasinHopping
-from .bayesian import BayesianStage
+from .annealing import Annealing, DiscretePolish
+from .bayesian import Bayesian
 from .cmaes import CMAESStage
-from .de import EvolutionStage
-from .enumeration import Enumeration
-from .first_descent import FirstDescent
-from .many_variables import RelayStage
-from .neighbour_descent import NeighbourDescent
-from .polish import Polishing
-from .restart import Restart
+from .de import EvolutionStage, Opening
+from .descents import BasinHopping, FirstDescent, NeighbourDescent, Polishing, Restart
+from .paced import LBFGS, Blocks, HalvingStage, RedrawStage, Steps, SweepStage
+from .random_points import Enumeration, Sample
 from .scan import AxisScanStage
+from .stage import Stage
 
-STAGES = (
-    *(Enumeration, BayesianStage, Annealing, FirstDescent, AxisScanStage, Polishing, DiscreteDescent, RelayStage),
-    *(EvolutionStage, CMAESStage, Restart, BasinHopping, NeighbourDescent),
-)
+STAGES: dict[str, type[Stage]] = {
+    kind.name: kind
+    for family in (
+        (Sample, Enumeration),
+        (FirstDescent, Restart, BasinHopping, NeighbourDescent, Polishing, AxisScanStage),
+        (CMAESStage, EvolutionStage, Opening),
+        (Annealing, DiscretePolish, Bayesian),
+        (SweepStage, RedrawStage, Blocks, HalvingStage, Steps, LBFGS),
+    )
+    for kind in family
+}

@@ -1,4 +1,4 @@
-"""A walk on the discrete variables: downhill while that is easy, then by annealing. The real ones stay as they are."""
+"""The stages that walk on the discrete variables, a move at a time. The real variables stay as they are."""
 
 import numpy as np
 
@@ -6,108 +6,112 @@ from ...operators.discrete.walk import Walk
 from ...operators.types import Floats, Mask
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
-from ..state import State
-from .encoding import lattice_of
-from .stage import NOW, Stage
-
-_SHARE = 0.15  # of the run, at most, where other stages can work too
-_LENGTH = 400  # the most evaluations per variable to plan for at first; later walks are as long as the run so far
-_MODELLED = 50  # the most constraints that are predicted one by one
-_GENERATION = 50  # evaluations
+from ..policy import race_time
+from ..run import Run
+from ..state import Neighbourhood, Outcome
+from .encoding import GridEncoding, OrderEncoding
+from .stage import Stage
 
 
 class Annealing(Stage):
-    """It starts at the user's guess, or else at a random point."""
+    """Walks downhill while that is easy, and then by simulated annealing.
 
-    name = "walk"
-    is_global = fills_in = True
-    patience = 3  # times the lattice's breadth: the evaluations without a better point, after which it anneals
+    The first one starts at the best point so far, such as the user's guess. Later ones start at random values.
+    """
 
-    @classmethod
-    def suits(cls, traits: State) -> bool:
-        return traits.discrete > 0
+    name = "annealing"
+    is_independent = is_global = fills_in = True
 
-    @classmethod
-    def claim(cls, traits: State) -> float:
-        dim, is_first = traits.context.box.dim, not (traits.stages[cls.name].runs or traits.is_tuning)
-        return NOW if is_first and traits.ordered <= dim / 2 else 0.2 * traits.discrete / dim
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.encoding = (OrderEncoding if run.problem.is_order else GridEncoding)(run.context.box, run.settings)
+        self.length = self._planned_length()
+        self.walk: Walk | None = None  # it begins once there is a point to start from
+        self.origin: Floats = run.context.box.low  # that point, whose real variables are kept
+        self.is_constrained = False  # whether there were constraints when the walk began
+        self.modelled_constraints = 0  # how many the walk predicts one by one
+        self.moves: Notes = ()  # the walk's notes on the batch that is out
+        # Its own evaluations: so far, at its last gain, and when the annealing began.
+        self.spent = self.gained_at = self.heated_at = 0
+        self.record = self.key  # its best result at that last gain
+        if run.context.best is not None and self._starts_at_best():
+            self._begin(run.context.best)
 
-    def __init__(self, traits: State) -> None:
-        super().__init__(traits)
-        self.lattice = lattice_of(self.context.box)
-        self.walk: Walk | None = None
-        self.tried: Notes = ()
-        self.constraints = 0  # that it predicts
-        self.spent = self.improved_at = self.heated_at = 0  # its own evaluations
-        self.record = self.key
-        self.length = self._length()
-        if (start := self._start()) is not None:
-            self._begin(start)
+    def _starts_at_best(self) -> bool:
+        return not self.run.state.stages[self.name].runs
 
-    def _length(self) -> float:
-        left, length = self.traits.left, max(_LENGTH * self.traits.discrete, self.context.evaluations)
-        if self.traits.ordered:
-            return min(length, _SHARE * max(left, self.context.evaluations))
-        return left * self.traits.last_call if left < 2 * length else length
-
-    def _start(self) -> Points | None:
-        return None if self.traits.stages[self.name].runs else self.context.best
+    def _planned_length(self) -> float:
+        """Return the evaluations over which to cool. Later walks are as long as the run so far."""
+        run, evaluations = self.run, self.context.evaluations
+        length = max(self.settings.short_run * run.problem.discrete, evaluations)
+        if run.problem.numeric:
+            return min(length, self.settings.annealing_share * max(run.left, evaluations))
+        has_room_for_another = run.left >= 2 * length
+        return length if has_room_for_another else run.left * race_time(run)
 
     def _begin(self, point: Points) -> None:
         self._keep_best(point)
-        self.held, read = point, self.context.constraints
-        if read is not None:
-            values = read(point)
-            self.constraints = values.shape[1] if values.shape[1] <= _MODELLED and np.isfinite(values).all() else -1
-        self.walk = Walk(self.lattice.moves, self.lattice.read(point.X)[0], self._results(point)[0])
+        self.origin = point.X[0]
+        if self.context.constraints is not None:
+            values = self.context.constraints(point)[0]
+            if len(values) <= self.settings.modelled_constraints and np.isfinite(values).all():
+                self.modelled_constraints = len(values)
+        self.is_constrained = self.context.constraints is not None
+        z, screens = self.encoding.encode(point.X)[0], self.settings.uses("screening")
+        self.walk = Walk(self.encoding.moves, z, self._results(point)[0], screens)
 
     def _results(self, points: Points) -> Floats:
-        if self.constraints > 0 and self.context.constraints is not None:
-            return np.hstack((points.Y[:, :2], self.context.constraints(points)[:, : self.constraints]))
-        return points.Y[:, [0, 1, 1] if self.constraints else [0, 1]]
+        """Return rows of the value, the violation, and what the walk is to predict of the constraints."""
+        columns = [points.f, points.cv]
+        if self.modelled_constraints and self.context.constraints is not None:
+            columns.append(self.context.constraints(points)[:, : self.modelled_constraints])
+        elif self.is_constrained:
+            columns.append(points.cv)
+        return np.column_stack(columns)
 
-    @property
-    def is_stalled(self) -> bool:
-        assert self.walk is not None
-        return self.spent - self.improved_at > self.patience * self.lattice.breadth or self.walk.heat.is_stale
+    def _has_stalled(self, walk: Walk) -> bool:
+        patience = self.settings.walk_patience * self.encoding.neighbourhood
+        return self.spent - self.gained_at > patience or walk.heat.is_stale
+
+    def _is_over(self, walk: Walk) -> bool:
+        """It goes on past its length while it leads and gains."""
+        best = self.context.best
+        is_behind = best is not None and best.key() < self.key
+        return self.spent >= self.length and (is_behind or self._has_stalled(walk))
 
     def _ask(self) -> Batch | None:
-        context, walk = self.context, self.walk
+        walk = self.walk
         if walk is None:
-            return self._spare(max(2, context.workers))
-        if self._is_over():
+            return self._spare(max(2, self.context.workers))
+        if self._is_over(walk):
             return None
-        if self.is_stalled and not walk.heat.level:
+        if self._has_stalled(walk) and not walk.heat.level:
             walk.heat.start()
             self.heated_at = self.spent
-        batch = self._spare(max(walk.batch_size, context.workers))
-        assert batch.notes is not None
-        self.tried = batch.notes
+        batch = self._spare(max(walk.batch_size, self.context.workers))
+        self.moves = batch.notes or ()
         return batch
 
-    def _is_over(self) -> bool:
-        """It goes on past its length while it leads and gains."""
-        return self.spent >= self.length and (self.is_stalled or self._is_far_behind(0))
-
     def _spare(self, n: int) -> Batch:
-        best = self.context.best
-        if self.walk is None or self.held is None:
-            X = self.context.box.sample(self.context.rng, n)
-            if best is None:
-                return Batch(X, INITIAL, ())
-            return Batch(self.lattice.write(self.lattice.read(X), best.X[0]), "random", ())
-        self.lattice.moves_at(self.walk.x, self.held.X[0])
-        Z, tried = self.walk.ask(self.context.rng, n)
-        return Batch(self.lattice.write(Z, self.held.X[0]), "walk", tried)
+        if self.walk is None:
+            return self._random_starts(n)
+        self.encoding.moves_at(self.walk.x, self.origin)
+        Z, moves = self.walk.ask(self.context.rng, n)
+        return Batch(self.encoding.decode(Z, self.origin), "walk", moves)
 
-    def _tell(self, points: Points) -> bool:
-        if not self.tried:
+    def _random_starts(self, n: int) -> Batch:
+        """Return random values of the discrete variables, with the real ones of the best point if there is one."""
+        best, X = self.context.best, self.context.box.sample(self.context.rng, n)
+        if best is None:
+            return Batch(X, INITIAL, ())
+        return Batch(self.encoding.decode(self.encoding.encode(X), best.X[0]), "random", ())
+
+    def _tell(self, points: Points) -> None:
+        if self.moves:
+            assert self.run.state.visited is not None
+            self._learn(points, self.moves, self.run.state.visited.is_new)
+        else:
             self._begin(self.best or points)
-            return True
-        assert self.traits.memory is not None
-        self.held, before = points, self.spent
-        self._learn(points, self.tried, self.traits.memory.is_new)
-        return self.spent // _GENERATION > before // _GENERATION
 
     def _inject(self, points: Points, notes: Notes) -> None:
         if self.walk is None:
@@ -115,33 +119,26 @@ class Annealing(Stage):
         elif notes:
             self._learn(points, notes, np.ones(len(points), dtype=bool))
 
-    def _learn(self, points: Points, tried: Notes, is_new: Mask) -> None:
+    def _learn(self, points: Points, moves: Notes, is_new: Mask) -> None:
         assert self.walk is not None
         self.spent += int(is_new.sum())
         if self.key < self.record:
-            self.record, self.improved_at = self.key, self.spent
-        progress = min((self.spent - self.heated_at) / max(self.length - self.heated_at, 1), 1)
-        self.walk.tell(self.lattice.read(points.X), self._results(points), tried, is_new, progress)
+            self.record, self.gained_at = self.key, self.spent
+        cooled = min((self.spent - self.heated_at) / max(self.length - self.heated_at, 1), 1)
+        self.walk.tell(self.encoding.encode(points.X), self._results(points), moves, is_new, cooled)
 
-    def report(self, spent: int) -> None:
-        super().report(spent)
-        self.traits.walked = min(self.traits.walked, self.key)
+    def outcome(self) -> Outcome:
+        return super().outcome()._replace(local_optimum=(Neighbourhood.DISCRETE, self.key))
 
 
-class DiscreteDescent(Annealing):
-    """A walk downhill from the best point, unless a walk has already ended there."""
+class DiscretePolish(Annealing):
+    """Walks downhill from the best point, and ends where the annealing would begin."""
 
-    name = "settle"
-    is_global = is_independent = fills_in = False
-    patience = 2
+    name = "discrete polish"
+    is_independent = is_global = fills_in = False
 
-    @classmethod
-    def claim(cls, traits: State) -> float:
-        best = traits.context.best
-        return NOW if best is not None and best.key() < traits.walked and not traits.is_early else 0
+    def _starts_at_best(self) -> bool:
+        return True
 
-    def _start(self) -> Points | None:
-        return self.context.best
-
-    def _is_over(self) -> bool:
-        return self.is_stalled
+    def _is_over(self, walk: Walk) -> bool:
+        return self._has_stalled(walk)

@@ -1,6 +1,6 @@
 """A run of active CMA-ES. It needs no gradient, and a large population sees through small ripples."""
 
-from collections import deque
+import math
 
 import numpy as np
 
@@ -10,94 +10,106 @@ from ...operators.cma.diagonal import DiagonalCMAES
 from ...operators.cma.integer import IntegerCMAES
 from ...operators.model.surrogate import Surrogate
 from ...operators.sizes import most_rows
-from ...operators.types import Floats
+from ...operators.types import Floats, Indices
+from ...search.box import FAR
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..noise.averaging import Averaging
-from ..shares import WORST, Key
-from ..state import State
-from .stage import Stage, gap
+from .. import policy
+from ..run import Run
+from ..shares import WORST, Key, gap
+from ..state import Outcome
+from .averaging import Averaging
+from .stage import Stage
 
-_FIRST_RUN = 800  # the most evaluations per variable to plan for at first, so that all large budgets begin alike
-_LARGEST = 200  # population, on a large problem
-_IMAGINED = 5  # generations on a perfect model, for each one that is evaluated
-_TURNS = 4  # in a planned run
-_HOPE = 3  # times the spread of its recent results is what it may still gain
-_LARGE_HOPE = 15  # the same on a large problem, where it gains slowly for long
-_PATIENT_ABOVE = 500  # evaluations per variable left; with fewer, a run that is behind cannot be waited for
-_MODELLED_BUDGET, _MODELLED_DIM = 1000, 20  # the most evaluations per variable, and variables, for a surrogate
+
+def planned_evaluations(run: Run) -> float:
+    """Return the evaluations within which a new run should converge.
+
+    That is half of what is left, or all of it if only one run fits. On a large budget the runs grow with the
+    evaluations so far, so that short runs come first.
+    """
+    settings, dim = run.settings, run.problem.dim
+    planned = max(run.left / 2, min(run.left, settings.short_run * dim))
+    return min(planned, max(settings.long_run * dim, run.context.evaluations))
+
+
+def population_size(run: Run, evaluations: float) -> int:
+    """Return the largest population that can converge within so many evaluations."""
+    settings, dim = run.settings, run.problem.dim
+    generations = settings.cmaes_generations + settings.cmaes_generations_per_variable * dim
+    largest = min(int(evaluations / generations), settings.largest_population, most_rows(dim))
+    return max(largest, default_size(dim), run.problem.workers // 2)
 
 
 class CMAESStage(Stage):
-    """Its samples are evaluated as clipped to the box. It learns from spare and late ones too."""
+    """CMA-ES works in units of the box's widths. Its samples are evaluated as clipped to the box.
+
+    A sample goes out with itself as its note, so that spare and late ones count toward a generation too.
+    """
 
     name = "cmaes"
-    is_global = fills_in = True
+    is_independent = is_global = stops_for_polish = fills_in = True
 
-    @classmethod
-    def claim(cls, traits: State) -> float:
-        # It sees constraints only as a ranking, and it drifts on the plateaus of a generous box.
-        return 0.5 if traits.is_constrained or traits.is_generous else 1.5
-
-    def __init__(self, traits: State) -> None:
-        super().__init__(traits)
-        context, is_first = self.context, not traits.stages[self.name].runs
-        self.scale = (traits.leading_scale if is_first else traits.next_scale())(context.box, context.best)
-        box, left = self.scale.box, traits.left
-        # It gets as many samples as let it converge in its part of the budget.
-        evaluations = max((0.4 if is_first else 0.6) * left, min(left, 400 * box.dim))
-        evaluations = min(evaluations, max(_FIRST_RUN * box.dim, context.evaluations))
-        wanted = int(min(evaluations / (47 + 6 * box.dim), 20 * box.dim))
-        if traits.is_large:
-            wanted = min(wanted, _LARGEST, most_rows(box.dim))
-        size = max(default_size(box.dim), context.workers // 2, wanted)
-        start = self.scale.seen(traits.given).X[0] if is_first and traits.given else box.sample(context.rng, 1)[0]
-        lower, upper = box.lower / box.scale, box.upper / box.scale
-        sigma = 0.2 * float(((box.high - box.low) / box.scale).max())
-        shape, steps = (start / box.scale, sigma, size, lower, upper), box.grid.integer / box.scale
-        kind = DiagonalCMAES if traits.is_large else IntegerCMAES if steps.any() else None
-        self.es = kind(*shape, steps) if kind else BoxedCMAES(*shape)
-        self.turn = max(evaluations / _TURNS, size) / max(context.budget, 1)
-        self.pool: list[Points] = []
-        self.drawn: list[Floats] = []  # the pool's samples
-        self.out: Floats = np.empty((0, box.dim))  # those of the batch
-        self.recent: deque[Key] = deque(maxlen=5 + 10 * box.dim // size)  # the best of each generation
-        self.best_first = self.best_median = WORST
-        self.idle, self.patience = 0, 25 + 20 * box.dim // size
+    def __init__(self, run: Run) -> None:
+        is_first = not run.state.stages[self.name].runs
+        super().__init__(run, policy.leading_scale(run) if is_first else policy.restart_scale(run))
+        evaluations = planned_evaluations(run)
+        self.es = self._new_es(population_size(run, evaluations), run.state.given if is_first else None)
+        self.turn = evaluations / self.settings.cmaes_turns
+        self.surrogate = Surrogate(self.es.lower, self.es.upper) if policy.uses_surrogate(run) else None
+        self.history = History(run, self.es.size)
+        self.averaging = Averaging(run, self.history.window)
         self.is_over = False
-        self.averaging = Averaging(traits.exactness)
-        is_small = context.budget <= _MODELLED_BUDGET * box.dim and box.dim <= _MODELLED_DIM
-        is_small &= context.workers == 1 or not (traits.exactness.is_random or traits.is_mixed)
-        self.surrogate = Surrogate(lower, upper) if is_small and not traits.is_constrained else None
+        self.asked: Floats = np.empty((0, run.problem.dim))  # the samples of the batch that is out
+        self.samples: list[Floats] = []  # those of this generation whose results are in
+        self.results: list[Points] = []
+
+    def _new_es(self, size: int, given: Points | None) -> BoxedCMAES:
+        box = self.scale.box
+        mean = self.scale.to_stage(given).X[0] if given else box.sample(self.context.rng, 1)[0]
+        deviation = self.settings.cmaes_deviation * float(((box.high - box.low) / box.scale).max())
+        shared = mean / box.scale, deviation, size, box.lower / box.scale, box.upper / box.scale
+        integer_steps = box.grid.integer / box.scale
+        if self.run.problem.is_large:
+            return DiagonalCMAES(*shared, integer_steps)
+        return IntegerCMAES(*shared, integer_steps) if integer_steps.any() else BoxedCMAES(*shared)
+
+    @property
+    def point_for_noise(self) -> Points | None:
+        """Rounding does not disturb a ranking, but the surrogate has to know how much random noise to ignore."""
+        return self.best if self.run.state.noise.is_random else None
 
     @property
     def is_catching_up(self) -> bool:
-        if self.is_over or not self.recent or self.traits.left < _PATIENT_ABOVE * self.context.box.dim:
+        can_wait = self.run.has_left(self.settings.short_run)
+        if self.is_over or not self.history.bests or not can_wait:
             return False
-        return not self._is_far_behind(_HOPE * gap(min(self.recent), max(self.recent)))
+        return not self._is_hopeless(self.history.spread_of_bests, self.settings.cmaes_optimism)
+
+    def is_turn_over(self, spent: int) -> bool:
+        return spent >= self.turn
+
+    def outcome(self) -> Outcome:
+        return super().outcome()._replace(is_converging=not self.is_over)
 
     def estimates(self) -> list[tuple[Floats, int]]:
         if not self.averaging.means:
             return super().estimates()
-        means, box = self.averaging.level_means(), self.scale.box
+        means = self.averaging.settled_means()
         found = [(means.mean(axis=0), self.es.size * len(means))]
         if self.surrogate is not None and self.surrogate.model is not None:
             found.append((self.surrogate.lowest(), len(self.surrogate.F)))
-        return [(self.scale.proposed(box.clip(x * box.scale)[None])[0], support) for x, support in found]
-
-    def report(self, spent: int) -> None:
-        super().report(spent)
-        self.traits.unfinished = WORST if self.is_over else self.key
+        return [(self.scale.to_user(self._batch(x[None]).X)[0], support) for x, support in found]
 
     def _ask(self) -> Batch | None:
         if self.is_over:
             return None
-        self.out = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.pool)))
-        if self.surrogate is not None and not self.pool and self.context.workers == 1:
-            self.out = self.surrogate.screen(self.out)
+        self.asked = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.results)))
+        if self.surrogate is not None and not self.results and self.context.workers == 1:
+            self.asked = self.surrogate.screen(self.asked)
             if isinstance(self.es, IntegerCMAES):  # the model's minimum is among them
-                self.out = self.es.rounded(self.out)
-        return self._batch(self.averaging.add_twin(self.out))
+                self.asked = self.es.rounded(self.asked)
+        return self._batch(self.asked)
 
     def _spare(self, n: int) -> Batch | None:
         return None if self.is_over else self._batch(self.es.sample(self.context.rng, n))
@@ -105,48 +117,93 @@ class CMAESStage(Stage):
     def _batch(self, samples: Floats) -> Batch:
         return Batch(self.scale.box.clip(samples * self.scale.box.scale), "cmaes", (samples,))
 
-    def _tell(self, points: Points) -> bool:
-        self._inject(self.averaging.remove_twin(points), (self.out,))
-        return True
+    def _tell(self, points: Points) -> None:
+        self._inject(points, (self.asked,))
 
     def _inject(self, points: Points, notes: Notes) -> None:
         if self.is_over:
             return
-        self.pool.append(points)
-        self.drawn.append(notes[0])
+        (samples,) = notes
+        self.samples.append(samples)
+        self.results.append(points)
         screened_out = 0 if self.surrogate is None else len(self.surrogate.rest)
-        if sum(map(len, self.pool)) + screened_out >= self.es.size:
-            self.held, X = Points.join(self.pool) if len(self.pool) > 1 else points, np.concatenate(self.drawn)
-            self.pool, self.drawn = [], []
-            self._update(self.held, X)
+        if sum(map(len, self.results)) + screened_out >= self.es.size:
+            generation = points if len(self.results) == 1 else Points.join(self.results)
+            self._learn(np.concatenate(self.samples), generation)
+            self.samples, self.results = [], []
 
-    def _update(self, points: Points, X: Floats) -> None:
-        es, order = self.es, points.order()
-        first, median = points.key(order[0]), points.key(order[len(order) // 2])
-        self.idle = 0 if first < self.best_first or median < self.best_median else self.idle + 1
-        self.best_first, self.best_median = min(self.best_first, first), min(self.best_median, median)
-        self.recent.append(first)
-        if self.surrogate is not None:
-            exactness = self.traits.exactness
-            noise = exactness.at_each(points.f) if exactness.is_random else np.zeros(len(X))
-            X, order = self.surrogate.rank(es, X, np.where(points.cv > 0, np.inf, points.f), noise)
-            if self.traits.is_constrained:  # it cannot tell which samples are feasible
+    def _learn(self, samples: Floats, points: Points) -> None:
+        order = points.order()
+        self.history.add(points.key(order[0]), median := points.key(order[len(order) // 2]))
+        if self.surrogate is None:
+            self.es.learn(samples, order)
+        else:
+            self.es.learn(*self._ranked_by_surrogate(self.surrogate, samples, points))
+            if self.run.state.is_constrained:  # that has come to light only now
                 self.surrogate = None
-        es.learn(X, order)
-        if self.surrogate is not None and self.context.workers > 1:
-            self._imagine(self.surrogate)
-        self.averaging.follow(es, points.f, median[1])
-        self.is_over = self.idle > self.patience or not 1e-14 < es.sigma * es.lengths[-1] < 1e100
-        if len(self.recent) == self.recent.maxlen:
-            spread = max(gap(first, median), gap(min(self.recent), max(self.recent)))
-            is_level = not spread > 1e-13 * abs(first[0] or first[1])
-            if self.traits.is_mixed:  # the floor keeps its samples apart, so only the best of them can agree
-                is_level |= min(self.recent) == max(self.recent)
-            hope = _LARGE_HOPE if self.traits.is_large else _HOPE
-            self.is_over |= is_level or self._is_far_behind(hope * spread)
+            elif self.context.workers > 1 and self.settings.uses("model generations"):
+                self._evolve_on_model(self.surrogate)
+        self.averaging.follow(self.es, points.f, median[1])
+        self.is_over = self._should_stop()
 
-    def _imagine(self, surrogate: Surrogate) -> None:
-        """Screening saves evaluations, and workers need to save rounds. So further generations run on the model."""
-        for _ in range(0 if surrogate.model is None else round(_IMAGINED * (1 - surrogate.error))):
-            samples = self.es.sample(self.context.rng, self.es.size)
-            self.es.learn(samples, surrogate(samples).argsort())
+    def _ranked_by_surrogate(self, surrogate: Surrogate, samples: Floats, points: Points) -> tuple[Floats, Indices]:
+        noise = self.run.state.noise
+        levels = noise.at_each(points.f) if noise.is_random else np.zeros(len(samples))
+        return surrogate.rank(self.es, samples, np.where(points.cv > 0, np.inf, points.f), levels)
+
+    def _evolve_on_model(self, surrogate: Surrogate) -> None:
+        """Screening would save evaluations, but workers need to save rounds. So generations run on the model alone."""
+        if surrogate.model is not None:
+            for _ in range(round(self.settings.model_generations * (1 - surrogate.error))):
+                samples = self.es.sample(self.context.rng, self.es.size)
+                self.es.learn(samples, surrogate(samples).argsort())
+
+    def _should_stop(self) -> bool:
+        history, longest_axis = self.history, self.es.sigma * self.es.lengths[-1]
+        has_collapsed_or_diverged = not self.settings.precision < longest_axis < math.sqrt(FAR)
+        if has_collapsed_or_diverged or history.has_stagnated:
+            return True
+        if len(history.bests) < history.window:
+            return False
+        optimism = max(self.settings.cmaes_optimism, math.sqrt(self.run.problem.dim))
+        return history.is_flat or self._is_hopeless(history.spread, optimism)
+
+
+class History:
+    """The results of the recent generations of CMA-ES, by which it decides when to stop."""
+
+    def __init__(self, run: Run, size: int) -> None:
+        self.run = run
+        self.window = int(run.settings.cmaes_window * (1 + 2 * run.problem.dim / size))
+        self.bests: tuple[Key, ...] = ()  # of each generation in the window
+        self.median = WORST  # of the last generation
+        self.record_best = self.record_median = WORST
+        self.idle = 0  # the generations since either record was broken
+
+    def add(self, best: Key, median: Key) -> None:
+        self.idle = 0 if best < self.record_best or median < self.record_median else self.idle + 1
+        self.record_best, self.record_median = min(self.record_best, best), min(self.record_median, median)
+        self.bests, self.median = (*self.bests, best)[-self.window :], median
+
+    @property
+    def spread_of_bests(self) -> float:
+        return gap(min(self.bests), max(self.bests))
+
+    @property
+    def spread(self) -> float:
+        """How much the results differ, within the last generation or between the generations."""
+        return max(gap(self.bests[-1], self.median), self.spread_of_bests)
+
+    @property
+    def has_stagnated(self) -> bool:
+        return self.idle > self.run.settings.cmaes_patience * self.window
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the results have become equal.
+
+        Some samples of a discrete variable always land on other values, so there only the best results can agree.
+        """
+        violation, value = self.bests[-1]
+        bests_agree = self.run.problem.discrete > 0 and min(self.bests) == max(self.bests)
+        return bests_agree or not self.spread > self.run.settings.precision * abs(violation or value)

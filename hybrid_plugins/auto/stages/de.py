@@ -1,4 +1,4 @@
-"""Adaptive DE, the strongest global search, which needs one long run. It takes over when the others stop gaining."""
+"""The two stages that run adaptive differential evolution."""
 
 from dataclasses import replace
 
@@ -8,54 +8,22 @@ from ...search.de.front_evolution import FrontEvolution
 from ...search.de.jso import JSOSettings
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from ..state import State
-from .stage import NOW, Stage, gap
-
-_PATIENCE = 500  # evaluations per variable without a better result
-_NEEDS = 1500  # evaluations per variable, below which CMA-ES does better
-_SQP_TRIAL, _JSO_NEEDS = 100, 300  # their counterparts with constraints
-_LARGEST = 1000  # population, on a large problem
-_SHARE = 0.95  # of what is left
+from .. import policy
+from ..run import Run
+from ..scales import LogScale
+from ..shares import gap
+from .stage import Stage
 
 
-class EvolutionStage(Stage):
-    """Its schedules span its share of the run. It ends sooner if it converges, or settles far behind the best."""
+class _WithDE(Stage):
+    """Passes the calls of a stage on to a DE loop, which has a context of its own with its part of the budget."""
 
-    name = "de"
-    is_global = True
+    de: Evolution
 
-    @classmethod
-    def claim(cls, traits: State) -> float:
-        context, dim = traits.context, traits.context.box.dim
-        if traits.stages[cls.name].runs:
-            return 0
-        is_idle = context.evaluations - traits.improved_at >= _PATIENCE * dim and traits.left >= _NEEDS * dim
-        # Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints.
-        is_lost = (
-            traits.is_constrained
-            and not traits.is_large
-            and not traits.is_confirmed
-            and context.evaluations >= _SQP_TRIAL * dim
-        )
-        return NOW if is_idle or (is_lost and traits.left >= _JSO_NEEDS * dim) else 0
-
-    def __init__(self, traits: State) -> None:
-        super().__init__(traits)
-        self.scale = traits.leading_scale(self.context.box, self.context.best)
-        self.begin = self.context.progress
-        self.share = max(min(traits.last_call - self.begin, _SHARE * (1 - self.begin)), 1e-3)
-        context = replace(self.context, box=self.scale.box, progress=0.0, budget=self.share * self.context.budget)
-        suits_jso = traits.is_constrained or traits.is_mixed
-        size = min(_LARGEST, most_rows(context.box.dim)) if traits.is_large else None
-        self.de: Evolution = JSOSettings(size).build(context) if suits_jso else FrontEvolution(context, size)
-        self.generation = 0
-        self.is_over = False
-        if traits.given is not None:
-            self.inject(traits.given, ())
-
-    def _ask(self) -> Batch | None:
-        self.de.context.progress = max(0.0, (self.context.progress - self.begin) / self.share)
-        return None if self.is_over or self.de.context.progress >= 1 else self.de.ask()
+    @property
+    def population(self) -> Points | None:
+        """The way back from logarithms would round the members, so on that scale the user sees the last trials."""
+        return self.latest if isinstance(self.scale, LogScale) else self.de.members
 
     def _spare(self, n: int) -> Batch:
         return self.de.spare(n)
@@ -63,12 +31,60 @@ class EvolutionStage(Stage):
     def _inject(self, points: Points, notes: Notes) -> None:
         self.de.inject(points, notes)
 
-    def _tell(self, points: Points) -> bool:
+
+class EvolutionStage(_WithDE):
+    """The strongest global search, if it gets one long run. Its schedules span the time until the last polish.
+
+    It ends sooner if it converges, or settles far behind the best point.
+    """
+
+    name = "de"
+    is_independent = is_global = True
+    can_make_way = False
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, policy.leading_scale(run))
+        self.first_progress = run.context.progress
+        self.share = max(policy.polish_time(run) - self.first_progress, (1 - self.first_progress) / 2)
+        context = replace(self._scaled_context(), progress=0.0, budget=self.share * run.context.budget)
+        size = min(self.settings.largest_population, most_rows(run.problem.dim)) if run.problem.is_large else None
+        self.de = JSOSettings(size).build(context) if policy.uses_jso(run) else FrontEvolution(context, size)
+        self.generations = 0
+        self.is_over = False
+        if run.state.given is not None:
+            self.inject(run.state.given, ())
+
+    def _ask(self) -> Batch | None:
+        self.de.context.progress = max(0.0, (self.context.progress - self.first_progress) / self.share)
+        return None if self.is_over or self.de.context.progress >= 1 else self.de.ask()
+
+    def _tell(self, points: Points) -> None:
         self.de.tell(points)
-        self.held = members = self.de.members
-        self.generation += 1
-        if self.generation % 10 == 0 and not self.de.slack.level:
-            order = members.order()
+        self.generations += 1
+        if self.generations % self.settings.de_check_interval == 0 and not self.de.is_exploring:
+            members, order = self.de.members, self.de.members.order()
             spread = gap(members.key(order[0]), members.key(order[-1]))
-            self.is_over = self.de.has_converged or self._is_far_behind(1000 * spread)
-        return True
+            self.is_over = self.de.has_converged or self._is_hopeless(spread, self.settings.de_optimism)
+
+
+class Opening(_WithDE):
+    """The first generations of jSO, which make large gains in many variables at once."""
+
+    name = "opening"
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, policy.first_scale(run))
+        size = max(self.settings.opening_population, run.problem.workers)
+        self.generations_left = self.settings.opening_generations
+        # The progress stays at 0, so the population does not shrink.
+        context = replace(self._scaled_context(), progress=0.0, budget=self.generations_left * size)
+        self.de = JSOSettings(pop_size=size).build(context)
+        if run.context.best is not None:
+            self.inject(run.context.best, ())
+
+    def _ask(self) -> Batch | None:
+        return self.de.ask() if self.generations_left else None
+
+    def _tell(self, points: Points) -> None:
+        self.de.tell(points)
+        self.generations_left -= 1

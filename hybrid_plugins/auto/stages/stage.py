@@ -1,49 +1,39 @@
 """What every stage looks like."""
 
-import math
+from dataclasses import replace
 from typing import ClassVar
 
+from ...operators.giving_up import is_hopeless
 from ...operators.types import Floats
 from ...search.points import Points
-from ...search.protocol import Batch, Notes
-from ..scales import Scale
-from ..shares import WORST, Key
-from ..state import State
-
-NOW = math.inf  # the claim of a stage that is due
+from ...search.protocol import Batch, Context, Notes
+from ..run import Run
+from ..scales import LinearScale, LogScale, Scale
+from ..shares import WORST, Key, gap
+from ..state import Outcome
 
 
 class Stage:
-    """One search, which runs until it has nothing more to give.
+    """One search, from its start until it has nothing more to give. It reads the run, and changes nothing in it.
 
-    A kind of stage says when it suits the problem (`claim`), how it starts (its constructor, which takes the
-    traits), and when it is over (`_ask` returns None). The methods with an underscore, and `held`, are in the
-    coordinates of its `scale`.
+    A subclass defines `_ask`, which returns None once the stage is over, and `_tell`. These and the other hooks with an
+    underscore work in the coordinates of the stage's `scale`. Everything else is in the user's units.
     """
 
     name: ClassVar[str]
-    is_global: ClassVar[bool] = False
-    is_independent: ClassVar[bool] = True  # whether it starts elsewhere than at the best point
-    fills_in: ClassVar[bool] = False  # whether it can run beside another stage, on `spare` alone
-    is_narrow: ClassVar[bool] = False  # whether it leaves workers idle, and may take those that another one does
-    turn = math.inf  # the share of the run after which it is paused
+    is_independent: ClassVar[bool] = False  # whether it starts elsewhere than at the best point
+    is_global: ClassVar[bool] = False  # whether a run has to try it before it counts as converged
+    stops_for_polish: ClassVar[bool] = False  # whether it is paused near the end of the run
+    can_make_way: ClassVar[bool] = True  # whether it may be paused when a side stage has found a better point
+    can_run_beside: ClassVar[bool] = False  # whether it may be a side stage
+    fills_in: ClassVar[bool] = False  # whether it can keep any number of idle workers busy, through `spare` alone
 
-    @classmethod
-    def suits(cls, traits: State) -> bool:
-        """Return whether it can work on these variables at all."""
-        return traits.ordered > 0
-
-    @classmethod
-    def claim(cls, traits: State) -> float:
-        """Return 0 if this is not its time, `NOW` if it is due, or else its weight among the restarts."""
-        raise NotImplementedError
-
-    def __init__(self, traits: State) -> None:
-        self.traits, self.context = traits, traits.context
-        self.scale = Scale(traits.context.box)
-        self.held: Points | None = None
+    def __init__(self, run: Run, scale: type[Scale] = LinearScale) -> None:
+        self.run, self.context, self.settings = run, run.context, run.settings
+        self.scale = scale(run.context.box, run.settings, run.context.best)
         self.best: Points | None = None
-        self.serial, self.has_reported = 0, False
+        self.latest: Points | None = None  # the last batch
+        self.serial = self.turns = 0  # the scheduler numbers the stages, and counts the turns that each has had
 
     @property
     def key(self) -> Key:
@@ -51,48 +41,54 @@ class Stage:
 
     @property
     def population(self) -> Points | None:
-        return self.held and self.scale.restored(self.held)
+        """What a pymoo user sees as ``pop``."""
+        return self.latest or self.best
+
+    @property
+    def point_for_noise(self) -> Points | None:
+        """The point near which it has to know the level of the noise, for instance to take finite differences."""
+        return None
 
     @property
     def is_catching_up(self) -> bool:
         """Whether it gains fast enough on the best point to be given another turn at once."""
         return False
 
+    def begin_turn(self) -> None:
+        """Other stages may have changed the best point since the last turn."""
+
+    def is_turn_over(self, spent: int) -> bool:
+        """Return whether to pause after so many evaluations. Most stages have one turn, which lasts to their end."""
+        return False
+
     def ask(self) -> Batch | None:
-        return self._proposed(self._ask())
+        return self._to_user(self._ask())
+
+    def tell(self, points: Points) -> None:
+        self.latest = points
+        self._keep_best(points)
+        self._tell(self.scale.to_stage(points))
 
     def spare(self, n: int) -> Batch | None:
-        """Return further points, or None if the stage has no use for any."""
-        return self._proposed(self._spare(n))
-
-    def tell(self, points: Points) -> bool:
-        """Take the batch, and return whether that ends a generation."""
-        self._keep_best(points)
-        return self._tell(self.scale.seen(points))
+        """Return further points for idle workers, or None if the stage has no use for any."""
+        return self._to_user(self._spare(n))
 
     def inject(self, points: Points, notes: Notes) -> None:
         """Take spare or late points of this stage."""
         self._keep_best(points)
-        self._inject(self.scale.seen(points), notes)
+        self._inject(self.scale.to_stage(points), notes)
+
+    def outcome(self) -> Outcome:
+        return Outcome(self.best, self.scale, self.is_independent)
 
     def estimates(self) -> list[tuple[Floats, int]]:
         """Return the points that it holds for best under noise, each with the number of values behind it."""
         return [] if self.best is None else [(self.best.X[0], 1)]
 
-    def report(self, spent: int) -> None:
-        """Add the result of a turn to the traits."""
-        traits, is_new = self.traits, not self.has_reported
-        traits.stages[self.name].add(self.key, spent, is_new)
-        if self.is_independent:
-            traits.scales[self.scale.name].add(self.key, spent, is_new)
-        if self.best is not None:
-            traits.add_result(self.best, self.serial if self.is_independent else None, self.scale)
-        self.has_reported = True
-
     def _ask(self) -> Batch | None:
         raise NotImplementedError
 
-    def _tell(self, points: Points) -> bool:
+    def _tell(self, points: Points) -> None:
         raise NotImplementedError
 
     def _spare(self, n: int) -> Batch | None:
@@ -101,22 +97,24 @@ class Stage:
     def _inject(self, points: Points, notes: Notes) -> None:
         pass
 
-    def _proposed(self, batch: Batch | None) -> Batch | None:
-        return batch if batch is None or type(self.scale) is Scale else batch._replace(X=self.scale.proposed(batch.X))
+    def _scaled_context(self) -> Context:
+        """Return the context for a search in the coordinates of the scale."""
+        return replace(self.context, box=self.scale.box)
+
+    def _to_user(self, batch: Batch | None) -> Batch | None:
+        if batch is None or not isinstance(self.scale, LogScale):
+            return batch
+        return batch._replace(X=self.scale.to_user(batch.X))
 
     def _keep_best(self, points: Points) -> None:
         row = points.best_row()
         if self.best is None or points.key(row) < self.best.key():
             self.best = points.take([row])
 
-    def _is_far_behind(self, margin: float) -> bool:
+    def _is_hopeless(self, spread: float, optimism: float) -> bool:
+        """Return whether it is too far behind the run's best point, for results that spread this much."""
         best = self.context.best  # there is none while cheap constraints have turned every point away
-        (cv, f), (least_cv, least_f) = self.key, self.key if best is None else best.key()
-        return (cv - least_cv if cv else f - least_f) > margin
-
-
-def gap(better: Key, worse: Key) -> float:
-    """Return how far apart two results are: in violation, or in value if both are feasible."""
-    if better[0] or worse[0]:
-        return worse[0] - better[0] if better[0] else math.inf
-    return worse[1] - better[1]
+        if best is None:
+            return False
+        lag = self.key[0] - best.cv[0] if self.key[0] else gap(best.key(), self.key)
+        return is_hopeless(lag, spread, optimism)

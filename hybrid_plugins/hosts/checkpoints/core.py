@@ -55,6 +55,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "population": plain_points(summary.population),
         "given": plain_points(summary.given),
         "archive": plain_points(summary.archive),
+        "is_polished": summary.is_polished,
         "found_noisy": summary.is_noisy,
         "belief": belief and {"point": plain_points(belief.point), "value": belief.value, "noise": belief.noise},
     }
@@ -98,7 +99,7 @@ def _summary(core: Plain) -> Summary:
     plain = core["belief"]
     belief = plain and Belief(Points(**plain["point"]), plain["value"], plain["noise"])
     given, archive = points_from(core["given"]), points_from(core["archive"])
-    return Summary(Points(**core["population"]), given, archive, core["found_noisy"], belief)
+    return Summary(Points(**core["population"]), given, archive, core["found_noisy"], belief, core["is_polished"])
 
 
 def _rebuilt(context: Context, owner: object) -> dict[str, object]:

@@ -217,6 +217,7 @@ def _auto_hybrid(schedule: Any, context: Any) -> Plain:
         "population": _population(schedule.stage) or _points(best) or nothing,
         "given": _points(traits.given),
         "archive": _points(traits.paid),
+        "is_polished": bool(best and traits.settled and best.key() >= traits.settled),
         "found_noisy": traits.exactness and traits.exactness.is_random,
         "belief": schedule.referee and _belief(schedule.referee, best),
     }

@@ -41,6 +41,11 @@ class Descent(LocalSearch):
         self.stencil: Stencil | None = None
         self._measure_gradient()
 
+    @property
+    def needs_gradient(self) -> bool:
+        """Whether the next points are for a gradient, and not for a line search."""
+        return self.stencil is not None or self.wants_gradient
+
     def ask(self) -> Floats:
         if self.stencil is not None:
             return self.stencil.points()

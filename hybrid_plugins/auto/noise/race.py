@@ -1,0 +1,161 @@
+"""Choosing the result under random noise, where the lowest value seen is mostly luck.
+
+In a race (Maron and Moore, 1993) a few candidates are evaluated again and again, and those that are clearly worse drop
+out. There is a short race whenever the evaluations have doubled, so that a run can be stopped at any time, and a long
+one at the end.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...operators.types import Floats
+from ...search.points import Points
+from ...search.protocol import Batch, Belief
+from ..policy import race_time
+from ..run import Run
+from ..shares import WORST, Key
+from ..stages.stage import Stage
+
+NOISE_SERIAL = -1  # goes out with the points of a race, where a stage's points have its serial number
+
+
+@dataclass
+class Candidate:
+    x: Floats
+    support: int  # the number of values that were averaged to find it
+    results: list[Points] = field(default_factory=list)  # of its evaluations in races
+
+    @property
+    def values(self) -> Floats:
+        return np.array([point.f[0] for point in self.results])
+
+    @property
+    def violation(self) -> float:
+        return float(np.median([point.cv[0] for point in self.results]))
+
+
+class Race:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.nominees: dict[int, tuple[Key, list[Candidate]]] = {}  # by a stage's serial number, with its best result
+        self.candidates: list[Candidate] = []  # those still in the race, the leader first
+        self.next_start = run.settings.first_race  # in evaluations, as is the end of the present race
+        self.end = 0.0
+        self.is_last = False
+        self.winner: Belief | None = None
+        # The run's best result when the present race began, and when the one that gave the winner did.
+        self.best_at_start = self.best_considered = WORST
+
+    @property
+    def belief(self) -> Belief | None:
+        """The winner, unless a point that came later is too far ahead to be luck, or is the only feasible one."""
+        best, winner = self.run.context.best, self.winner
+        if best is None or winner is None:
+            return None
+        violation, value = best.key()
+        came_later = best.key() < self.best_considered
+        is_far_ahead = value < winner.value - self.run.settings.luck * winner.noise
+        if (came_later and is_far_ahead) or violation < winner.point.cv[0]:
+            return Belief(best, value, self.run.state.noise.at(value))
+        return winner
+
+    def nominate(self, stage: Stage) -> None:
+        """Take a stage's estimates of its best point, if it is among the best stages so far."""
+        if self.run.state.noise.is_random and stage.best is not None:
+            self.nominees[stage.serial] = stage.key, [Candidate(x, support) for x, support in stage.estimates()]
+            ranked = sorted(self.nominees, key=lambda serial: self.nominees[serial][0])
+            self.nominees = {serial: self.nominees[serial] for serial in ranked[: self.run.settings.finalists]}
+
+    def resume(self, winner: Belief, best: Points) -> None:
+        """Take over the winner of another release's races."""
+        self.winner, self.best_considered = winner, best.key()
+        self.nominees[NOISE_SERIAL] = best.key(), [Candidate(winner.point.X[0], 2)]
+        self.next_start = 2 * self.run.context.evaluations
+
+    def ask(self, best: Points, stages: Iterable[Stage]) -> Batch | None:
+        """Return the next round, if a race is on. `stages` are those under way, whose points may enter a new one."""
+        _, state, settings, context = self.run
+        if not state.noise.levels and not self.candidates:  # the stages need a first estimate of the level
+            self._start(best, (), settings.least_repeats)
+        was_last, self.is_last = self.is_last, race_time(self.run) <= context.progress < 1
+        is_in_second_half = 1 / 2 < context.progress < 1  # then the next doubling would come after the last race
+        if self.is_last and not was_last:
+            self._start(best, stages, math.inf)
+        elif was_last and not self.is_last:  # the user has raised the budget
+            self.end = 0
+        elif context.evaluations >= self.next_start and not is_in_second_half:
+            self._start(best, stages, max(settings.least_repeats, settings.race_share / 2 * context.evaluations))
+            self.next_start = 2 * context.evaluations
+        if context.evaluations >= self.end or not self.candidates:
+            return None
+        # Rounds grow with the evidence so far, so that the clearly worse drop out early and long races stay quick.
+        evidence = min(len(candidate.results) for candidate in self.candidates) * len(self.candidates)
+        room = min(self.end - context.evaluations, self.run.left)
+        return self.repeats(max(context.workers, int(min(evidence, room) / 2)))
+
+    def repeats(self, n: int) -> Batch:
+        """Return about n points, the same number for each candidate."""
+        X = np.array([candidate.x for candidate in self.candidates] * max(1, round(n / len(self.candidates))))
+        return Batch(X, "repeat", (np.full(len(X), NOISE_SERIAL),))
+
+    def tell(self, points: Points) -> None:
+        self._add_results(points)
+        self.candidates = [candidate for candidate in self.candidates if candidate.results]  # the others have failed
+        if self.candidates:
+            self._judge()
+
+    def inject(self, points: Points) -> None:
+        """Take spare or late repeats."""
+        self._add_results(points)
+        if self.candidates and all(candidate.results for candidate in self.candidates):
+            self._judge()
+
+    def _start(self, best: Points, stages: Iterable[Stage], evaluations: float) -> None:
+        """The first two of the last race meet the nominees that have not raced yet, and the luckiest point."""
+        for stage in stages:
+            self.nominate(stage)
+        untried = [nominee for _, nominees in self.nominees.values() for nominee in nominees if not nominee.results]
+        distinct: dict[bytes, Candidate] = {}
+        for candidate in (*self.candidates[:2], *untried, Candidate(best.X[0], 1)):
+            distinct.setdefault(candidate.x.tobytes(), candidate)
+        self.candidates = list(distinct.values())
+        self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
+
+    def _add_results(self, points: Points) -> None:
+        by_point = {candidate.x.tobytes(): candidate for candidate in self.candidates}
+        for row in np.flatnonzero(np.isfinite(points.f)).tolist():
+            if (candidate := by_point.get(points.X[row].tobytes())) is not None:
+                candidate.results.append(points.take([row]))
+
+    def _judge(self) -> None:
+        """Rank the candidates, drop those that are clearly worse, and make the leader the winner for now."""
+        least_violation = min(candidate.violation for candidate in self.candidates)
+        candidates = [candidate for candidate in self.candidates if candidate.violation == least_violation]
+        lags, significance = self._lags(candidates), self.run.settings.significance
+        # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
+        ranked = sorted(range(len(lags)), key=lambda i: (lags[i] > significance, -candidates[i].support, lags[i]))
+        self.candidates = [candidates[i] for i in ranked if lags[i] <= 2 * significance]
+        self._crown(self.candidates[0])
+
+    def _lags(self, candidates: list[Candidate]) -> Floats:
+        """Return by how many standard errors each candidate's mean is above the lowest."""
+        means = np.array([candidate.values.mean() for candidate in candidates])
+        counts = np.array([len(candidate.results) for candidate in candidates])
+        lowest = means.argmin()
+        level = candidates[lowest].values.std(ddof=1) if counts[lowest] > 2 else self.run.state.noise.at(means[lowest])
+        errors = level * np.sqrt(1 / counts + 1 / counts[lowest])
+        return (means - means[lowest]) / np.maximum(errors, np.finfo(float).tiny)
+
+    def _crown(self, leader: Candidate) -> None:
+        noise, values = self.run.state.noise, leader.values
+        mean, freedom = float(values.mean()), len(values) - 1
+        if freedom > 1:
+            noise.add_level(mean, float(values.std(ddof=1)), freedom)
+            if len(self.candidates) == 1 and not self.is_last:  # it has won, and the level is known
+                self.end = 0
+        level = float(values.std(ddof=1)) if freedom > self.run.settings.noise_memory else noise.at(mean)
+        typical = sorted(leader.results, key=Points.key)[freedom // 2]  # its other outputs stand for the point
+        self.winner, self.best_considered = Belief(typical, mean, level), self.best_at_start

@@ -1,0 +1,42 @@
+"""What is given at the start of a run, and does not change."""
+
+from dataclasses import dataclass
+
+from ..operators.sizes import DENSE_UP_TO
+from ..search.protocol import Context
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The bounds and the constraints are read from the context instead, as Nevergrad reveals them during the run."""
+
+    dim: int
+    real: int  # the variables that a descent can move
+    discrete: int  # the others: bits, integers, choices, or the keys of an order
+    numeric: int  # those of either kind that have more than two values in an order, which CMA-ES and DE can search
+    is_order: bool
+    is_large: bool  # whether a matrix of D × D is out of the question
+    budget: float  # as first planned; the context has the present estimate
+    workers: int
+    has_gradients: bool
+
+    @classmethod
+    def of(cls, context: Context) -> "Problem":
+        box, grid = context.box, context.box.grid
+        real = 0 if grid.is_order else len(box.continuous)
+        is_bit = grid.integer & (box.upper - box.lower <= 2)
+        return cls(
+            dim=box.dim,
+            real=real,
+            discrete=box.dim - real,
+            numeric=0 if grid.is_order else int((~(is_bit | grid.unordered)).sum()),
+            is_order=grid.is_order,
+            is_large=box.dim > DENSE_UP_TO,
+            budget=context.budget,
+            workers=context.workers,
+            has_gradients=context.has_gradients,
+        )
+
+    def __deepcopy__(self, memo: object) -> "Problem":
+        """It never changes, so the copies in a pymoo history share it."""
+        return self

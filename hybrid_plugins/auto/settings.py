@@ -1,0 +1,210 @@
+"""Every tuned number of AutoHybrid, with its reason. The methods in `operators` keep their own constants.
+
+D is the number of variables. Lengths are shares of a variable's range.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    without: frozenset[str] = frozenset()
+    """The stages and `policy.PARTS` that are switched off, for the ablation."""
+
+    # ---- Budgets
+
+    small_budget: int = 300
+    """Up to this many evaluations they are probably expensive, so a model of all points is worth its time."""
+    small_budget_per_variable: int = 30
+    """A budget is also small if it pays for no more than this many gradients."""
+    short_run: int = 400
+    """The evaluations per variable that a population needs to converge once."""
+    long_run: int = 1000
+    """The evaluations per variable that CMA-ES plans for at first, so that all large budgets begin alike.
+
+    Beyond it a surrogate costs more time than the evaluations that it saves are likely to.
+    """
+    sample_share: float = 0.05
+    """The most that one random sample may take of the budget, or of a discrete space that can be listed."""
+    main_share: float = 0.8
+    """The most that a search which cannot pause may take of what is left, so that its result can be refined."""
+    polish_share: float = 0.05
+    """The end of the run, for which populations stop, so that their best point can be polished."""
+    largest_population: int = 200
+    """Larger ones converge too late. As many of the user's points are kept."""
+
+    # ---- Sharing the budget
+
+    least_success: float = 0.05
+    """Added to each stage's rate of success, so that bad luck at the start is not final."""
+    compared_results: int = 20
+    """The latest results of a stage, with which the others are compared."""
+    cmaes_weight: float = 1.5
+    """The weight of CMA-ES where a restart's is 1. It solves more of the problems that one descent does not."""
+    hampered_cmaes_weight: float = 0.5
+    """The same with constraints, which it sees only as a ranking, or on the plateaus of generous bounds."""
+    annealing_weight: float = 0.2
+    """The weight of annealing if all variables are discrete. CMA-ES is the better global search on integers."""
+    neighbour_weight: float = 3.0
+    """The weight of descents from a discrete neighbour. On a constraint no single variable can gain alone."""
+
+    # ---- Telling results apart
+
+    precision: float = 1e-13
+    """Relative differences below this are rounding errors of double precision."""
+    same_value: float = 1e-10
+    """Two values this close, relatively, are one result. The last digits can depend on the size of the batch."""
+    same_point: float = 1e-6
+    """Two points this close are one, and a smaller relative gain only adds digits."""
+    significance: float = 1.5
+    """The standard errors from which a difference counts. A wrong verdict here costs little."""
+
+    # ---- Generous bounds
+
+    small_size: float = 0.03
+    """A variable below this share of its largest size is better searched by its logarithm."""
+    unresolved_size: float = 1e-3
+    """Below this share, differences and stopping tests that were made for the whole range are too coarse."""
+    wide_bound: float = 1e3
+    """A variable of either sign is wide only from this bound on. In a box such as [-5, 5], a logarithmic scale would
+    merely favour the centre."""
+    span: float = 500
+    """Bounds of one sign that are this many times apart, such as [1e-5, 0.1], are only written for a logarithm."""
+    knee: float = 0.1
+    """Below this share of a variable's present size the logarithmic scale turns linear, so that 0 can be reached."""
+    doubted_scale_weight: float = 0.15
+    """The weight of the logarithmic scale among the restarts, while no result speaks for it."""
+    doubted_scale_delay: int = 20
+    """Evaluations per variable that are booked on both scales at the start, so that the doubted one has to wait."""
+    scale_sample: int = 16
+    """The points on each scale that a rank test needs to tell the two apart."""
+    redraw_rounds: int = 16
+    """Rounds of redrawing single variables before a descent. They cost about as much as a short descent."""
+    constrained_redraw_rounds: int = 4
+    """The same with constraints, where SQP gets much further with those evaluations."""
+    redraw_step_chance: float = 0.7
+    """How often such a round moves a variable of either sign by a step, as it has no magnitude to draw."""
+
+    # ---- Descents
+
+    first_step: float = 0.1
+    """The first step from a random point. A polish starts with one of `unresolved_size`."""
+    guess_step: float = 0.01
+    """The first step of a model from the user's guess, whose first points would otherwise cover the box."""
+    bold_step_factor: float = 3.5
+    """SQP and the trust region start with a longer step, as the constraints or the model cut it short."""
+    least_gradients: int = 3
+    """With fewer gradients left, a descent would end before it gains."""
+    trust_region_variables: int = 50
+    """With more variables, fitting a quadratic model takes too long."""
+    look_ahead_workers: float = 0.33
+    """From this many workers per variable, a trial step goes out together with the probes of its gradient."""
+    coarsest_step: float = 0.03
+    """If errors in the values call for differences this long, restarts of a descent cannot compete with CMA-ES."""
+    scan_rounds: int = 20
+    """The points on each axis that a scan needs to find the best of several basins."""
+
+    # ---- CMA-ES and DE
+
+    cmaes_deviation: float = 0.2
+    """The first deviation of the samples. Widening against noise stops there too."""
+    cmaes_generations: int = 47
+    """The generations in which CMA-ES converges. Its population is the largest that leaves it that many."""
+    cmaes_generations_per_variable: int = 6
+    """The further generations that each variable costs it."""
+    cmaes_turns: int = 4
+    """The turns in a planned run of CMA-ES. Between them the other stages get their share."""
+    cmaes_window: int = 5
+    """The least number of generations over which progress is judged. Small populations get more."""
+    cmaes_patience: int = 4
+    """The windows without a better best or median value, after which a run has stagnated."""
+    cmaes_optimism: float = 3
+    """The multiple of the spread in its window that a run may still gain. With many variables it is √D."""
+    modelled_variables: int = 20
+    """The most variables for the surrogate of CMA-ES and for Bayesian optimisation, which refit at every step."""
+    model_generations: int = 5
+    """With several workers, the generations that run on a perfect surrogate for each one that is evaluated."""
+    de_run: int = 1500
+    """The evaluations per variable below which CMA-ES is a better global search than DE."""
+    de_optimism: float = 1000
+    """The multiple of the spread in its population that DE may still gain. It often gains late."""
+    de_check_interval: int = 10
+    """The generations between two tests of whether DE is over, as a test costs as much time as a generation."""
+    restart_trial: int = 100
+    """The evaluations per variable in which descents from new points can show their worth."""
+
+    # ---- Noise
+
+    noise_range: float = 20
+    """A measurement of the noise holds for values within this factor of the one measured."""
+    noise_memory: int = 6
+    """The degrees of freedom that older measurements keep against a new one, as the noise may change with place."""
+    hidden_noise: float = 1e-4
+    """Once the value has fallen to this share of the first, noise may show that was lost in the digits of that."""
+    first_race: int = 100
+    """The evaluations before the first race under noise, and at most before the first test for noise."""
+    retest_factor: int = 5
+    """Two values can agree by chance, so the test for noise is repeated when the evaluations have grown this much."""
+    race_share: float = 0.03
+    """The share of the run for the last race. All earlier races together take about as much."""
+    largest_race_share: float = 0.25
+    """The limit on that share on a tiny budget, or with many workers."""
+    least_repeats: int = 4
+    """The evaluations of the shortest race, which are enough for a first estimate of the noise."""
+    finalists: int = 3
+    """The best searches so far, whose points enter a race."""
+    luck: float = 5
+    """A single value that is this many deviations below the winner's mean is seldom luck."""
+    widening: float = 1.2
+    """The factor on the step size of CMA-ES after a generation whose differences were drowned in noise."""
+
+    # ---- Discrete variables
+
+    tuning_budget: int = 500
+    """Up to this many evaluations, Bayesian optimisation comes first."""
+    tuning_points: int = 200
+    """The most evaluations that it gets, as the cost of its model grows with their cube."""
+    annealing_share: float = 0.15
+    """The most that one annealing may take of the run, if CMA-ES can work on the variables too."""
+    walk_patience: int = 3
+    """A walk has stalled after this many times the size of its neighbourhood without a gain."""
+    near_values: int = 4
+    """The further values of an integer that count toward that size."""
+    modelled_constraints: int = 50
+    """The most constraints that a walk predicts one by one. Of more, it predicts the total violation."""
+    rescaled_steps: int = 1000
+    """The steps across the range of an integer that is searched by its exponent, where its own steps are uneven."""
+    neighbours: int = 4
+    """The discrete neighbours of the best point, from one of which a descent starts."""
+    bold_neighbour_chance: float = 0.7
+    """How often that one is chosen by its value alone. A gain often breaks a constraint, which the descent mends."""
+    barren_batches: int = 50
+    """A stage that asks for nothing new this many times in a row has run out of points."""
+
+    # ---- Many variables
+
+    opening_population: int = 20
+    """The DE that opens the run moves all variables at once. A small population makes the first gains soonest."""
+    opening_generations: int = 50
+    """After this many generations, searches in a few variables at a time gain more."""
+    paced_turn: int = 60
+    """The evaluations in a turn that goes by pace. A shorter turn says too little about the pace."""
+    least_paced_share: float = 0.015
+    """The share of those turns' evaluations that each search gets whatever its pace, as its luck may change."""
+    paced_patience: int = 20
+    """The evaluations per variable without a gain, after which those searches make way for the global ones."""
+    fading: float = 0.25
+    """The share of its pace that a search keeps if it takes the easy gains first, when the run is nearly over."""
+    lbfgs_gradients: int = 8
+    """With fewer gradients left, L-BFGS cannot catch up with the searches that move a few variables at a time."""
+    lbfgs_turn: float = 0.05
+    """The share of what is left for one turn of L-BFGS, whose first steps say little of its later pace."""
+    block_rounds: int = 8
+    """The rounds of all workers in one block of variables, as they wait while a block's results are joined."""
+
+    def uses(self, part: str) -> bool:
+        return part not in self.without
+
+    def __deepcopy__(self, memo: object) -> "Settings":
+        """Settings never change, so the copies in a pymoo history share them."""
+        return self

@@ -1,0 +1,165 @@
+"""The stages that descend to a local minimum of the real variables. They differ in where they start."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ...search.points import Points
+from ...search.protocol import Batch
+from .. import policy
+from ..policy import Descent
+from ..run import Run
+from ..scales import LogScale, Scale
+from ..state import Neighbourhood, Outcome
+from .local import LocalDescent, best_value
+from .stage import Stage
+from .starts import NeighbourStart, RandomStart, RedrawnStart, Start
+
+
+class DescentStage(Stage):
+    """Lets a `Start` find a point, and then runs a `LocalDescent` from it.
+
+    The descent begins anew from where it is if the values turn out to be inexact, or if it needs another scale.
+    """
+
+    is_last: ClassVar[bool] = False  # whether no polish will follow it
+
+    def __init__(self, run: Run, start: Start, reach: float, cutoff: float = math.inf) -> None:
+        super().__init__(run)
+        self.start, self.reach, self.cutoff = start, reach, cutoff
+        self.point: Points | None = None  # where the descent is, once the start has been found
+        self.descent: LocalDescent | None = None  # made when it is first asked, after the noise has been measured
+        self.unresolved = 0  # for how many gradients in a row a variable has been too small for the scale
+        self._descend_if_ready()
+
+    @property
+    def population(self) -> Points | None:
+        return self.point or self.latest
+
+    @property
+    def point_for_noise(self) -> Points | None:
+        if self.point is None or self.run.problem.has_gradients:
+            return None
+        method = self.descent.method if self.descent else policy.descent_method(self.run, self.point, self.is_last)
+        return None if method is Descent.TRUST_REGION else self.point
+
+    def _ask(self) -> Batch | None:
+        if self.point is None:
+            return self.start.batch
+        if self.descent is None or (self.run.state.noise.step and not self.descent.knows_noise):
+            self.descent = LocalDescent(self.run, self.scale, self.point, self.reach, self.cutoff, self.is_last)
+        return self.descent.ask()
+
+    def _tell(self, points: Points) -> None:
+        if self.point is None:
+            self.start.tell(points)
+            self._descend_if_ready()
+            return
+        assert self.descent is not None and self.latest is not None
+        self.descent.tell(points)
+        if points.key(row := points.best_row()) < self.point.key():
+            self.point = self.latest.take([row])
+        is_gradient = len(points) > 1 or points.gradients is not None
+        if is_gradient and self.descent.method is not Descent.TRUST_REGION and self._needs_logarithms(points):
+            self._descend(self.point, LogScale)
+
+    def _descend_if_ready(self) -> None:
+        if self.start.batch is None:
+            assert self.start.point is not None
+            self._descend(self.start.point, self.start.kind)
+
+    def _descend(self, point: Points, kind: type[Scale]) -> None:
+        self._keep_best(point)
+        self.point, self.scale, self.descent = point, kind(self.context.box, self.settings, point), None
+
+    def _needs_logarithms(self, probes: Points) -> bool:
+        """Return whether a wide variable has stayed too small for the linear scale, and is not just passing 0."""
+        if isinstance(self.scale, LogScale) or not len(self.scale.wide):
+            return False
+        centre = np.abs(probes.X).min(axis=0)  # without the probes' steps, which would make a variable at 0 look tiny
+        self.unresolved = self.unresolved + 1 if self.scale.has_small(centre, self.settings.unresolved_size) else 0
+        return self.unresolved >= self.settings.least_gradients
+
+    def outcome(self) -> Outcome:
+        """Its best point is a local minimum, unless the method or the scale was too coarse for the last digits."""
+        outcome = super().outcome()
+        is_coarse = self.descent is not None and self.descent.method is Descent.SR1
+        if self.best is None or is_coarse or self.scale.has_small(self.best.X[0], self.settings.unresolved_size):
+            return outcome
+        return outcome._replace(local_optimum=(Neighbourhood.REAL, self.key))
+
+
+class FirstDescent(DescentStage):
+    """From the user's guess, or else from the best point of the sample. This alone solves most smooth problems."""
+
+    name = "first descent"
+    is_independent = True
+
+    def __init__(self, run: Run) -> None:
+        reach = run.settings.first_step
+        if run.state.given is not None and policy.has_guess(run):
+            guess = run.state.given.take([0])
+            start = Start(guess, policy.scale_at(run, guess))
+            if policy.descent_method(run, guess, self.is_last) is Descent.TRUST_REGION:
+                reach = run.settings.guess_step
+        elif run.context.best is not None:
+            start = RedrawnStart(run, run.context.best, policy.first_scale(run))
+        else:  # cheap constraints have turned the whole sample away
+            start = RandomStart(run, policy.first_scale(run))
+        super().__init__(run, start, reach)
+
+
+class Restart(DescentStage):
+    """From the best of a few random points. It gives up once it cannot catch the best point."""
+
+    name = "restart"
+    is_independent = can_run_beside = True
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, RandomStart(run, policy.restart_scale(run)), run.settings.first_step, best_value(run))
+
+
+class BasinHopping(DescentStage):
+    """From the best point with about half of its coordinates redrawn.
+
+    In generous bounds a fit often gets some terms right and switches the others off. A hop keeps what is right.
+    """
+
+    name = "basin hopping"
+    can_run_beside = True
+
+    def __init__(self, run: Run) -> None:
+        start = RandomStart(run, policy.restart_scale(run), kept=run.context.best)
+        super().__init__(run, start, run.settings.first_step, best_value(run))
+
+
+class NeighbourDescent(DescentStage):
+    """From the best point with a discrete variable or two changed.
+
+    A walk holds the real variables still, so it misses a value that is better only once they have followed.
+    """
+
+    name = "neighbour descent"
+
+    def __init__(self, run: Run) -> None:
+        assert run.context.best is not None
+        super().__init__(run, NeighbourStart(run, run.context.best), run.settings.first_step, best_value(run))
+
+
+class Polishing(DescentStage):
+    """From the best point, with a short first step, to the last digits."""
+
+    name = "polish"
+    is_last = True
+
+    def __init__(self, run: Run) -> None:
+        best = run.context.best
+        assert best is not None
+        self.start_key = best.key()
+        super().__init__(run, Start(best, policy.scale_at(run, best)), run.settings.unresolved_size)
+
+    def outcome(self) -> Outcome:
+        """Even if it ends too coarsely, its start is done with. Otherwise it would be polished again and again."""
+        outcome = super().outcome()
+        return outcome._replace(local_optimum=outcome.local_optimum or (Neighbourhood.REAL, self.start_key))

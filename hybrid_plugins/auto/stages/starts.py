@@ -1,0 +1,95 @@
+"""The ways to find a point from which a descent is worth its cost. They work in the user's units."""
+
+import numpy as np
+
+from ...operators.redraw import any_step, mix_in
+from ...search.points import Points
+from ...search.protocol import Batch
+from ..policy import is_expensive, scale_at, scale_kinds
+from ..run import Run
+from ..scales import Scale
+from .encoding import GridEncoding
+
+
+def sample_size(run: Run) -> int:
+    """Return the number of random points, of which a descent takes the best."""
+    problem, settings, budget = run.problem, run.settings, run.context.budget
+    if is_expensive(run) and run.context.constraints is None:
+        return max(2, min(problem.dim + 2, int(budget / 2)))  # enough for a first model
+    wanted = settings.opening_population if problem.is_large else problem.dim
+    return max(2, min(wanted, int(settings.sample_share * budget)))
+
+
+class Start:
+    """Tell it the results of `batch` until that is None. Then descend from `point`, on a scale of this `kind`.
+
+    This one takes a point as it is.
+    """
+
+    def __init__(self, point: Points | None, kind: type[Scale]) -> None:
+        self.point, self.kind = point, kind
+        self.batch: Batch | None = None
+
+    def tell(self, points: Points) -> None:
+        raise NotImplementedError
+
+
+class RedrawnStart(Start):
+    """Most of a generous box is a plateau, where a descent has nothing to follow.
+
+    So in generous bounds this first improves a point by rounds that redraw each variable alone, and keep the best.
+    """
+
+    def __init__(self, run: Run, point: Points | None, kind: type[Scale]) -> None:
+        super().__init__(point, kind)
+        self.run, self.scale = run, kind(run.context.box, run.settings)
+        self.rounds = 0
+        self.batch = self._next_round()
+
+    def tell(self, points: Points) -> None:
+        row = points.best_row()
+        if self.point is None or points.key(row) <= self.point.key():  # ties let it drift across a plateau
+            self.point = points.take([row])
+        self.batch = self._next_round()
+
+    def _next_round(self) -> Batch | None:
+        problem, state, settings, context = self.run
+        wanted = settings.constrained_redraw_rounds if state.is_constrained else settings.redraw_rounds
+        affordable = 2 * settings.sample_share * context.budget / problem.dim
+        is_of_use = state.has_generous_bounds and not problem.is_large and settings.uses("redraw rounds")
+        if self.point is None or not is_of_use or self.rounds + 1 > min(wanted, affordable):
+            return None
+        self.rounds += 1
+        box, rng, x = context.box, context.rng, self.point.X[0]
+        drawn = self.scale.sample(rng, box.dim).diagonal()
+        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < settings.redraw_step_chance)
+        is_stepped[self.scale.wide] = False
+        new = np.where(is_stepped, box.clip(x + any_step(rng, box.scale)), drawn)
+        return Batch(np.where(np.eye(box.dim, dtype=bool), new, x), "random")
+
+
+class RandomStart(RedrawnStart):
+    """The best of some random points. With `kept`, each of them has some of that point's coordinates."""
+
+    def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None) -> None:
+        super().__init__(run, None, kind)
+        rng = run.context.rng
+        X = self.scale.sample(rng, sample_size(run) * len(scale_kinds(run)))
+        if kept is not None:
+            X = mix_in(rng, kept.X[0], X, 1 + rng.binomial(run.problem.dim - 1, 1 / 2))
+        self.batch = Batch(X, "random")
+
+
+class NeighbourStart(Start):
+    """One of a few points that differ from a given one in a discrete variable or two."""
+
+    def __init__(self, run: Run, point: Points) -> None:
+        super().__init__(point, scale_at(run, point))
+        self.run, encoding = run, GridEncoding(run.context.box, run.settings)
+        x, z = point.X[0], encoding.encode(point.X)[0]
+        neighbours = encoding.moves_at(z, x).near(run.context.rng, z, run.settings.neighbours)
+        self.batch = Batch(encoding.decode(neighbours, x), "walk")
+
+    def tell(self, points: Points) -> None:
+        is_bold = self.run.context.rng.random() < self.run.settings.bold_neighbour_chance
+        self.point, self.batch = points.take([int(points.f.argmin()) if is_bold else points.best_row()]), None
