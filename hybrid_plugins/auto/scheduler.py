@@ -146,7 +146,7 @@ class Scheduler(Strategy):
                 self.paused[self.stage.name] = self.stage
         if self.context.best is not None:
             self.context.follow(self.context.best)
-        name = self._choose(self.names, catching_up=[n for n, stage in self.paused.items() if stage.is_catching_up])
+        name = self._choose(self.names)
         self.stage = self.paused.pop(name, None) or self._start(name)
         self.stage.begin_turn()
         self.began_at, self.must_make_way, self.inherited = self.context.progress, False, None
@@ -158,7 +158,7 @@ class Scheduler(Strategy):
         self.noise.race.nominate(stage)
         stage.turns += 1
 
-    def _choose(self, names: Collection[str], catching_up: Sequence[str] = (), main: Stage | None = None) -> str:
+    def _choose(self, names: Collection[str], main: Stage | None = None) -> str:
         """Return the stage that the bids call for. One that is due is passed over if it is running already."""
         running = {stage.name for stage in (main, *(side.stage for side in self.side_stages)) if stage is not None}
         paced, weights = [], {}
@@ -172,8 +172,7 @@ class Scheduler(Strategy):
                 weights[rule.stage] = bid
         if paced:
             return fastest(paced, self.state.stages, self.run.settings)
-        # A population starts slowly, so its results say little while it is still catching up.
-        return catching_up[0] if catching_up else most_deserving(weights, self.state.stages, self.run.settings)
+        return most_deserving(weights, self.state.stages, self.run.settings)
 
     def _start(self, name: str) -> Stage:
         stage = self.kinds[name](self.run)

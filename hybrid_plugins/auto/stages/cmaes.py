@@ -79,13 +79,6 @@ class CMAESStage(Stage):
         """Rounding does not disturb a ranking, but the surrogate has to know how much random noise to ignore."""
         return self.best if self.run.state.noise.is_random else None
 
-    @property
-    def is_catching_up(self) -> bool:
-        can_wait = self.run.has_left(self.settings.short_run)
-        if self.is_over or not self.history.bests or not can_wait:
-            return False
-        return not self._is_hopeless(self.history.spread_of_bests, self.settings.cmaes_optimism)
-
     def is_turn_over(self, spent: int) -> bool:
         return spent >= self.turn
 
@@ -186,13 +179,9 @@ class History:
         self.bests, self.median = (*self.bests, best)[-self.window :], median
 
     @property
-    def spread_of_bests(self) -> float:
-        return gap(min(self.bests), max(self.bests))
-
-    @property
     def spread(self) -> float:
         """How much the results differ, within the last generation or between the generations."""
-        return max(gap(self.bests[-1], self.median), self.spread_of_bests)
+        return max(gap(self.bests[-1], self.median), gap(min(self.bests), max(self.bests)))
 
     @property
     def has_stagnated(self) -> bool:
@@ -200,10 +189,5 @@ class History:
 
     @property
     def is_flat(self) -> bool:
-        """Whether the results have become equal.
-
-        Some samples of a discrete variable always land on other values, so there only the best results can agree.
-        """
         violation, value = self.bests[-1]
-        bests_agree = self.run.problem.discrete > 0 and min(self.bests) == max(self.bests)
-        return bests_agree or not self.spread > self.run.settings.precision * abs(violation or value)
+        return not self.spread > self.run.settings.precision * abs(violation or value)

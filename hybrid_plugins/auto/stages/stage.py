@@ -49,11 +49,6 @@ class Stage:
         """The point near which it has to know the level of the noise, for instance to take finite differences."""
         return None
 
-    @property
-    def is_catching_up(self) -> bool:
-        """Whether it gains fast enough on the best point to be given another turn at once."""
-        return False
-
     def begin_turn(self) -> None:
         """Other stages may have changed the best point since the last turn."""
 

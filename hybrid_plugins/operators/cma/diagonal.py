@@ -7,7 +7,6 @@ from ..bounds import clip
 from ..types import Floats
 from .boxed import BoxedCMAES
 from .cmaes import MAX_CONDITION
-from .integer import FLOOR
 
 
 class DiagonalCMAES(BoxedCMAES):
@@ -47,5 +46,5 @@ class DiagonalCMAES(BoxedCMAES):
 
     def _learn_covariance(self, decay: float, y: Floats, w: Floats) -> None:
         C = decay * self.C + w @ (y * y) + self.c_1 * self.p_c**2
-        self.C = np.maximum(np.maximum(C, C.max() / MAX_CONDITION), (FLOOR * self.steps / self.sigma) ** 2)
+        self.C = np.maximum(C, C.max() / MAX_CONDITION)
         self.lengths = np.sqrt(self.C.max(keepdims=True))

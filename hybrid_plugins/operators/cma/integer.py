@@ -7,14 +7,9 @@ from ..bounds import clip
 from ..types import Floats
 from .boxed import BoxedCMAES
 
-FLOOR = 0.2  # steps: at this deviation, about one sample in 80 leaves the middle of a plateau
-
 
 class IntegerCMAES(BoxedCMAES):
-    """A variable with a step other than 0 takes only multiples of that. Its bounds are half a step beyond those.
-
-    Its deviation has a floor, so it never freezes on one value (the aim of Hamano et al.'s margin, 2022).
-    """
+    """A variable with a step other than 0 takes only multiples of that. Its bounds are half a step beyond those."""
 
     def __init__(self, mean: Floats, sigma: float, size: int, lower: Floats, upper: Floats, steps: Floats) -> None:
         super().__init__(mean, sigma, size, lower, upper)
@@ -36,8 +31,6 @@ class IntegerCMAES(BoxedCMAES):
         return X
 
     def _decompose(self) -> None:
-        columns = self.columns
-        self.C[columns, columns] = np.maximum(self.C[columns, columns], (FLOOR * self.steps[columns] / self.sigma) ** 2)
         super()._decompose()
         self._factorise()
 

@@ -150,10 +150,9 @@ def test_from_the_core_it_keeps_its_results_and_pays_for_no_point_twice(kind, sh
     assert np.array_equal(resumed.ask().get("X"), asked.get("X"))
     problem = resumed.problem
     resumed.tell(infills=resumed.evaluator.eval(problem, asked))
+    # Any run meets the corners of the box more than once, as samples are clipped.
     is_clipped = [np.isin(x, [problem.xl, problem.xu]).any() and x.dtype == float for x in problem.X]
-    paid = {
-        x.tobytes() for x, clipped in zip(problem.X, is_clipped, strict=True) if not clipped
-    }  # any run meets corners again
+    paid = {x.tobytes() for x, clipped in zip(problem.X, is_clipped, strict=True) if not clipped}
     later = len(problem.X)
     result = resumed.run()
     assert len(problem.X) == budget == sum(phase.evaluations for phase in result.phases.values())
