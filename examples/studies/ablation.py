@@ -121,7 +121,7 @@ KINDS = [
     suite("cec2017", 10_000, ["de"], functions=[5, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]),
     suite("bbob", 10, ["trust region"], dim=5),
     suite("constrained", 200, ["sqp"], functions=kinds.FEASIBLE),
-    suite("fits", 300, ["logarithms", "redraw rounds", "basin hopping"]),
+    suite("fits", 300, ["logarithms", "plateau rounds", "basin hopping"]),
     suite("printed", 200, ["noise measurement"]),
     suite("noisy", 500, ["races", "surrogate", "widening"]),
     suite("pbo", 50, ["screening"], dim=64),

@@ -1,11 +1,13 @@
 """AutoHybrid: a portfolio of searches, called stages, that take turns at one budget. docs/autohybrid.md explains it.
 
-Read the modules in this order:
+It is a `Strategy`, so begin with three modules of `search`: `protocol` (batches, notes, spare points), `points` (values
+`f` and violations `cv`) and `box` (bounds, and the region that samples come from). Then read these in order:
 
-- `problem`: what is given at the start. `state`: what the run has learned. `run` puts the two together.
-- `policy`: which stage suits when, and which method a stage uses. Every such decision is made there.
 - `settings`: every tuned number, with its reason.
-- `scheduler`: gives out the turns, by the policy's bids and the measured results in `shares`.
+- `shares`, `scales`, `noise.estimate`, `visited`: the things that a run learns about.
+- `problem`: what is given at the start. `state`: what has been learned. `run` puts them together.
+- `policy`: which stage suits when, and which method and scale it uses.
 - `stages`: the searches. They read the run, and report an outcome.
-- `noise`, `scales`, `visited`, `side_stages`: inexact values, logarithms, repeats, and idle workers.
+- `scheduler`: gives out the turns, by the policy's bids and the stages' results. `side_stages` uses idle workers.
+- the rest of `noise`: what interrupts a stage if the values are inexact.
 """

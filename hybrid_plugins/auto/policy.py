@@ -7,7 +7,7 @@ weights that they bid and by their results. A bid of 0 is a pass.
 
 import math
 from collections.abc import Callable
-from enum import Enum
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ..search.constrained_polish import has_constraint_values
@@ -21,7 +21,7 @@ from .state import Neighbourhood
 DUE, BY_PACE = math.inf, -1.0
 # What `Settings.without` can switch off, besides the stages.
 PARTS = (
-    *("sqp", "trust region", "sr1", "logarithms", "redraw rounds", "surrogate", "model generations"),
+    *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "side stages"),
 )
 
@@ -36,29 +36,28 @@ def is_tuning(run: Run) -> bool:
     return is_small and problem.discrete > 0 and not problem.is_order and settings.uses("bayesian")
 
 
-def is_expensive(run: Run) -> bool:
-    """Whether the budget is so small that a model of all points so far is worth its time."""
+def has_small_budget(run: Run) -> bool:
+    """Whether the budget is so small that a model of all points so far is worth keeping and fitting."""
     problem, settings = run.problem, run.settings
     if problem.discrete:
         return is_tuning(run)
     is_small = run.context.budget <= max(settings.small_budget, settings.small_budget_per_variable * problem.dim)
-    fits = problem.dim <= settings.trust_region_variables and settings.uses("trust region")
-    return is_small and fits and not problem.has_gradients
+    return is_small and problem.dim <= settings.trust_region_variables and not problem.has_gradients
 
 
 def can_descend(run: Run) -> bool:
     """Whether there is a real variable, and enough of the budget left for a descent to gain."""
     problem, settings = run.problem, run.settings
     gradients = settings.restart_trial if problem.is_large else settings.least_gradients
-    return problem.real > 0 and (run.left >= gradients * problem.real or problem.has_gradients or is_expensive(run))
+    return problem.real > 0 and (run.left >= gradients * problem.real or problem.has_gradients or has_small_budget(run))
 
 
-def has_dear_gradients(run: Run) -> bool:
+def cannot_afford_differences(run: Run) -> bool:
     """Whether one gradient may cost the whole budget, so that searches in a few variables at a time take its place."""
     return run.problem.is_large and not run.problem.has_gradients
 
 
-def has_guess(run: Run) -> bool:
+def has_unused_guess(run: Run) -> bool:
     """Whether the user has given a point that is better than every result of a descent."""
     state = run.state
     descended = min(state.stages["first descent"].best, state.local_optima[Neighbourhood.REAL])
@@ -77,8 +76,23 @@ def _is_converging(run: Run) -> bool:
     return best is not None and best.key() == run.state.converging and run.context.progress < polish_time(run)
 
 
+def _needs_first_descent(run: Run) -> bool:
+    has_descended = _has_run(run, "first descent") or run.state.local_optima[Neighbourhood.REAL] < WORST
+    is_replaced = is_tuning(run) or cannot_afford_differences(run)
+    return (has_unused_guess(run) or not has_descended) and can_descend(run) and not is_replaced
+
+
+def _is_pacing(run: Run) -> bool:
+    """Whether the searches for many variables have a best point to work on, and have lately improved it."""
+    problem, state, settings, context = run
+    if not (problem.is_large and problem.numeric) or state.noise.is_random or _is_converging(run):
+        return False
+    can_be_improved = context.best is not None and math.isfinite(context.best.cv[0] or context.best.f[0])
+    return can_be_improved and context.evaluations - state.gained_at <= settings.paced_patience * problem.dim
+
+
 def _has_run(run: Run, stage: str) -> bool:
-    return run.state.stages[stage].runs > 0
+    return run.state.stages[stage].starts > 0
 
 
 def race_time(run: Run) -> float:
@@ -99,13 +113,13 @@ def polish_time(run: Run) -> float:
 
 
 def scan_width(run: Run) -> int:
-    """Return the points on each axis in one batch of a scan. A separable function is worth all workers, twice over."""
-    problem = run.problem
-    return max(1, 2 * problem.workers // problem.dim) if problem.workers > 1 else 1
+    """Return the points on each axis in one batch of a scan. That gives every worker one."""
+    return math.ceil(run.problem.workers / run.problem.dim)
 
 
 def scan_rounds(run: Run) -> int:
-    """Return the points on each axis that a scan can afford. After each batch, the other workers' turns go by."""
+    """Return the points on each axis that a scan can afford."""
+    # A batch costs its own points, and what the other workers evaluate while the scan waits for it.
     cost = run.problem.dim + run.context.patience * (run.problem.workers - 1) / scan_width(run)
     return int(min(run.settings.main_share * run.left / cost, run.settings.short_run))
 
@@ -122,28 +136,22 @@ def _bayesian(run: Run) -> float:
 
 
 def _annealing(run: Run) -> float:
-    problem = run.problem
-    comes_first = problem.numeric <= problem.dim / 2 and not is_tuning(run)
-    if comes_first and not _has_run(run, "annealing"):
-        return DUE
-    return run.settings.annealing_weight * problem.discrete / problem.dim
+    return run.settings.annealing_weight if _has_run(run, "annealing") or is_tuning(run) else DUE
 
 
 def _sample(run: Run) -> float:
-    is_needed = has_dear_gradients(run) or (_first_descent(run) and not has_guess(run))
+    is_needed = cannot_afford_differences(run) or (_needs_first_descent(run) and not has_unused_guess(run))
     return DUE if is_needed and not _has_run(run, "sample") else 0
 
 
 def _first_descent(run: Run) -> float:
-    has_descended = _has_run(run, "first descent") or run.state.local_optima[Neighbourhood.REAL] < WORST
-    is_wanted = has_guess(run) or not has_descended
-    return DUE if is_wanted and can_descend(run) and not (is_tuning(run) or has_dear_gradients(run)) else 0
+    return DUE if _needs_first_descent(run) else 0
 
 
 def _opening(run: Run) -> float:
-    best = run.context.best
-    sample_leads = best is None or run.state.stages["sample"].best <= best.key()
-    return DUE if has_dear_gradients(run) and sample_leads and not _has_run(run, "opening") else 0
+    given, sampled = run.state.given, run.state.stages["sample"].best
+    has_head_start = _has_run(run, "annealing") or (given is not None and given.key() < sampled)
+    return DUE if cannot_afford_differences(run) and not (has_head_start or _has_run(run, "opening")) else 0
 
 
 def _scan(run: Run) -> float:
@@ -155,12 +163,12 @@ def _scan(run: Run) -> float:
 
 
 def _polish(run: Run) -> float:
-    is_possible = can_descend(run) and not has_dear_gradients(run)
+    is_possible = can_descend(run) and not cannot_afford_differences(run)
     return DUE if is_possible and can_improve_best(run, Neighbourhood.REAL) else 0
 
 
 def _discrete_polish(run: Run) -> float:
-    must_wait = run.problem.is_large and run.problem.numeric and _paced(run) and run.context.progress < polish_time(run)
+    must_wait = _is_pacing(run) and run.context.progress < polish_time(run)
     return DUE if can_improve_best(run, Neighbourhood.DISCRETE) and not must_wait else 0
 
 
@@ -177,15 +185,12 @@ def _de(run: Run) -> float:
 
 
 def _paced(run: Run) -> float:
-    best, state = run.context.best, run.state
-    if best is None or not math.isfinite(best.cv[0] or best.f[0]) or state.noise.is_random or _is_converging(run):
-        return 0
-    is_gaining = run.context.evaluations - state.gained_at <= run.settings.paced_patience * run.problem.dim
-    return BY_PACE if is_gaining else 0
+    return BY_PACE if _is_pacing(run) else 0
 
 
 def _lbfgs(run: Run) -> float:
-    gradients = 2 if _has_run(run, "lbfgs") else run.settings.lbfgs_gradients  # going on costs less than starting
+    """Going on takes fewer gradients than starting."""
+    gradients = run.settings.least_gradients if _has_run(run, "lbfgs") else run.settings.lbfgs_gradients
     return _paced(run) if run.left > gradients * run.problem.real or run.problem.has_gradients else 0
 
 
@@ -197,7 +202,8 @@ def _cmaes(run: Run) -> float:
 def _restart(run: Run) -> float:
     """It draws the discrete variables at random and leaves them so. The more there are, the less it can do."""
     can_compete = can_descend(run) and run.state.noise.step < run.settings.coarsest_step
-    return run.problem.real / run.problem.dim if can_compete or not run.settings.uses("cmaes") else 0
+    is_only_bidder = not run.settings.uses("cmaes")  # in the ablation; otherwise CMA-ES never passes
+    return run.problem.real / run.problem.dim if can_compete or is_only_bidder else 0
 
 
 def _basin_hopping(run: Run) -> float:
@@ -217,6 +223,7 @@ NEEDS: dict[str, Callable[[Problem], bool]] = {
     "real": lambda problem: problem.real > 0,
     "numeric": lambda problem: problem.numeric > 0,
     "discrete": lambda problem: problem.discrete > 0,
+    "mostly not numeric": lambda problem: problem.dim - problem.numeric >= problem.numeric,
     "real and discrete": lambda problem: problem.real > 0 and problem.discrete > 0,
     "many numeric": lambda problem: problem.is_large and problem.numeric > 0,
     "many real": lambda problem: problem.is_large and problem.real > 0,
@@ -233,14 +240,16 @@ class Rule(NamedTuple):
 POLICY = (
     Rule("enumeration", "discrete", _enumeration, "due when a stage finds no new points"),
     Rule("bayesian", "discrete", _bayesian, "due once, with few variables and few evaluations"),
-    Rule("annealing", "discrete", _annealing, "due once if half of the variables are not numeric; then by results"),
-    Rule("sample", "numeric", _sample, "due once, unless the first descent has your guess to start from"),
+    Rule(
+        "annealing", "mostly not numeric", _annealing, "due once, unless Bayesian optimisation has run; then by results"
+    ),
+    Rule("sample", "numeric", _sample, "due before the opening, or a first descent that has no guess"),
     Rule("first descent", "real", _first_descent, "due once, and for any guess that beats all descents so far"),
-    Rule("opening", "many numeric", _opening, "due once, unless your guess beats the sample"),
-    Rule("scan", "real", _scan, "due once, if no constraint has been broken"),
-    Rule("polish", "real", _polish, "due at a best point where no descent has ended"),
+    Rule("opening", "many numeric", _opening, "due once, unless a guess beats the sample or gradients are supplied"),
+    Rule("scan", "real", _scan, "due once, if it is affordable and no constraint has been broken"),
     Rule("discrete polish", "discrete", _discrete_polish, "due at a best point where no walk has ended"),
-    Rule("de", "numeric", _de, "due once on a large budget, when the others stall or restarts of SQP disagree"),
+    Rule("polish", "real", _polish, "due at a best point where no descent has ended"),
+    Rule("de", "numeric", _de, "due once, when the others stall, or fail to agree under constraints"),
     Rule("sweep", "many numeric", _paced, "by pace, while the best point improves"),
     Rule("redraw", "many numeric", _paced, "by pace, while the best point improves"),
     Rule("blocks", "many real", _paced, "by pace, while the best point improves"),
@@ -258,21 +267,22 @@ POLICY = (
 
 
 class Descent(Enum):
-    """The methods of a descent. The values are the phases that the user sees."""
+    SQP = auto()
+    TRUST_REGION = auto()
+    NOISE_TOLERANT_BFGS = auto()
+    SR1 = auto()
+    BFGS = auto()
 
-    SQP = "sqp"
-    TRUST_REGION = "model"
-    SR1 = "sr1"
-    BFGS = "bfgs"
 
-
-def descent_method(run: Run, point: Points, is_last: bool) -> Descent:
-    """Return the method for a descent from a point. One that `is_last` there has to reach the last digits."""
+def descent_method(run: Run, point: Points, must_reach_last_digits: bool) -> Descent:
+    """Return the method for a descent from a point."""
     if has_constraint_values(run.context, point) and run.settings.uses("sqp"):
         return Descent.SQP
-    if is_expensive(run) and not point.cv[0]:
+    if has_small_budget(run) and not point.cv[0] and run.settings.uses("trust region"):
         return Descent.TRUST_REGION
-    if looks_ahead(run) and not (is_last or run.state.noise.step) and run.settings.uses("sr1"):
+    if run.state.noise.is_inexact and run.state.noise.at(point.f[0]) and not point.cv[0]:
+        return Descent.NOISE_TOLERANT_BFGS
+    if looks_ahead(run) and not must_reach_last_digits and run.settings.uses("sr1"):
         return Descent.SR1
     return Descent.BFGS
 
@@ -280,7 +290,7 @@ def descent_method(run: Run, point: Points, is_last: bool) -> Descent:
 def looks_ahead(run: Run) -> bool:
     """Whether idle workers probe the gradient at a trial step. Under noise they do more good in CMA-ES."""
     problem = run.problem
-    has_workers = problem.workers > 2 and problem.workers >= run.settings.look_ahead_workers * problem.dim
+    has_workers = problem.workers - 1 >= run.settings.look_ahead_workers * (problem.dim + 1)
     return has_workers and not (run.state.noise.is_random or problem.is_large)
 
 
@@ -289,6 +299,11 @@ def side_stages(run: Run) -> int:
     problem = run.problem
     suits = run.context.best is not None and not (problem.discrete or run.state.noise.is_random)
     return problem.workers // (problem.dim + 1) if suits and run.settings.uses("side stages") else 0
+
+
+def filler(run: Run) -> str:
+    """Return the stage that takes the workers which are still idle. It can use any number of points."""
+    return "cmaes" if run.problem.numeric else "annealing"
 
 
 def uses_surrogate(run: Run) -> bool:
@@ -316,7 +331,8 @@ def leading_scale(run: Run) -> type[Scale]:
     """Return the kind of scale for a stage that runs only once: in generous bounds, the one with the best result."""
     if not run.state.has_generous_bounds:
         return LinearScale
-    return min(reversed(scale_kinds(run)), key=lambda kind: run.state.scales[kind.name].best)
+    logarithms_first = reversed(scale_kinds(run))  # so that they win a tie
+    return min(logarithms_first, key=lambda kind: run.state.scales[kind.name].best)
 
 
 def first_scale(run: Run) -> type[Scale]:

@@ -34,7 +34,7 @@ def wide_variables(box: Box, settings: Settings) -> Indices:
 
 
 def spanning_variables(box: Box, settings: Settings) -> Indices:
-    """Return the variables whose bounds, such as [1e-5, 0.1], were surely written with a logarithm in mind."""
+    """Return the variables whose bounds, such as [1e-5, 0.1], suggest that the user thinks in logarithms."""
     least, largest = _sizes(box)
     return _eligible(box, (least > 0) & (largest > settings.span * least))
 
@@ -61,7 +61,7 @@ class LinearScale:
         return points
 
     def has_small(self, x: Floats, share: float) -> bool:
-        """Return whether a wide variable of x, other than 0, is less than a share of what this scale's box spans."""
+        """Return whether a wide variable of x is small for this scale: not 0, but below a share of the box's width."""
         return bool(len(self.wide) and ((x != 0) & (np.abs(x) < share * self._spans(x)))[self.wide].any())
 
     def has_only_large(self, x: Floats, share: float) -> bool:

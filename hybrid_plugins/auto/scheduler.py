@@ -40,7 +40,7 @@ class Scheduler(Strategy):
         suitable = [rule.stage for rule in self.rules if policy.NEEDS[rule.needs](run.problem)]
         self.names = [name for name in suitable if settings.uses(name)]
         self.size = sample_size(run)
-        self.noise = NoiseHandling(run)
+        self.noise_handling = NoiseHandling(run)
         self.stage: Stage | None = None  # the main one
         self.paused: dict[str, Stage] = {}
         self.side_stages: list[SideStage] = []
@@ -48,7 +48,7 @@ class Scheduler(Strategy):
         self.spent: Counter[int] = Counter()  # by serial number, the evaluations since a stage's last outcome
         self.began_at = 0.0  # the progress at the start of the main stage's turn
         self.must_make_way = False  # whether that turn is to end early
-        self.inherited: Points | None = None  # the population of another release, until a stage has its own
+        self.inherited: Points | None = None  # the population from a checkpoint, until the first stage starts
 
     # ---- What the host reads
 
@@ -64,12 +64,12 @@ class Scheduler(Strategy):
 
     @property
     def is_exploring(self) -> bool:
-        """A restart seldom gains, so a lack of gains means nothing until one of those two things has happened."""
+        """A restart seldom gains, so a lack of gains means nothing until two searches agree or all global ones ran."""
         return not (self.state.is_confirmed or self._has_tried_all_global)
 
     @property
     def _has_tried_all_global(self) -> bool:
-        return all(self.state.stages[name].runs for name in self.names if self.kinds[name].is_global)
+        return all(self.state.stages[name].starts for name in self.names if self.kinds[name].is_global)
 
     @property
     def is_exhausted(self) -> bool:
@@ -81,18 +81,18 @@ class Scheduler(Strategy):
 
     @property
     def belief(self) -> Belief | None:
-        return self.noise.race.belief
+        return self.noise_handling.race.belief
 
     @property
     def findings(self) -> list[str]:
         state, found = self.state, []
         if self.belief is not None:
             found.append(f"the values are noisy, with a deviation of about {self.belief.noise:.2g}")
-        if state.noise.step and not state.noise.is_random:
+        if state.noise.is_inexact and not state.noise.is_random:
             found.append("the values are rounded or rough")
         if state.is_confirmed:
             found.append(f"{len(state.finders)} independent searches reached this result")
-        if policy.leading_scale(self.run) is LogScale and state.scales[LogScale.name].runs:
+        if policy.leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
             found.append("a logarithmic scale did best")
         return found
 
@@ -101,9 +101,10 @@ class Scheduler(Strategy):
     def ask(self) -> Batch:
         stage, visited = self.stage, self.state.visited
         if stage is None or self._is_turn_over(stage):
-            stage = self._next_turn(pauses=True)
+            # A descent that makes way has been overtaken for good, whereas a population can still catch up.
+            stage = self._next_turn(pauses=stage is not None and (stage.is_global or not self.must_make_way))
         while True:
-            if (batch := self.noise.ask(stage, self.paused.values())) is not None:
+            if (batch := self.noise_handling.ask(stage, self.paused.values())) is not None:
                 return batch
             if (batch := stage.ask()) is None:
                 stage = self._next_turn(pauses=False)
@@ -117,10 +118,10 @@ class Scheduler(Strategy):
                     stage = self._next_turn(pauses=False)
 
     def tell(self, points: Points) -> bool:
-        """Every batch ends a generation. The host joins short ones."""
-        if self.noise.is_asking:
-            self.noise.tell(points)
-        elif self.stage is None:  # the batch was asked for by another release
+        """Return True: each batch counts as a generation, and the host merges small ones."""
+        if self.noise_handling.is_asking:
+            self.noise_handling.tell(points)
+        elif self.stage is None:  # the batch comes from a checkpoint whose stages could not be opened
             self.inject(points, ())
         else:
             self._observe(points)
@@ -130,7 +131,7 @@ class Scheduler(Strategy):
 
     def _observe(self, points: Points) -> None:
         self.state.observe(points)
-        if policy.is_expensive(self.run):
+        if policy.has_small_budget(self.run):
             self.state.add_to_archive(points)
 
     def _is_turn_over(self, stage: Stage) -> bool:
@@ -141,9 +142,9 @@ class Scheduler(Strategy):
     def _next_turn(self, pauses: bool) -> Stage:
         """End the main stage's turn, with or without keeping the stage for later, and begin the next."""
         if self.stage is not None:
-            self._take_outcome(self.stage)
+            self._take_outcome(self.stage, goes_on=pauses)
             if pauses:
-                self.paused[self.stage.name] = self.stage
+                self.paused.setdefault(self.stage.name, self.stage)  # unless a successor is filling in already
         if self.context.best is not None:
             self.context.follow(self.context.best)
         name = self._choose(self.names)
@@ -152,10 +153,11 @@ class Scheduler(Strategy):
         self.began_at, self.must_make_way, self.inherited = self.context.progress, False, None
         return self.stage
 
-    def _take_outcome(self, stage: Stage) -> None:
+    def _take_outcome(self, stage: Stage, goes_on: bool = False) -> None:
         spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
-        self.state.add_outcome(stage.name, stage.serial, stage.outcome(), spent, is_new_run=not stage.turns)
-        self.noise.race.nominate(stage)
+        outcome = stage.outcome() if goes_on else stage.outcome()._replace(is_converging=False)
+        self.state.add_outcome(stage.name, stage.serial, outcome, spent, is_first_turn=not stage.turns)
+        self.noise_handling.race.nominate(stage)
         stage.turns += 1
 
     def _choose(self, names: Collection[str], main: Stage | None = None) -> str:
@@ -183,8 +185,8 @@ class Scheduler(Strategy):
     # ---- Idle workers
 
     def spare(self, n: int) -> Batch:
-        if self.noise.race.is_last and self.noise.is_asking:
-            return self.noise.race.repeats(n)
+        if self.noise_handling.is_in_final_race:
+            return self.noise_handling.race.repeats(n)
         self._retire_side_stages()
         self._add_side_stage()
         for side in self.side_stages:
@@ -192,24 +194,31 @@ class Scheduler(Strategy):
                 return _signed(point, side.stage)
         if self.stage is not None and (batch := self.stage.spare(n)) is not None:
             return _signed(batch, self.stage)
-        name = [name for name in self.names if self.kinds[name].fills_in][-1]
-        while name not in self.paused or (batch := self.paused[name].spare(n)) is None:
-            self.paused[name] = self._start(name)
-        return _signed(batch, self.paused[name])
+        return self._fill_in(n)
+
+    def _fill_in(self, n: int) -> Batch:
+        """Return points of the filler. It counts as paused, so it goes on from there if it gets a turn."""
+        name = policy.filler(self.run)
+        while True:
+            stage = self.paused[name] = self.paused.get(name) or self._start(name)
+            if (batch := stage.spare(n)) is not None:
+                return _signed(batch, stage)
+            self._take_outcome(self.paused.pop(name))
 
     def _retire_side_stages(self) -> None:
         for side in [side for side in self.side_stages if side.is_over]:
             self.side_stages.remove(side)
             self._take_outcome(side.stage)
             main, best = self.stage, self.context.best
-            if main is not None and best is not None and best.key() == side.stage.key < main.key:
-                self.must_make_way |= main.can_make_way  # for a polish of the new best point
+            holds_best = best is not None and best.key() == side.stage.key
+            if holds_best and main is not None and side.stage.key < main.key and main.can_make_way:
+                self.must_make_way = True  # for a polish of the new best point
 
     def _add_side_stage(self) -> None:
-        """Start a side stage, if there is room for one and the bids prefer it to the stage that fills in."""
+        """Start a side stage, if there is room for one and the bids prefer it to the filler."""
         main = self.stage
         if main is not None and not main.is_global and len(self.side_stages) < policy.side_stages(self.run):
-            names = [name for name in self.names if self.kinds[name].can_run_beside or self.kinds[name].fills_in]
+            names = [name for name in self.names if self.kinds[name].can_run_beside or name == policy.filler(self.run)]
             name = self._choose(names, main=main)
             if self.kinds[name].can_run_beside:
                 self.side_stages.append(SideStage(self._start(name)))
@@ -224,7 +233,7 @@ class Scheduler(Strategy):
         serials, own_notes = notes[0], notes[1:]
         serial = int(serials[0])
         if serial == NOISE_SERIAL:
-            self.noise.race.inject(points)
+            self.noise_handling.race.inject(points)
             return
         self._observe(points)
         receivers = [self.stage, *self.paused.values(), *self.side_stages]
@@ -246,7 +255,7 @@ class Scheduler(Strategy):
         return Summary(self.population, state.given, state.archive, state.noise.is_random, self.belief, is_polished)
 
     def resume(self, summary: Summary) -> None:
-        """Start afresh with the other release's points as if the user had given them, and with its knowledge."""
+        """Go on from a checkpoint that other code has written. Its points count as the user's guesses."""
         self.inherited, best = summary.population, self.context.best
         for points in filter(None, (summary.population, summary.given, best)):
             self.state.observe(points)
@@ -255,7 +264,7 @@ class Scheduler(Strategy):
             self.state.add_to_archive(archive)
         if summary.is_polished and best is not None:
             self.state.add_local_optimum(Neighbourhood.REAL, best.key())
-        self.noise.resume(summary.is_noisy, summary.belief)
+        self.noise_handling.resume(summary.is_noisy, summary.belief)
 
 
 def _signed(batch: Batch, stage: Stage) -> Batch:

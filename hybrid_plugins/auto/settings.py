@@ -18,16 +18,24 @@ class Settings:
     small_budget_per_variable: int = 30
     """A budget is also small if it pays for no more than this many gradients."""
     short_run: int = 400
-    """The evaluations per variable that a population needs to converge once."""
+    """The evaluations per variable that a global search needs to converge once.
+
+    So it is the length of a first CMA-ES, annealing or scan, the least for jSO, and how long DE waits for the others.
+    """
     long_run: int = 1000
     """The evaluations per variable that CMA-ES plans for at first, so that all large budgets begin alike.
 
     Beyond it a surrogate costs more time than the evaluations that it saves are likely to.
     """
     sample_share: float = 0.05
-    """The most that one random sample may take of the budget, or of a discrete space that can be listed."""
+    """The most of the budget that may go to preparations: a random sample, or rounds on a plateau.
+
+    The first test for noise comes after as much, and a discrete space is enumerated in parts of this size.
+    """
+    model_sample_share: float = 0.5
+    """The same limit for the points of a first model, which cannot begin without them."""
     main_share: float = 0.8
-    """The most that a search which cannot pause may take of what is left, so that its result can be refined."""
+    """The most of what is left that a search in one long turn may take, so that its result can still be refined."""
     polish_share: float = 0.05
     """The end of the run, for which populations stop, so that their best point can be polished."""
     largest_population: int = 200
@@ -43,8 +51,8 @@ class Settings:
     """The weight of CMA-ES where a restart's is 1. It solves more of the problems that one descent does not."""
     hampered_cmaes_weight: float = 0.5
     """The same with constraints, which it sees only as a ranking, or on the plateaus of generous bounds."""
-    annealing_weight: float = 0.2
-    """The weight of annealing if all variables are discrete. CMA-ES is the better global search on integers."""
+    annealing_weight: float = 0.15
+    """The weight of further annealings where CMA-ES competes with them, which is the better global search."""
     neighbour_weight: float = 3.0
     """The weight of descents from a discrete neighbour. On a constraint no single variable can gain alone."""
 
@@ -63,13 +71,15 @@ class Settings:
 
     small_size: float = 0.03
     """A variable below this share of its largest size is better searched by its logarithm."""
+    large_size: float = 0.1
+    """If every wide variable of a new best point is above this share, the bounds were tight enough after all."""
     unresolved_size: float = 1e-3
     """Below this share, differences and stopping tests that were made for the whole range are too coarse."""
     wide_bound: float = 1e3
     """A variable of either sign is wide only from this bound on. In a box such as [-5, 5], a logarithmic scale would
     merely favour the centre."""
     span: float = 500
-    """Bounds of one sign that are this many times apart, such as [1e-5, 0.1], are only written for a logarithm."""
+    """Bounds of one sign that are this far apart, such as [1e-5, 0.1], suggest that the user thinks in logarithms."""
     knee: float = 0.1
     """Below this share of a variable's present size the logarithmic scale turns linear, so that 0 can be reached."""
     doubted_scale_weight: float = 0.15
@@ -78,11 +88,11 @@ class Settings:
     """Evaluations per variable that are booked on both scales at the start, so that the doubted one has to wait."""
     scale_sample: int = 16
     """The points on each scale that a rank test needs to tell the two apart."""
-    redraw_rounds: int = 16
+    plateau_rounds: int = 16
     """Rounds of redrawing single variables before a descent. They cost about as much as a short descent."""
-    constrained_redraw_rounds: int = 4
+    constrained_plateau_rounds: int = 4
     """The same with constraints, where SQP gets much further with those evaluations."""
-    redraw_step_chance: float = 0.7
+    plateau_step_chance: float = 0.7
     """How often such a round moves a variable of either sign by a step, as it has no magnitude to draw."""
 
     # ---- Descents
@@ -94,11 +104,14 @@ class Settings:
     bold_step_factor: float = 3.5
     """SQP and the trust region start with a longer step, as the constraints or the model cut it short."""
     least_gradients: int = 3
-    """With fewer gradients left, a descent would end before it gains."""
+    """The gradients in which a descent gets going. With fewer left, none begins and the run counts as nearly over.
+
+    A variable that is unresolved for as many is not just passing through 0.
+    """
     trust_region_variables: int = 50
     """With more variables, fitting a quadratic model takes too long."""
-    look_ahead_workers: float = 0.33
-    """From this many workers per variable, a trial step goes out together with the probes of its gradient."""
+    look_ahead_workers: float = 0.25
+    """From this many idle workers per probe, a trial step goes out together with the probes of its gradient."""
     coarsest_step: float = 0.03
     """If errors in the values call for differences this long, restarts of a descent cannot compete with CMA-ES."""
     scan_rounds: int = 20
@@ -106,6 +119,10 @@ class Settings:
 
     # ---- CMA-ES and DE
 
+    cmaes_share: float = 0.5
+    """The share of what is left that CMA-ES plans to converge in, so that a restart can follow."""
+    cmaes_samples_per_worker: float = 0.5
+    """The least population with many workers. With a smaller one, most samples would be of an old generation."""
     cmaes_deviation: float = 0.2
     """The first deviation of the samples. Widening against noise stops there too."""
     cmaes_generations: int = 47
@@ -114,12 +131,12 @@ class Settings:
     """The further generations that each variable costs it."""
     cmaes_turns: int = 4
     """The turns in a planned run of CMA-ES. Between them the other stages get their share."""
-    cmaes_window: int = 5
+    cmaes_window: int = 7
     """The least number of generations over which progress is judged. Small populations get more."""
     cmaes_patience: int = 4
     """The windows without a better best or median value, after which a run has stagnated."""
     cmaes_optimism: float = 3
-    """The multiple of the spread in its window that a run may still gain. With many variables it is √D."""
+    """The multiple of the spread in its window that CMA-ES may still gain, or √D if that is larger."""
     modelled_variables: int = 20
     """The most variables for the surrogate of CMA-ES and for Bayesian optimisation, which refit at every step."""
     model_generations: int = 5
@@ -131,16 +148,16 @@ class Settings:
     de_check_interval: int = 10
     """The generations between two tests of whether DE is over, as a test costs as much time as a generation."""
     restart_trial: int = 100
-    """The evaluations per variable in which descents from new points can show their worth."""
+    """The gradients in which descents from new points can show their worth, with constraints or many variables."""
 
     # ---- Noise
 
     noise_range: float = 20
     """A measurement of the noise holds for values within this factor of the one measured."""
     noise_memory: int = 6
-    """The degrees of freedom that older measurements keep against a new one, as the noise may change with place."""
+    """The degrees of freedom that older measurements count for, as the noise may change from place to place."""
     hidden_noise: float = 1e-4
-    """Once the value has fallen to this share of the first, noise may show that was lost in the digits of that."""
+    """Noise too small to see beside the first value may show once the value has fallen to this share of it."""
     first_race: int = 100
     """The evaluations before the first race under noise, and at most before the first test for noise."""
     retest_factor: int = 5
@@ -152,7 +169,9 @@ class Settings:
     least_repeats: int = 4
     """The evaluations of the shortest race, which are enough for a first estimate of the noise."""
     finalists: int = 3
-    """The best searches so far, whose points enter a race."""
+    """The best stages so far, and the leaders of the previous race, whose points enter a race."""
+    drop_out: float = 3
+    """The standard errors above the lowest mean at which a candidate leaves a race. That cannot be undone."""
     luck: float = 5
     """A single value that is this many deviations below the winner's mean is seldom luck."""
     widening: float = 1.2
@@ -164,6 +183,8 @@ class Settings:
     """Up to this many evaluations, Bayesian optimisation comes first."""
     tuning_points: int = 200
     """The most evaluations that it gets, as the cost of its model grows with their cube."""
+    constrained_tuning_share: float = 0.4
+    """Its share of the budget with constraints, which it sees only as a ranking where SQP uses their values."""
     annealing_share: float = 0.15
     """The most that one annealing may take of the run, if CMA-ES can work on the variables too."""
     walk_patience: int = 3
@@ -194,7 +215,7 @@ class Settings:
     paced_patience: int = 20
     """The evaluations per variable without a gain, after which those searches make way for the global ones."""
     fading: float = 0.25
-    """The share of its pace that a search keeps if it takes the easy gains first, when the run is nearly over."""
+    """Halving, steps and L-BFGS gain most at first. When the run is nearly over, only this share of a gain counts."""
     lbfgs_gradients: int = 8
     """With fewer gradients left, L-BFGS cannot catch up with the searches that move a few variables at a time."""
     lbfgs_turn: float = 0.05

@@ -26,17 +26,17 @@ def gap(better: Key, worse: Key) -> float:
 class Record:
     """One competitor's account."""
 
-    runs: int = 0
+    starts: int = 0
     spent: int = 0  # evaluations
     best: Key = WORST
-    recent: tuple[Key, ...] = ()  # the results of its latest runs
+    recent: tuple[Key, ...] = ()  # the results of its latest starts
     pace: float = math.inf  # so that a search which is untried comes first
 
-    def add(self, key: Key, spent: int, is_new_run: bool, settings: Settings) -> None:
-        """Add the result of a turn. A later turn of the same run replaces the result of the earlier one."""
-        earlier = self.recent if is_new_run else self.recent[:-1]
+    def add(self, key: Key, spent: int, is_first_turn: bool, settings: Settings) -> None:
+        """Add the result of a turn. A later turn of the same search replaces the result of the earlier one."""
+        earlier = self.recent if is_first_turn else self.recent[:-1]
         self.recent = (*earlier, key)[-settings.compared_results :]
-        self.runs += is_new_run
+        self.starts += is_first_turn
         self.spent += spent
         self.best = min(self.best, key)
 
@@ -57,7 +57,7 @@ def most_deserving(weights: Mapping[str, float], records: Mapping[str, Record], 
     def spent_for_its_merit(name: str) -> float:
         record = records[name]
         others = [key for other in weights if other != name for key in records[other].recent]
-        success = sum(record.best <= key for key in others) / len(others) if record.runs and others else 1.0
+        success = sum(record.best <= key for key in others) / len(others) if record.starts and others else 1.0
         return (record.spent + 1) / (weights[name] * (settings.least_success + success))
 
     return min(weights, key=spent_for_its_merit)

@@ -27,12 +27,12 @@ class Neighbourhood(Enum):
 class Outcome(NamedTuple):
     """What a stage reports at the end of a turn."""
 
-    best: Points | None  # of its whole run so far
+    best: Points | None  # of all its turns
     scale: Scale
     is_independent: bool  # whether it started elsewhere than at the best point, and so can confirm that
     is_converging: bool = False  # whether it is a population that will go on to improve on its best point
     local_optimum: tuple[Neighbourhood, Key] | None = None  # a result from which its moves gain nothing
-    gain: float = 0.0  # in this turn, for a stage that competes by pace
+    gain: float | None = None  # in this turn, for a stage that competes by pace
     shows_generous_bounds: bool = False
 
 
@@ -41,7 +41,7 @@ class State:
 
     def __init__(self, problem: Problem, settings: Settings, context: Context) -> None:
         self.settings, self.context = settings, context
-        # These two keep themselves up to date.
+        # These two are written only by the modules in `noise`, and through `Visited.sift`.
         self.noise = NoiseEstimate(settings, context.is_noisy)
         self.visited = Visited(context, settings) if problem.discrete else None
         # `observe`
@@ -59,15 +59,15 @@ class State:
         self.scales = {kind.name: Record(spent=delay) for kind in (LinearScale, LogScale)}
         self.converging: Key = WORST  # the best result of a paused population
         self.has_generous_bounds = False  # whether results have shown the bounds to be much too wide
-        self.leader: Points | None = None  # the best point that a stage has reported
+        self.best_reported: Points | None = None  # the best point that a stage has reported
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
-        self.gained_at = 0  # the evaluations at the end of the last turn that improved on the leader
-        self.advanced_at = 0  # the same for the last turn that gained more than digits
+        self.gained_at = 0  # the evaluations at the end of the last turn that improved on that point
+        self.advanced_at = 0  # the same for the last turn that improved on it by more than `same_point`
 
     @property
     def is_confirmed(self) -> bool:
         """Whether two independent searches have ended at the best point."""
-        return len(self.finders) > 1 and self._is_like_leader(self.context.best)
+        return len(self.finders) > 1 and self._is_same_as_best(self.context.best)
 
     def observe(self, points: Points) -> None:
         self.largest_batch = max(self.largest_batch, len(points))
@@ -76,7 +76,8 @@ class State:
 
     def add_to_archive(self, points: Points) -> None:
         self.archive = Points.join([self.archive, points.bare()])
-        if len(self.archive) > 2 * self.context.budget:  # points that a cheap constraint turns away cost no budget
+        # Points that a cheap constraint turns away cost no budget, so they could pile up without end.
+        if len(self.archive) > 2 * self.context.budget:
             self.archive = self.archive.take(self.archive.order()[: math.ceil(self.context.budget)])
 
     def add_given(self, points: Points) -> None:
@@ -86,34 +87,35 @@ class State:
     def add_local_optimum(self, neighbourhood: Neighbourhood, key: Key) -> None:
         self.local_optima[neighbourhood] = min(self.local_optima[neighbourhood], key)
 
-    def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_new_run: bool) -> None:
+    def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_first_turn: bool) -> None:
         """Take the outcome of a turn of the stage with this name and serial number."""
         key = WORST if outcome.best is None else outcome.best.key()
-        self.stages[name].add(key, spent, is_new_run, self.settings)
-        self.stages[name].add_gain(outcome.gain, spent, self.settings)
+        self.stages[name].add(key, spent, is_first_turn, self.settings)
+        if outcome.gain is not None:
+            self.stages[name].add_gain(outcome.gain, spent, self.settings)
         if outcome.is_independent:
-            self.scales[outcome.scale.name].add(key, spent, is_new_run, self.settings)
+            self.scales[outcome.scale.name].add(key, spent, is_first_turn, self.settings)
         if outcome.local_optimum is not None:
             self.add_local_optimum(*outcome.local_optimum)
         if outcome.is_converging:
             self.converging = key
-        elif key <= self.converging:
+        elif key <= self.converging:  # that population has ended, or another stage has caught up with it
             self.converging = WORST
         if outcome.best is not None:
-            self._challenge_leader(outcome.best, serial, outcome)
+            self._compare_with_best(outcome.best, serial, outcome)
         self.has_generous_bounds |= outcome.shows_generous_bounds
 
-    def _challenge_leader(self, point: Points, serial: int, outcome: Outcome) -> None:
-        key, before = point.key(), WORST if self.leader is None else self.leader.key()
-        is_like_leader = self._is_like_leader(point)
+    def _compare_with_best(self, point: Points, serial: int, outcome: Outcome) -> None:
+        key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
+        is_same = self._is_same_as_best(point)
         if key < before:
-            self.leader, self.gained_at = point, self.context.evaluations
-            if not is_like_leader:
+            self.best_reported, self.gained_at = point, self.context.evaluations
+            if not is_same:
                 self.finders = set()
             if not np.allclose(key, before, rtol=self.settings.same_point, atol=self.settings.precision):
                 self.advanced_at = self.context.evaluations
                 self._review_bounds(point, outcome)
-        if outcome.is_independent and (is_like_leader or key < before):
+        if outcome.is_independent and (is_same or key < before):
             self.finders.add(serial)
 
     def _review_bounds(self, point: Points, outcome: Outcome) -> None:
@@ -121,15 +123,15 @@ class State:
         linear, small = LinearScale(self.context.box, self.settings), self.settings.small_size
         if outcome.is_independent and isinstance(outcome.scale, LogScale) and linear.has_small(point.X[0], small):
             self.has_generous_bounds = True
-        elif linear.has_only_large(point.X[0], self.settings.knee):
+        elif linear.has_only_large(point.X[0], self.settings.large_size):
             self.has_generous_bounds = False
 
-    def _is_like_leader(self, point: Points | None) -> bool:
-        leader, settings = self.leader, self.settings
-        if point is None or leader is None or point.cv[0] or leader.cv[0]:
+    def _is_same_as_best(self, point: Points | None) -> bool:
+        best, settings = self.best_reported, self.settings
+        if point is None or best is None or point.cv[0] or best.cv[0]:
             return False
         ranges = self.context.box.scale
         if self.has_generous_bounds:  # then the size of a variable says more than its bounds
-            ranges = np.minimum(ranges, np.abs(leader.X) / settings.small_size)
-        is_near = bool((np.abs(point.X - leader.X) <= settings.same_point * ranges).all())
-        return is_near or math.isclose(point.f[0], leader.f[0], rel_tol=settings.same_value)
+            ranges = np.minimum(ranges, np.abs(best.X) / settings.small_size)
+        is_near = bool((np.abs(point.X - best.X) <= settings.same_point * ranges).all())
+        return is_near or math.isclose(point.f[0], best.f[0], rel_tol=settings.same_value)

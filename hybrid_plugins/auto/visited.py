@@ -19,7 +19,7 @@ class Visited:
     """`sift` takes the points that the run's cache knows out of a batch, and `complete` puts their results back."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
-        self.box, self.patience = context.box, settings.barren_batches
+        self.box, self.barren_limit = context.box, settings.barren_batches
         self.cache = context.cache = context.cache or Cache(context.box.meaning)
         space = _listed(self.box)
         self.space_size = math.inf if space is None else len(set(self.cache.keys_of(space)))
@@ -34,7 +34,7 @@ class Visited:
 
     @property
     def is_barren(self) -> bool:
-        return self.barren >= self.patience
+        return self.barren >= self.barren_limit
 
     def sift(self, batch: Batch, is_noisy: bool) -> Batch | None:
         """Return the batch with only the first of each new point, or None if it has none."""
@@ -45,8 +45,8 @@ class Visited:
         keys = self.cache.keys_of(batch.X)
         new = self._new_rows(keys)
         self.barren = 0 if len(new) else self.barren + 1
-        # If even random points are known for as long again, the space is used up, and repeats are all that is left.
-        if len(new) == len(keys) or self.barren > 2 * self.patience:
+        # At the limit, random points take over. If at twice the limit even those are known, only repeats are left.
+        if len(new) == len(keys) or self.barren > 2 * self.barren_limit:
             return batch
         self.is_new[:] = False
         self.is_new[new] = True
@@ -74,7 +74,7 @@ class Visited:
             return space[rng.permutation(self._new_rows(self.cache.keys_of(space)))[:n]]
         X = box.sample(rng, n)
         if box.is_open:  # the region of an unbounded integer can be used up, so each try in vain reaches further
-            tries = min(max(self.barren - self.patience, 0), self.patience)
+            tries = min(max(self.barren - self.barren_limit, 0), self.barren_limit)
             X = box.clip(X + tries**2 * (box.high - box.low) * rng.uniform(-1, 1, X.shape))
         return X
 

@@ -65,9 +65,11 @@ def test_the_better_kind_gets_most_and_the_worse_is_not_forgotten():
 
 
 def test_a_stage_that_is_due_comes_first_and_a_paused_one_goes_on():
-    due = kind("due", 1.0, 3, lambda run: DUE if run.context.progress > 0.4 and not run.state.stages["due"].runs else 0)
+    due = kind(
+        "due", 1.0, 3, lambda run: DUE if run.context.progress > 0.4 and not run.state.stages["due"].starts else 0
+    )
     phases, state = run(kind("long", 2.0, 999, turn=25), due, budget=100)
-    assert phases == 50 * ["long"] + 3 * ["due"] + 47 * ["long"] and state.stages["long"].runs == 1
+    assert phases == 50 * ["long"] + 3 * ["due"] + 47 * ["long"] and state.stages["long"].starts == 1
 
 
 def test_the_best_pace_gets_most_and_comes_before_any_weight():

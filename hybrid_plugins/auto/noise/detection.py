@@ -25,15 +25,15 @@ class Detection:
             self.first_size = abs(best.f[0])
         # Rough values may well be random. And only noise can keep a run going once it has visited every point.
         has_visited_all = state.visited is not None and state.visited.is_everything
-        is_urgent = state.noise.is_random is None and (state.noise.step or has_visited_all)
+        is_urgent = state.noise.is_random is None and (state.noise.is_inexact or has_visited_all)
         if context.evaluations < self.next_test and not is_urgent:
             return None
         is_known_exact = state.noise.is_exact and abs(best.f[0]) >= settings.hidden_noise * self.first_size
         if context.is_noisy is not None or is_known_exact or not settings.uses("races"):
-            self.next_test = 2 * context.evaluations
+            self.next_test = context.evaluations + settings.first_race
             return None
         self.tested = best.key()
-        self.next_test = settings.retest_factor * max(context.evaluations, settings.first_race / 2)
+        self.next_test = max(settings.retest_factor * context.evaluations, settings.first_race)
         return Batch(best.X, "repeat")
 
     def tell(self, points: Points) -> None:

@@ -14,6 +14,7 @@ class NoiseEstimate:
     """Noise is any error in a value, be it random or from rounding. Its level is the errors' standard deviation.
 
     Errors may be absolute, relative or in between, so the objective's are measured at several sizes of its value.
+    The values are unmeasured at first. A measurement finds them exact or inexact, and a repeat whether they are random.
     """
 
     def __init__(self, settings: Settings, is_random: bool | None) -> None:
@@ -28,6 +29,10 @@ class NoiseEstimate:
     def is_exact(self) -> bool:
         return self.looked_exact and not self.is_random
 
+    @property
+    def is_inexact(self) -> bool:
+        return self.step > 0
+
     def add_table(self, table: DifferenceTable) -> None:
         """Take a measurement along a line. Its first function is the objective, and the others are constraints."""
         is_rough = table.is_rough
@@ -35,10 +40,10 @@ class NoiseEstimate:
             # This is the step of Shi et al. (2022), for a curvature that takes the slope to 0 within the box.
             steps = np.minimum(np.sqrt(table.noise / table.slope), LONGEST_STEP)
             self.step = float(max(np.median(steps[is_rough]), steps[0] if is_rough[0] else 0))
-        if self.step:
+        if self.is_inexact:
             self.add_level(float(table.y[0]), float(table.noise[0]), TABLE_FREEDOM)
         # A function that is flat or fails along the line has shown nothing.
-        self.looked_exact = not (self.step or np.isnan(table.noise[0]))
+        self.looked_exact = not (self.is_inexact or np.isnan(table.noise[0]))
 
     def add_level(self, f: float, level: float, freedom: float) -> None:
         """Take a measurement of the level in values like f, and pool it with the earlier ones there."""

@@ -24,6 +24,10 @@ class NoiseHandling:
     def is_asking(self) -> bool:
         return self.asker is not None
 
+    @property
+    def is_in_final_race(self) -> bool:
+        return self.asker is self.race and self.race.is_final
+
     def ask(self, main: Stage, paused: Iterable[Stage]) -> Batch | None:
         """Return points to evaluate before the main stage goes on, if there are any."""
         noise, context = self.run.state.noise, self.run.context
@@ -46,7 +50,7 @@ class NoiseHandling:
         asker.tell(points)
 
     def resume(self, is_random: bool | None, belief: Belief | None) -> None:
-        """Take over what another release had found out."""
+        """Take over what a checkpoint knows of the noise."""
         context, noise = self.run.context, self.run.state.noise
         if is_random is not None:
             noise.is_random = is_random

@@ -12,7 +12,7 @@ from ..stages.stage import Stage
 
 
 class Measurement:
-    """Exact values are measured once. Others are measured again whenever a descent meets values of a new size."""
+    """Exact values are measured once. Others are measured again whenever a stage meets values of a new size."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -33,7 +33,11 @@ class Measurement:
 
     def _is_due(self, size: float) -> bool:
         noise, settings = self.run.state.noise, self.run.settings
-        if noise.is_exact or not settings.uses("noise measurement") or (noise.step and noise.has_level_near(size)):
+        if (
+            noise.is_exact
+            or not settings.uses("noise measurement")
+            or (noise.is_inexact and noise.has_level_near(size))
+        ):
             return False
         return not any(old / settings.noise_range <= size <= old * settings.noise_range for old in self.sizes)
 

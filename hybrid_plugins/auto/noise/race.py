@@ -44,10 +44,10 @@ class Race:
         self.candidates: list[Candidate] = []  # those still in the race, the leader first
         self.next_start = run.settings.first_race  # in evaluations, as is the end of the present race
         self.end = 0.0
-        self.is_last = False
+        self.is_final = False  # whether the present race lasts to the end of the run
         self.winner: Belief | None = None
         # The run's best result when the present race began, and when the one that gave the winner did.
-        self.best_at_start = self.best_considered = WORST
+        self.best_at_start = self.best_when_winner_raced = WORST
 
     @property
     def belief(self) -> Belief | None:
@@ -56,7 +56,7 @@ class Race:
         if best is None or winner is None:
             return None
         violation, value = best.key()
-        came_later = best.key() < self.best_considered
+        came_later = best.key() < self.best_when_winner_raced
         is_far_ahead = value < winner.value - self.run.settings.luck * winner.noise
         if (came_later and is_far_ahead) or violation < winner.point.cv[0]:
             return Belief(best, value, self.run.state.noise.at(value))
@@ -70,24 +70,26 @@ class Race:
             self.nominees = {serial: self.nominees[serial] for serial in ranked[: self.run.settings.finalists]}
 
     def resume(self, winner: Belief, best: Points) -> None:
-        """Take over the winner of another release's races."""
-        self.winner, self.best_considered = winner, best.key()
+        """Take over the winner from a checkpoint. It enters the next race, and leads the luckiest point on a tie."""
+        self.winner, self.best_when_winner_raced = winner, best.key()
         self.nominees[NOISE_SERIAL] = best.key(), [Candidate(winner.point.X[0], 2)]
         self.next_start = 2 * self.run.context.evaluations
 
     def ask(self, best: Points, stages: Iterable[Stage]) -> Batch | None:
         """Return the next round, if a race is on. `stages` are those under way, whose points may enter a new one."""
         _, state, settings, context = self.run
-        if not state.noise.levels and not self.candidates:  # the stages need a first estimate of the level
+        # The stages need a first estimate of the level. If a point fails when it is repeated, wait for a better one.
+        if not (state.noise.levels or self.candidates) and best.key() < self.best_at_start:
             self._start(best, (), settings.least_repeats)
-        was_last, self.is_last = self.is_last, race_time(self.run) <= context.progress < 1
-        is_in_second_half = 1 / 2 < context.progress < 1  # then the next doubling would come after the last race
-        if self.is_last and not was_last:
+        was_final, self.is_final = self.is_final, race_time(self.run) <= context.progress < 1
+        is_in_second_half = 1 / 2 < context.progress < 1  # then the next doubling would come after the final race
+        if self.is_final and not was_final:
             self._start(best, stages, math.inf)
-        elif was_last and not self.is_last:  # the user has raised the budget
+        elif was_final and not self.is_final:  # the user has raised the budget
             self.end = 0
         elif context.evaluations >= self.next_start and not is_in_second_half:
-            self._start(best, stages, max(settings.least_repeats, settings.race_share / 2 * context.evaluations))
+            new_evaluations = context.evaluations / 2  # since the previous race
+            self._start(best, stages, max(settings.least_repeats, settings.race_share * new_evaluations))
             self.next_start = 2 * context.evaluations
         if context.evaluations >= self.end or not self.candidates:
             return None
@@ -114,12 +116,12 @@ class Race:
             self._judge()
 
     def _start(self, best: Points, stages: Iterable[Stage], evaluations: float) -> None:
-        """The first two of the last race meet the nominees that have not raced yet, and the luckiest point."""
+        """The leaders of the previous race meet the nominees that have not raced yet, and the luckiest point."""
         for stage in stages:
             self.nominate(stage)
         untried = [nominee for _, nominees in self.nominees.values() for nominee in nominees if not nominee.results]
         distinct: dict[bytes, Candidate] = {}
-        for candidate in (*self.candidates[:2], *untried, Candidate(best.X[0], 1)):
+        for candidate in (*self.candidates[: self.run.settings.finalists], *untried, Candidate(best.X[0], 1)):
             distinct.setdefault(candidate.x.tobytes(), candidate)
         self.candidates = list(distinct.values())
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
@@ -137,7 +139,7 @@ class Race:
         lags, significance = self._lags(candidates), self.run.settings.significance
         # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
         ranked = sorted(range(len(lags)), key=lambda i: (lags[i] > significance, -candidates[i].support, lags[i]))
-        self.candidates = [candidates[i] for i in ranked if lags[i] <= 2 * significance]
+        self.candidates = [candidates[i] for i in ranked if lags[i] <= self.run.settings.drop_out]
         self._crown(self.candidates[0])
 
     def _lags(self, candidates: list[Candidate]) -> Floats:
@@ -154,8 +156,9 @@ class Race:
         mean, freedom = float(values.mean()), len(values) - 1
         if freedom > 1:
             noise.add_level(mean, float(values.std(ddof=1)), freedom)
-            if len(self.candidates) == 1 and not self.is_last:  # it has won, and the level is known
+            if len(self.candidates) == 1 and not self.is_final:  # it has won, and the level is known
                 self.end = 0
+        # Once it has more repeats than the pooled level remembers, its own deviation is the better estimate.
         level = float(values.std(ddof=1)) if freedom > self.run.settings.noise_memory else noise.at(mean)
         typical = sorted(leader.results, key=Points.key)[freedom // 2]  # its other outputs stand for the point
-        self.winner, self.best_considered = Belief(typical, mean, level), self.best_at_start
+        self.winner, self.best_when_winner_raced = Belief(typical, mean, level), self.best_at_start

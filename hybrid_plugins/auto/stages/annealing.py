@@ -20,7 +20,7 @@ class Annealing(Stage):
     """
 
     name = "annealing"
-    is_independent = is_global = fills_in = True
+    is_global = True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
@@ -30,15 +30,17 @@ class Annealing(Stage):
         self.origin: Floats = run.context.box.low  # that point, whose real variables are kept
         self.is_constrained = False  # whether there were constraints when the walk began
         self.modelled_constraints = 0  # how many the walk predicts one by one
-        self.moves: Notes = ()  # the walk's notes on the batch that is out
+        self.pending_notes: Notes = ()  # the walk's notes on the batch that is out
         # Its own evaluations: so far, at its last gain, and when the annealing began.
         self.spent = self.gained_at = self.heated_at = 0
-        self.record = self.key  # its best result at that last gain
+        self.best_at_last_gain = self.key
         if run.context.best is not None and self._starts_at_best():
             self._begin(run.context.best)
+        else:
+            self.is_independent = not run.problem.real  # any real variables are those of the best point
 
     def _starts_at_best(self) -> bool:
-        return not self.run.state.stages[self.name].runs
+        return not self.run.state.stages[self.name].starts
 
     def _planned_length(self) -> float:
         """Return the evaluations over which to cool. Later walks are as long as the run so far."""
@@ -70,6 +72,7 @@ class Annealing(Stage):
         return np.column_stack(columns)
 
     def _has_stalled(self, walk: Walk) -> bool:
+        """Return whether it has gained nothing for long, or keeps meeting points that it knows."""
         patience = self.settings.walk_patience * self.encoding.neighbourhood
         return self.spent - self.gained_at > patience or walk.heat.is_stale
 
@@ -82,20 +85,20 @@ class Annealing(Stage):
     def _ask(self) -> Batch | None:
         walk = self.walk
         if walk is None:
-            return self._spare(max(2, self.context.workers))
+            return self._random_starts(self.context.workers)
         if self._is_over(walk):
             return None
-        if self._has_stalled(walk) and not walk.heat.level:
+        if self._has_stalled(walk) and not walk.heat.level:  # the temperature is 0 until the annealing begins
             walk.heat.start()
             self.heated_at = self.spent
         batch = self._spare(max(walk.batch_size, self.context.workers))
-        self.moves = batch.notes or ()
+        self.pending_notes = batch.notes or ()
         return batch
 
     def _spare(self, n: int) -> Batch:
         if self.walk is None:
             return self._random_starts(n)
-        self.encoding.moves_at(self.walk.x, self.origin)
+        self.encoding.restrict_moves(self.walk.x, self.origin)
         Z, moves = self.walk.ask(self.context.rng, n)
         return Batch(self.encoding.decode(Z, self.origin), "walk", moves)
 
@@ -107,9 +110,9 @@ class Annealing(Stage):
         return Batch(self.encoding.decode(self.encoding.encode(X), best.X[0]), "random", ())
 
     def _tell(self, points: Points) -> None:
-        if self.moves:
+        if self.pending_notes:
             assert self.run.state.visited is not None
-            self._learn(points, self.moves, self.run.state.visited.is_new)
+            self._learn(points, self.pending_notes, self.run.state.visited.is_new)
         else:
             self._begin(self.best or points)
 
@@ -122,8 +125,8 @@ class Annealing(Stage):
     def _learn(self, points: Points, moves: Notes, is_new: Mask) -> None:
         assert self.walk is not None
         self.spent += int(is_new.sum())
-        if self.key < self.record:
-            self.record, self.gained_at = self.key, self.spent
+        if self.key < self.best_at_last_gain:
+            self.best_at_last_gain, self.gained_at = self.key, self.spent
         cooled = min((self.spent - self.heated_at) / max(self.length - self.heated_at, 1), 1)
         self.walk.tell(self.encoding.encode(points.X), self._results(points), moves, is_new, cooled)
 
@@ -135,7 +138,7 @@ class DiscretePolish(Annealing):
     """Walks downhill from the best point, and ends where the annealing would begin."""
 
     name = "discrete polish"
-    is_independent = is_global = fills_in = False
+    is_global = False
 
     def _starts_at_best(self) -> bool:
         return True

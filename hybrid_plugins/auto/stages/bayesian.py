@@ -10,6 +10,7 @@ from ...search.protocol import INITIAL, Batch, Notes
 from ..run import Run
 from ..scales import LogScale, spanning_variables
 from .stage import Stage
+from .starts import model_sample_size
 
 
 class Bayesian(Stage):
@@ -34,8 +35,8 @@ class Bayesian(Stage):
     def _allowance(self) -> float:
         """Return its evaluations. It leaves some for polishing real variables, and more for SQP under constraints."""
         share = self.settings.main_share if self.run.problem.real else 1.0
-        if self.run.state.is_constrained:  # it sees them only as a ranking, where SQP and the walk use their values
-            share = self.settings.main_share / 2
+        if self.run.state.is_constrained:
+            share = self.settings.constrained_tuning_share
         return min(self.settings.tuning_points, share * self.room)
 
     def _has_visited_all(self) -> bool:
@@ -43,10 +44,9 @@ class Bayesian(Stage):
 
     def _ask(self) -> Batch | None:
         context, spent = self.context, self.context.evaluations - self.began_at
-        if spent >= self._allowance() or self.told >= 2 * self.settings.tuning_points or self._has_visited_all():
+        if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self._has_visited_all():
             return None
-        design = min(self.run.problem.dim + 2, int(self.room / 2))  # the points of a first model
-        missing = design - len(self.run.state.archive)
+        missing = model_sample_size(self.run) - len(self.run.state.archive)
         return self._design(max(missing, context.workers)) if missing > 0 else self._spare(context.workers)
 
     def _design(self, n: int) -> Batch:
@@ -56,18 +56,19 @@ class Bayesian(Stage):
         archive, box = self.run.state.archive, self.scale.box
         if len(archive) <= 2 or self._has_visited_all():
             return self._design(n)
-        known = self.scale.to_stage(archive.take(archive.order()[: 2 * self.settings.tuning_points]))
+        known = self.scale.to_stage(archive.take(archive.order()[: self.settings.tuning_budget]))
         if not known.cv[0] and box.follow(known.X[0]):  # the region has moved, and the cube with it
             self.pending = []
         U, y = self._to_cube(known.X), scores(known.f, known.cv)
         self.model.fit(U, y, learn=True)
         integer_steps = box.grid.integer / (box.high - box.low)
+        most_pending = max(n, int(self.context.patience * self.context.workers))  # older ones count as lost
         for _ in range(n):
             if self.pending:  # they count as found to be as the model expects, so that the next point goes elsewhere
                 expected = np.maximum(self.model.predict(out := np.array(self.pending))[0], y[0])
                 self.model.fit(np.vstack((U, out)), np.r_[y, expected], learn=False)
             chosen = most_promising(self.context.rng, self.model, U, integer_steps, self._rounded)
-            self.pending = [*self.pending, chosen][-max(n, 2 * self.context.workers) :]  # older ones may be lost
+            self.pending = [*self.pending, chosen][-most_pending:]
         return Batch(self._from_cube(np.array(self.pending[-n:])), "model", ())
 
     def _from_cube(self, U: Floats) -> Floats:

@@ -25,11 +25,11 @@ from .stage import Stage
 def planned_evaluations(run: Run) -> float:
     """Return the evaluations within which a new run should converge.
 
-    That is half of what is left, or all of it if only one run fits. On a large budget the runs grow with the
+    That is a share of what is left, or all of it if only one run fits. On a large budget the runs grow with the
     evaluations so far, so that short runs come first.
     """
     settings, dim = run.settings, run.problem.dim
-    planned = max(run.left / 2, min(run.left, settings.short_run * dim))
+    planned = max(settings.cmaes_share * run.left, min(run.left, settings.short_run * dim))
     return min(planned, max(settings.long_run * dim, run.context.evaluations))
 
 
@@ -38,7 +38,7 @@ def population_size(run: Run, evaluations: float) -> int:
     settings, dim = run.settings, run.problem.dim
     generations = settings.cmaes_generations + settings.cmaes_generations_per_variable * dim
     largest = min(int(evaluations / generations), settings.largest_population, most_rows(dim))
-    return max(largest, default_size(dim), run.problem.workers // 2)
+    return max(largest, default_size(dim), int(settings.cmaes_samples_per_worker * run.problem.workers))
 
 
 class CMAESStage(Stage):
@@ -48,13 +48,15 @@ class CMAESStage(Stage):
     """
 
     name = "cmaes"
-    is_independent = is_global = stops_for_polish = fills_in = True
+    is_global = stops_for_polish = True
 
     def __init__(self, run: Run) -> None:
-        is_first = not run.state.stages[self.name].runs
+        is_first = not run.state.stages[self.name].starts
         super().__init__(run, policy.leading_scale(run) if is_first else policy.restart_scale(run))
         evaluations = planned_evaluations(run)
-        self.es = self._new_es(population_size(run, evaluations), run.state.given if is_first else None)
+        guesses = run.state.given if is_first else None
+        self.is_independent = guesses is None  # a guess is where the first descent has started too
+        self.es = self._new_es(population_size(run, evaluations), guesses)
         self.turn = evaluations / self.settings.cmaes_turns
         self.surrogate = Surrogate(self.es.lower, self.es.upper) if policy.uses_surrogate(run) else None
         self.history = History(run, self.es.size)
@@ -167,7 +169,7 @@ class History:
 
     def __init__(self, run: Run, size: int) -> None:
         self.run = run
-        self.window = int(run.settings.cmaes_window * (1 + 2 * run.problem.dim / size))
+        self.window = int(run.settings.cmaes_window * (1 + run.problem.dim / size))
         self.bests: tuple[Key, ...] = ()  # of each generation in the window
         self.median = WORST  # of the last generation
         self.record_best = self.record_median = WORST

@@ -45,7 +45,8 @@ class EvolutionStage(_WithDE):
     def __init__(self, run: Run) -> None:
         super().__init__(run, policy.leading_scale(run))
         self.first_progress = run.context.progress
-        self.share = max(policy.polish_time(run) - self.first_progress, (1 - self.first_progress) / 2)
+        until_polish, rest = policy.polish_time(run) - self.first_progress, 1 - self.first_progress
+        self.share = max(until_polish, self.settings.main_share * rest)  # of the whole budget
         context = replace(self._scaled_context(), progress=0.0, budget=self.share * run.context.budget)
         size = min(self.settings.largest_population, most_rows(run.problem.dim)) if run.problem.is_large else None
         self.de = JSOSettings(size).build(context) if policy.uses_jso(run) else FrontEvolution(context, size)

@@ -14,7 +14,7 @@ from ..scales import LogScale, Scale
 from ..state import Neighbourhood, Outcome
 from .local import LocalDescent, best_value
 from .stage import Stage
-from .starts import NeighbourStart, RandomStart, RedrawnStart, Start
+from .starts import NeighbourStart, PlateauStart, RandomStart, Start
 
 
 class DescentStage(Stage):
@@ -23,7 +23,7 @@ class DescentStage(Stage):
     The descent begins anew from where it is if the values turn out to be inexact, or if it needs another scale.
     """
 
-    is_last: ClassVar[bool] = False  # whether no polish will follow it
+    must_reach_last_digits: ClassVar[bool] = False  # which it need not if a polish can follow
 
     def __init__(self, run: Run, start: Start, reach: float, cutoff: float = math.inf) -> None:
         super().__init__(run)
@@ -41,14 +41,20 @@ class DescentStage(Stage):
     def point_for_noise(self) -> Points | None:
         if self.point is None or self.run.problem.has_gradients:
             return None
-        method = self.descent.method if self.descent else policy.descent_method(self.run, self.point, self.is_last)
+        method = (
+            self.descent.method
+            if self.descent
+            else policy.descent_method(self.run, self.point, self.must_reach_last_digits)
+        )
         return None if method is Descent.TRUST_REGION else self.point
 
     def _ask(self) -> Batch | None:
         if self.point is None:
             return self.start.batch
-        if self.descent is None or (self.run.state.noise.step and not self.descent.knows_noise):
-            self.descent = LocalDescent(self.run, self.scale, self.point, self.reach, self.cutoff, self.is_last)
+        if self.descent is None or (self.run.state.noise.is_inexact and not self.descent.knows_noise):
+            self.descent = LocalDescent(
+                self.run, self.scale, self.point, self.reach, self.cutoff, self.must_reach_last_digits
+            )
         return self.descent.ask()
 
     def _tell(self, points: Points) -> None:
@@ -98,13 +104,14 @@ class FirstDescent(DescentStage):
 
     def __init__(self, run: Run) -> None:
         reach = run.settings.first_step
-        if run.state.given is not None and policy.has_guess(run):
+        if policy.has_unused_guess(run):
+            assert run.state.given is not None
             guess = run.state.given.take([0])
             start = Start(guess, policy.scale_at(run, guess))
-            if policy.descent_method(run, guess, self.is_last) is Descent.TRUST_REGION:
+            if policy.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
                 reach = run.settings.guess_step
         elif run.context.best is not None:
-            start = RedrawnStart(run, run.context.best, policy.first_scale(run))
+            start = PlateauStart(run, run.context.best, policy.first_scale(run))
         else:  # cheap constraints have turned the whole sample away
             start = RandomStart(run, policy.first_scale(run))
         super().__init__(run, start, reach)
@@ -151,7 +158,7 @@ class Polishing(DescentStage):
     """From the best point, with a short first step, to the last digits."""
 
     name = "polish"
-    is_last = True
+    must_reach_last_digits = True
 
     def __init__(self, run: Run) -> None:
         best = run.context.best

@@ -35,11 +35,10 @@ class GridEncoding:
         X[:, self.columns] = Z * self.unit
         return self.box.clip(X)
 
-    def moves_at(self, z: Floats, x: Floats) -> GridMoves:
-        """Return the moves, set to leave alone the variables in branches of a choice that z does not take."""
+    def restrict_moves(self, z: Floats, x: Floats) -> None:
+        """Let the moves leave alone the variables in branches of a choice that z does not take."""
         if self.box.grid.branches:
             self.moves.active = np.flatnonzero(self.box.grid.active(self.decode(z[None], x))[0, self.columns])
-        return self.moves
 
 
 class OrderEncoding:
@@ -54,5 +53,5 @@ class OrderEncoding:
     def decode(self, Z: Floats, x: Floats) -> Floats:
         return keys_of(Z)
 
-    def moves_at(self, z: Floats, x: Floats) -> OrderMoves:
-        return self.moves
+    def restrict_moves(self, z: Floats, x: Floats) -> None:
+        """An order has no branches."""

@@ -20,6 +20,14 @@ from ..policy import Descent, descent_method, looks_ahead
 from ..run import Run
 from ..scales import Scale
 
+_PHASES = {
+    Descent.SQP: "sqp",
+    Descent.TRUST_REGION: "model",
+    Descent.NOISE_TOLERANT_BFGS: "bfgs",
+    Descent.SR1: "sr1",
+    Descent.BFGS: "bfgs",
+}
+
 
 def best_value(run: Run) -> float:
     """Return the run's best feasible value, which a restart has to beat."""
@@ -30,24 +38,31 @@ def best_value(run: Run) -> float:
 class LocalDescent:
     """Asks and is told in the coordinates of `scale`. The `point` that it starts from is in the user's units.
 
-    `reach` is the length of its first step. It gives up once it cannot get below `cutoff`.
+    `reach` is the length of its first step. It gives up once it cannot get below `cutoff`. `Polish` and
+    `ConstrainedPolish` are the adapters that run any local operator on the real variables of a box.
     """
 
     def __init__(
-        self, run: Run, scale: Scale, point: Points, reach: float, cutoff: float = math.inf, is_last: bool = False
+        self,
+        run: Run,
+        scale: Scale,
+        point: Points,
+        reach: float,
+        cutoff: float = math.inf,
+        must_reach_last_digits: bool = False,
     ) -> None:
         self.run, self.cutoff = run, cutoff
-        self.method = descent_method(run, point, is_last)
-        self.knows_noise = bool(run.state.noise.step)  # whether its differences were sized for inexact values
+        self.method = descent_method(run, point, must_reach_last_digits)
+        self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
         context, start, noise = replace(run.context, box=scale.box), scale.to_stage(point), run.state.noise
         self.search: Polish | ConstrainedPolish
         if self.method is Descent.SQP:
             reach *= run.settings.bold_step_factor
             sqp = partial(SQP, cutoff=cutoff, reach=reach, evaluations=run.left, step=noise.step, noise=noise.at)
-            self.search = ConstrainedPolish(context, start, sqp, self.method.value)
+            self.search = ConstrainedPolish(context, start, sqp, _PHASES[self.method])
         else:
-            self.search = Polish(context, start, self._factory(scale, start, reach), self.method.value)
+            self.search = Polish(context, start, self._factory(scale, start, reach), _PHASES[self.method])
 
     @property
     def best(self) -> Points | None:
@@ -82,7 +97,7 @@ class LocalDescent:
             options |= self._known_points(scale, start) | {"reach": reach * run.settings.bold_step_factor}
             options |= {"rng": run.context.rng, "workers": run.problem.workers, "evaluations": run.left}
             return partial(TrustRegion, noise=noise.at, **options)
-        if noise.step and not start.cv[0] and noise.at(start.f[0]):
+        if self.method is Descent.NOISE_TOLERANT_BFGS:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
         return partial(QuasiNewton, ahead=looks_ahead(run), **options)
 

@@ -30,7 +30,7 @@ from .stage import Stage
 class PacedStage(Stage):
     """Begins each turn at the run's best point, and reports how much it has gained on that."""
 
-    keeps_pace: ClassVar[bool] = False  # whether its next turn can be expected to gain as much as its last
+    keeps_pace: ClassVar[bool] = False  # whether it goes through all variables evenly, rather than the easy ones first
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, leading_scale(run))
@@ -52,7 +52,7 @@ class PacedStage(Stage):
         """A gain is in violation while there is one, and then in value."""
         (old_violation, old_value), (violation, value) = self.start_key, self.key
         gain = old_violation - violation if old_violation else old_value - value
-        # Near the end there is no time to find out that a fast start does not last.
+        # The others gain most at first. When the run is nearly over, there is no time to learn that by trying.
         if not self.keeps_pace and not self.run.has_left(self.settings.least_gradients):
             gain *= self.settings.fading
         return super().outcome()._replace(gain=gain if math.isfinite(gain) else 0.0)

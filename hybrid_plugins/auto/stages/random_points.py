@@ -26,9 +26,9 @@ class Sample(Stage):
     def _ask(self) -> Batch | None:
         if self.latest is not None:
             return None
-        size = sample_size(self.run) * len(self.scales)
+        size = math.ceil(sample_size(self.run) / len(self.scales))  # on each scale
         if len(self.scales) > 1:
-            affordable = int(self.settings.sample_share * self.context.budget / 2)
+            affordable = int(self.settings.sample_share * self.context.budget / len(self.scales))
             size = max(size, min(self.settings.scale_sample, affordable))
         return Batch(np.concatenate([scale.sample(self.context.rng, size) for scale in self.scales]), INITIAL)
 
@@ -52,7 +52,8 @@ class Enumeration(Stage):
 
     def _ask(self) -> Batch | None:
         visited = self.run.state.visited
-        if visited is None or self.latest is not None:
+        assert visited is not None
+        if self.latest is not None:
             return None
         size = int(self.settings.sample_share * visited.space_size) if math.isfinite(visited.space_size) else 1
         return Batch(visited.unvisited(self.context.rng, max(size, self.context.workers)), "random")

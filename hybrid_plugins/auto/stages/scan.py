@@ -13,10 +13,12 @@ from .stage import Stage
 class AxisScanStage(Stage):
     name = "scan"
     can_run_beside = True
+    can_make_way = False  # it has no result before its end
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, leading_scale(run))
         assert run.context.best is not None
+        # `Polish` runs any operator on the real variables, be it local or not.
         self.search = Polish(self._scaled_context(), self.scale.to_stage(run.context.best), self._make_scan, "scan")
 
     @property
@@ -33,7 +35,8 @@ class AxisScanStage(Stage):
         return self.search.ask()
 
     def _tell(self, points: Points) -> None:
-        # Beside other stages it advances more slowly than planned. It must still have time to join its results.
+        # Beside other stages it advances more slowly than planned. There must be time for two more batches: the
+        # next round, and the point that joins its results.
         context = self.context
         if context.workers > 1 and self.run.left < 2 * (len(points) + context.patience * context.workers):
             for scan in self.search.searches:

@@ -14,19 +14,19 @@ from ..state import Outcome
 
 
 class Stage:
-    """One search, from its start until it has nothing more to give. It reads the run, and changes nothing in it.
+    """One search, from its start until it has nothing more to give. It reads the run's state, and never writes it.
 
     A subclass defines `_ask`, which returns None once the stage is over, and `_tell`. These and the other hooks with an
-    underscore work in the coordinates of the stage's `scale`. Everything else is in the user's units.
+    underscore work in the coordinates of the stage's `scale`. Everything else is in the user's units. Where a bound is
+    missing, a stage may let the box's region follow its best point.
     """
 
     name: ClassVar[str]
-    is_independent: ClassVar[bool] = False  # whether it starts elsewhere than at the best point
+    is_independent = False  # whether it starts elsewhere than other stages, and so can confirm their result
     is_global: ClassVar[bool] = False  # whether a run has to try it before it counts as converged
     stops_for_polish: ClassVar[bool] = False  # whether it is paused near the end of the run
-    can_make_way: ClassVar[bool] = True  # whether it may be paused when a side stage has found a better point
+    can_make_way: ClassVar[bool] = True  # whether its turn may be cut short when a side stage has found a better point
     can_run_beside: ClassVar[bool] = False  # whether it may be a side stage
-    fills_in: ClassVar[bool] = False  # whether it can keep any number of idle workers busy, through `spare` alone
 
     def __init__(self, run: Run, scale: type[Scale] = LinearScale) -> None:
         self.run, self.context, self.settings = run, run.context, run.settings
@@ -111,5 +111,6 @@ class Stage:
         best = self.context.best  # there is none while cheap constraints have turned every point away
         if best is None:
             return False
+        # While it is infeasible its lag is in violation, even behind a feasible point, where the gap would be infinite.
         lag = self.key[0] - best.cv[0] if self.key[0] else gap(best.key(), self.key)
         return is_hopeless(lag, spread, optimism)

@@ -5,17 +5,22 @@ import numpy as np
 from ...operators.redraw import any_step, mix_in
 from ...search.points import Points
 from ...search.protocol import Batch
-from ..policy import is_expensive, scale_at, scale_kinds
+from ..policy import has_small_budget, scale_at
 from ..run import Run
 from ..scales import Scale
 from .encoding import GridEncoding
 
 
+def model_sample_size(run: Run) -> int:
+    """Return the points for a first model, which has a value, a slope for each variable and one curvature."""
+    return max(2, min(run.problem.dim + 2, int(run.settings.model_sample_share * run.context.budget)))
+
+
 def sample_size(run: Run) -> int:
     """Return the number of random points, of which a descent takes the best."""
     problem, settings, budget = run.problem, run.settings, run.context.budget
-    if is_expensive(run) and run.context.constraints is None:
-        return max(2, min(problem.dim + 2, int(budget / 2)))  # enough for a first model
+    if has_small_budget(run) and run.context.constraints is None:
+        return model_sample_size(run)
     wanted = settings.opening_population if problem.is_large else problem.dim
     return max(2, min(wanted, int(settings.sample_share * budget)))
 
@@ -34,7 +39,7 @@ class Start:
         raise NotImplementedError
 
 
-class RedrawnStart(Start):
+class PlateauStart(Start):
     """Most of a generous box is a plateau, where a descent has nothing to follow.
 
     So in generous bounds this first improves a point by rounds that redraw each variable alone, and keep the best.
@@ -54,28 +59,28 @@ class RedrawnStart(Start):
 
     def _next_round(self) -> Batch | None:
         problem, state, settings, context = self.run
-        wanted = settings.constrained_redraw_rounds if state.is_constrained else settings.redraw_rounds
-        affordable = 2 * settings.sample_share * context.budget / problem.dim
-        is_of_use = state.has_generous_bounds and not problem.is_large and settings.uses("redraw rounds")
+        wanted = settings.constrained_plateau_rounds if state.is_constrained else settings.plateau_rounds
+        affordable = settings.sample_share * context.budget / problem.dim
+        is_of_use = state.has_generous_bounds and not problem.is_large and settings.uses("plateau rounds")
         if self.point is None or not is_of_use or self.rounds + 1 > min(wanted, affordable):
             return None
         self.rounds += 1
         box, rng, x = context.box, context.rng, self.point.X[0]
         drawn = self.scale.sample(rng, box.dim).diagonal()
-        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < settings.redraw_step_chance)
+        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < settings.plateau_step_chance)
         is_stepped[self.scale.wide] = False
         new = np.where(is_stepped, box.clip(x + any_step(rng, box.scale)), drawn)
         return Batch(np.where(np.eye(box.dim, dtype=bool), new, x), "random")
 
 
-class RandomStart(RedrawnStart):
+class RandomStart(PlateauStart):
     """The best of some random points. With `kept`, each of them has some of that point's coordinates."""
 
     def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None) -> None:
         super().__init__(run, None, kind)
         rng = run.context.rng
-        X = self.scale.sample(rng, sample_size(run) * len(scale_kinds(run)))
-        if kept is not None:
+        X = self.scale.sample(rng, sample_size(run))
+        if kept is not None:  # one coordinate is redrawn for sure, and a coin decides for each of the others
             X = mix_in(rng, kept.X[0], X, 1 + rng.binomial(run.problem.dim - 1, 1 / 2))
         self.batch = Batch(X, "random")
 
@@ -87,7 +92,8 @@ class NeighbourStart(Start):
         super().__init__(point, scale_at(run, point))
         self.run, encoding = run, GridEncoding(run.context.box, run.settings)
         x, z = point.X[0], encoding.encode(point.X)[0]
-        neighbours = encoding.moves_at(z, x).near(run.context.rng, z, run.settings.neighbours)
+        encoding.restrict_moves(z, x)
+        neighbours = encoding.moves.near(run.context.rng, z, run.settings.neighbours)
         self.batch = Batch(encoding.decode(neighbours, x), "walk")
 
     def tell(self, points: Points) -> None:
