@@ -1,4 +1,4 @@
-"""What each part of AutoHybrid contributes, on the kind of problem that it was made for: the table of docs/evidence.md.
+"""What each part of AutoHybrid contributes, on the kind of problem that it was made for: its table in the manual.
 
 Usage: python examples/studies/ablation.py FOLDER [PART ...]. Run it again to resume.
 
@@ -34,7 +34,7 @@ from hybrid_plugins.bench.targets import Targets, targets_of
 from hybrid_plugins.problems import Classic
 
 FIRST_INSTANCE = 301  # no tuning has used these
-SURE, PRECISE = 4, 0.008  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
+SURE, PRECISE = 4, 0.01  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
 LEAST_RUNS, MANY_RUNS = 24, 380  # in each step, and before a part is found to do nothing
 
 
@@ -125,7 +125,8 @@ KINDS = [
     suite("printed", 200, ["noise measurement"]),
     suite("noisy", 500, ["races", "surrogate", "widening"]),
     suite("pbo", 50, ["screening"], dim=64),
-    suite("bbob-mixint", 200, ["annealing", "discrete polish"]),
+    suite("taillard", 500, ["temperature"], functions=range(11, 21)),
+    suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),
     Kind(

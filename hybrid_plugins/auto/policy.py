@@ -22,7 +22,7 @@ DUE, BY_PACE = math.inf, -1.0
 # What `Settings.without` can switch off, besides the stages.
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
-    *("noise measurement", "races", "widening", "screening", "side stages"),
+    *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
 )
 
 

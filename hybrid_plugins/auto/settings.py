@@ -215,7 +215,7 @@ class Settings:
     paced_patience: int = 20
     """The evaluations per variable without a gain, after which those searches make way for the global ones."""
     fading: float = 0.25
-    """Halving, steps and L-BFGS gain most at first. When the run is nearly over, only this share of a gain counts."""
+    """Halving, steps and L-BFGS gain most at first. Where a wasted turn would hurt, this share of a gain counts."""
     lbfgs_gradients: int = 8
     """With fewer gradients left, L-BFGS cannot catch up with the searches that move a few variables at a time."""
     lbfgs_turn: float = 0.05

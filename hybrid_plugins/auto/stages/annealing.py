@@ -88,7 +88,8 @@ class Annealing(Stage):
             return self._random_starts(self.context.workers)
         if self._is_over(walk):
             return None
-        if self._has_stalled(walk) and not walk.heat.level:  # the temperature is 0 until the annealing begins
+        # The temperature is 0 until the annealing begins.
+        if self._has_stalled(walk) and not walk.heat.level and self.settings.uses("temperature"):
             walk.heat.start()
             self.heated_at = self.spent
         batch = self._spare(max(walk.batch_size, self.context.workers))

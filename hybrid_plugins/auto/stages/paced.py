@@ -30,11 +30,14 @@ from .stage import Stage
 class PacedStage(Stage):
     """Begins each turn at the run's best point, and reports how much it has gained on that."""
 
-    keeps_pace: ClassVar[bool] = False  # whether it goes through all variables evenly, rather than the easy ones first
-
     def __init__(self, run: Run) -> None:
         super().__init__(run, leading_scale(run))
         self.start_key = WORST
+
+    @property
+    def is_fading(self) -> bool:
+        """Whether to expect less of its next turn than of its last, rather than spend a turn on finding out."""
+        raise NotImplementedError
 
     @property
     def population(self) -> Points | None:
@@ -52,8 +55,7 @@ class PacedStage(Stage):
         """A gain is in violation while there is one, and then in value."""
         (old_violation, old_value), (violation, value) = self.start_key, self.key
         gain = old_violation - violation if old_violation else old_value - value
-        # The others gain most at first. When the run is nearly over, there is no time to learn that by trying.
-        if not self.keeps_pace and not self.run.has_left(self.settings.least_gradients):
+        if self.is_fading:
             gain *= self.settings.fading
         return super().outcome()._replace(gain=gain if math.isfinite(gain) else 0.0)
 
@@ -62,6 +64,7 @@ class ShortSteps(PacedStage):
     """Runs an operator that remembers its step lengths and its place among the variables from turn to turn."""
 
     operator_kind: ClassVar[type[Resumable]]
+    keeps_pace: ClassVar[bool] = False  # whether it goes through all variables evenly, rather than the easy ones first
     moves_integers: ClassVar[bool] = False  # whether its steps are long enough to treat them as real variables
 
     def __init__(self, run: Run) -> None:
@@ -70,6 +73,11 @@ class ShortSteps(PacedStage):
         self.box = Box(box.lower, box.upper, np.zeros(box.dim, bool), box.low, box.high) if self.moves_integers else box
         lower, upper = self.box.to_unit(box.lower), self.box.to_unit(box.upper)
         self.operator = self.operator_kind(lower, upper, run.context.rng, self._batch_size())
+
+    @property
+    def is_fading(self) -> bool:
+        """A short turn costs little, unless the run is nearly over."""
+        return not (self.keeps_pace or self.run.has_left(self.settings.least_gradients))
 
     def _batch_size(self) -> int:
         """Return the variables in a block, or for an operator without blocks, the points in a batch."""
@@ -122,12 +130,13 @@ class Steps(ShortSteps):
 
 
 class LBFGS(PacedStage):
-    """L-BFGS needs many steps to show what it can do, so its turns are long if the budget allows.
+    """L-BFGS needs two gradients to learn any curvature, and many to show what it can do. So its turns are long.
 
     With constraints it is SQP, which shows its gain only once it has landed inside them, and so has one long turn.
     """
 
     name = "lbfgs"
+    is_fading = True  # a turn that disappoints is too costly
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
@@ -140,7 +149,7 @@ class LBFGS(PacedStage):
         super().begin_turn()
         assert self.best is not None
         record, own = self.run.state.stages[self.name], self.descent and self.descent.best
-        self.turn = max(self.run.problem.real, self.settings.lbfgs_turn * self.run.left)
+        self.turn = max(2 * self.run.problem.real, self.settings.lbfgs_turn * self.run.left)
         if not own or own.cv[0] > self.best.cv[0] or own.f[0] - self.best.f[0] > record.pace * self.turn:
             self.descent = None
 
