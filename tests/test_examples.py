@@ -16,10 +16,51 @@ BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
+# The recipes of tools.md need heavy packages, so tests/tools runs them.
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text) and name != "tools.md"])
 def test_python_in_the_docs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(BLOCK.findall(PAGES[page])), {"__name__": "__main__"})
+
+
+def answers(start, seeds):
+    """Run the block of the worked examples that has these words, with other seeds, and yield its variables."""
+    blocks = BLOCK.findall(PAGES["examples.md"])
+    imports = "\n".join(line for block in blocks for line in block.splitlines() if line.startswith(("import", "from")))
+    (block,) = [block for block in blocks if start in block]
+    for seed in seeds:
+        reseeded, count = re.subn(r"(seed=|RandomState\()1\)", rf"\g<1>{seed})", block)
+        assert count == 1
+        exec(f"{imports}\n{reseeded}", variables := {"__name__": "__main__"})
+        yield variables
+
+
+def test_the_vessel_has_its_stated_answer_on_most_seeds():
+    results = [variables["result"] for variables in answers("class Vessel", range(6))]
+    stated = [(r.X["shell"], r.X["head"], round(r.F[0], 2)) == (13, 7, 6059.71) for r in results]
+    assert sum(stated) >= 5 and max(r.F[0] for r in results) < 1.06 * 6059.71
+
+
+def test_the_fit_has_its_stated_answer():
+    for variables in answers("def misfit", range(10)):
+        assert sorted(variables["result"].X.round(4).reshape(2, 2).tolist()) == [[3, 0.1], [5, 1.2]]
+
+
+def test_the_tuning_run_has_its_stated_answer():
+    for variables in answers("def validation_loss", range(10)):
+        found = variables["best"].kwargs
+        assert (round(found["rate"], 3), found["layers"], found["solver"]["name"]) == (0.003, 4, "adam")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_to_files_and_headings(page):
+    folder = ROOT if page == "README.md" else ROOT / "docs"
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", PAGES[page])):
+        target = folder / (name or page)
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], name
 
 
 def test_every_parameter_is_documented():

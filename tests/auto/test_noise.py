@@ -139,3 +139,15 @@ def test_a_run_resumes_from_any_generation_and_takes_more_budget():
     algorithm.termination = ("n_eval", 2000)
     second = algorithm.run()
     assert second.phases["repeat"].evaluations < 200 and bowl(second.X) < 0.05
+
+
+def test_a_best_point_that_fails_when_it_is_repeated_does_not_take_the_run():
+    seen, noisy = set(), Noisy(bowl)
+
+    def only_once(x):
+        is_new = x.tobytes() not in seen
+        seen.add(x.tobytes())
+        return noisy(x) if is_new else np.nan
+
+    phases = minimize(Recorded(only_once), AutoHybrid(noisy=True), ("n_eval", 600), seed=1).phases
+    assert phases["repeat"].evaluations < 150

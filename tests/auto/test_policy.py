@@ -74,6 +74,7 @@ KINDS = {
     "surrogate": (lambda: Recorded(ripples), 600),
     "noise measurement": (lambda: Recorded(printed_ripples), 400),
     "screening": (lambda: Recorded(bowl, 30, 0, 1, vtype=bool), 100),
+    "temperature": (lambda: Recorded(lambda x: np.sin(x @ np.arange(20.0) ** 2), 20, 0, 1, vtype=bool), 800),
     **dict.fromkeys(["logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
     **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),
     **dict.fromkeys(["sr1", "side stages", "model generations"], (Recorded, 900, 12)),

@@ -10,7 +10,7 @@ from hybrid_plugins.auto.scales import wide_variables
 from hybrid_plugins.auto.settings import Settings
 from hybrid_plugins.search.box import Box
 
-from ..support import Recorded, bowl, optimizer_for, serve
+from ..support import Recorded, bowl, optimizer_for, serve, solve
 
 T = np.linspace(0, 10, 80)
 SIZES = np.array([3e-7, 2, 5e4])
@@ -109,3 +109,9 @@ def test_a_multiple_of_a_parameter_from_zero_is_not_taken_for_a_range_of_decades
         parametrization = ng.p.Dict(size=1000 * ng.p.Scalar(lower=0, upper=1), kind=ng.p.Choice(["a", "b"]))
         tried = serve(optimizer_for(AutoHybrid(), parametrization, 20, seed=seed), lambda x: abs(x["size"] - 600))
         assert np.median([x["size"] for x in tried[:4]]) > 300
+
+
+@pytest.mark.parametrize("budget", [30, 60, 200])
+def test_the_test_of_the_bounds_leaves_a_small_budget_to_the_search(budget):
+    problem = Recorded(n_var=10, xl=0.0, xu=2.0)
+    assert solve("pymoo", AutoHybrid(), problem, budget).phases["initial"].evaluations <= problem.n_var + 2
