@@ -1,5 +1,6 @@
 """Nevergrad's side of the public interface. Nevergrad takes seconds to import, so this module waits for it."""
 
+import warnings
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -49,8 +50,17 @@ def _import_host(nevergrad: ModuleType) -> None:
 
 
 def _register(host: ModuleType) -> None:
+    """Put each algorithm where Nevergrad keeps its own: in the registry, and on the module ``ng.optimizers``."""
+    from nevergrad.optimization import optimizerlib
+
     for name, algorithm in ALGORITHMS.items():
-        as_nevergrad(algorithm()).set_name(name, register=True)
+        if name in optimizerlib.registry or hasattr(optimizerlib, name):
+            warnings.warn(
+                f"Nevergrad already has the name {name} and keeps it; for ours, use as_nevergrad({name}())",
+                stacklevel=1,
+            )
+        else:
+            setattr(optimizerlib, name, as_nevergrad(algorithm()).set_name(name, register=True))
 
 
 def register_with_nevergrad() -> None:
