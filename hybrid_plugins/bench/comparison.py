@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .. import _checks as check
-from . import store
+from . import revisions, store
 from .pages.files import check_target
 from .plan import Contestants, Sources, gather_cases, make_plan
 from .power import too_few_runs
@@ -95,9 +95,12 @@ def compare(
 def _run_missing(
     folder: Path, settings: dict[str, Any], runs: list[Run], workers: int | None, scheduler: str | None, progress: bool
 ) -> None:
-    """Execute and store the runs that the folder does not hold yet."""
+    """Execute and store the runs that the folder does not hold yet, or holds in an outdated form."""
     with store.appending(folder, settings) as (records, add):
-        finished = {(r["problem"], r["instance"], r["algorithm"], r["run"]) for r in records}
+        outdated = revisions.outdated(records, settings["algorithms"], settings["problems"])
+        if outdated:
+            print(f"{revisions.notice(outdated)} They are made again.", file=sys.stderr)
+        finished = set(map(revisions.key, records)) - set(map(revisions.key, outdated))
         missing = [run for run in runs if run.key not in finished]
         fresh = on_dask(missing, scheduler) if scheduler and missing else on_processes(missing, workers)
         for record in tqdm(fresh, total=len(runs), initial=len(runs) - len(missing), unit="run", disable=not progress):

@@ -14,11 +14,10 @@ from ..hosts.pymoo import constraints
 from ..hosts.pymoo.variables import Variables
 from ..problems.inexact import EXACT, Inexact
 from .guard import Guard
+from .losses import CEILING, losses
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
-# What contestants without constraint handling see for an infeasible point, times (1 + violation).
-_INFEASIBLE = 1e15
 
 
 class Finished(Exception):
@@ -99,12 +98,10 @@ class Meter(Problem):
     def decode(self, X: NDArray[Any]) -> NDArray[Any]:
         return self.variables.decode(self.box.clip(X))
 
-    def values(self, X: NDArray[Any]) -> NDArray[np.float64]:
-        """Return a number per point of `box`: feasible points by value, then infeasible ones, then failures."""
+    def values(self, X: NDArray[Any], ceiling: float = CEILING) -> NDArray[np.float64]:
+        """Return a number up to `ceiling` per point of `box`: feasible points first, then infeasible, then failures."""
         _, f, violation = self._measure(self.decode(X), ["F"])
-        if violation is not None:
-            f = np.where(violation > 0, _INFEASIBLE * (1 + violation), f)
-        return np.minimum(f, 1e100)
+        return losses(f, violation, ceiling)
 
     def recommend(self, x: NDArray[Any], before: float) -> None:
         """Take the point that a search returns, unless `before`, the `seen` of its start, is still the lowest."""
@@ -144,10 +141,9 @@ class Meter(Problem):
         wanted = list(dict.fromkeys([*wanted, "G", "H", *self._extras]))
         out = self.guard.evaluate(X, wanted, self._kwargs(algorithm))
         f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
-        violation = None
-        if self.n_constr:
-            violation = np.where(f < np.inf, constraints.violation(out["G"], out["H"]), np.inf)
-        self._record(X, f, violation, out.pop(EXACT) if self._extras else f)
+        violation = constraints.violation(out["G"], out["H"]) if self.n_constr else None
+        counted = None if violation is None else np.where(f < np.inf, violation, np.inf)  # a result needs a value
+        self._record(X, f, counted, out.pop(EXACT) if self._extras else f)
         if self.finished and not (self.is_noisy and len(X) == asked):  # what it returns may depend on this batch
             raise Finished
         return out, f, violation

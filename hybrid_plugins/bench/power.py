@@ -8,9 +8,17 @@ from typing import Any
 ALPHA = 0.05
 
 
+def is_exact(runs: int, others: int) -> bool:
+    """Whether the rank-sum test of two such samples is exact: up to 31 against 31, or 25 against 51.
+
+    The work grows with the square of this product, and takes a few milliseconds at the limit.
+    """
+    return min(runs, others) * (runs + others) <= 2000
+
+
 def least_p(runs: int) -> float:
-    """Return the p-value when every run of one algorithm beats every run of another. SciPy's is exact up to 8 runs."""
-    if runs <= 8:
+    """Return the p-value when every run of one algorithm beats every run of another. Ties cannot lower an exact one."""
+    if is_exact(runs, runs):
         return 2 / math.comb(2 * runs, runs)
     return math.erfc((runs**2 - 1) / 2 / math.sqrt(runs**2 * (2 * runs + 1) / 6))
 

@@ -17,9 +17,9 @@ from .contestants import load_library, runner
 from .guard import BrokenProblem
 from .libraries.names import Runner
 from .meter import Meter
+from .revisions import REVISION, Record
 from .targets import milestones
 
-Record = dict[str, Any]
 # pycma, minionpy and others have one random generator for the process, so the threads of a Dask worker take turns.
 _ONE_RUN = threading.Lock()
 
@@ -87,7 +87,7 @@ class Run:
 
     def record(self, meter: Meter | None, failure: str | None) -> Record:
         record: Record = dict(zip(("problem", "instance", "algorithm", "run"), self.key, strict=True))
-        record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure}
+        record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure, "revision": REVISION}
         if meter is None:
             record |= {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
             return record | {"hits": [], "raised": 0, "traceback": None}

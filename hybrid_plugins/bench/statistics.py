@@ -12,7 +12,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from .permutations import rank_sum_p, signed_rank_p
 from .power import ALPHA
+
+_ROUNDING_ERROR = 1e-13  # of an objective's value, relative to its size
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:
@@ -37,8 +40,9 @@ def critical_difference(algorithms: int, problems: int) -> float:
 class Scores:
     """Each run's error, or its value where the optimum is unknown. A failed or infeasible run scores inf.
 
-    Scores are rounded to 9 significant digits, so that rounding error decides no rank; beside published
-    results, which are printed with fewer, to 6.
+    Rounding error should decide no rank. So errors are rounded to 9 significant digits, or to 6 beside published
+    results, which are printed with fewer. A value may hold a large constant, which leaves only its last digits to tell
+    the runs apart. So values keep all their digits, and only those within rounding error of each other are made equal.
     """
 
     def __init__(self, runs: pd.DataFrame, published: pd.DataFrame | None = None) -> None:
@@ -46,14 +50,16 @@ class Scores:
         table = runs.assign(error=runs["error"].fillna(runs["value"]).fillna(np.inf))[["problem", "algorithm", "error"]]
         if published is not None and "error" in published:
             table = pd.concat([table, published])
-        self.samples = {
-            key: self._rounded(group) for key, group in table.groupby(["problem", "algorithm"], sort=False)["error"]
-        }
+        self.by_value = set(runs["problem"][runs["error"].isna() & runs["value"].notna()])
+        self.by_value -= set(() if published is None else published["problem"])
+        table = table.assign(error=self._rounded(table, "error"))
+        groups = table.groupby(["problem", "algorithm"], sort=False)["error"]
+        self.samples = {key: group.to_numpy() for key, group in groups}
         rows = [(*key, *_describe(sample)) for key, sample in self.samples.items()]
         self.summary = pd.DataFrame(rows, columns=["problem", "algorithm", "runs", "missing", "mean", "std", "median"])
         if published is not None and "error" not in published:
             self.summary = pd.concat([self.summary, published.assign(missing=0)], ignore_index=True)
-        self.summary["mean"] = self._rounded(self.summary["mean"])
+        self.summary["mean"] = self._rounded(self.summary, "mean")
         self.problems, self.algorithms = (list(self.summary[name].unique()) for name in ("problem", "algorithm"))
         self._rows = {(row["problem"], row["algorithm"]): row for row in self.summary.to_dict("records")}
         self._tests: dict[tuple[str, str], dict[str, tuple[float, int]]] = {}
@@ -61,8 +67,13 @@ class Scores:
         self._common = self.shared(list(runs["algorithm"].unique()))
         self._ranked = [a for a in self.algorithms if all(self.row(problem, a) for problem in self._common)]
 
-    def _rounded(self, values: Any) -> NDArray[np.float64]:
-        return np.array([float(f"{value:.{self.digits}g}") for value in values])
+    def _rounded(self, table: pd.DataFrame, column: str) -> NDArray[np.float64]:
+        values = table[column].to_numpy(dtype=float)
+        rounded = np.array([float(f"{value:.{self.digits}g}") for value in values])
+        for problem in self.by_value:
+            rows = (table["problem"] == problem).to_numpy()
+            rounded[rows] = _levelled(values[rows])
+        return rounded
 
     def row(self, problem: str, algorithm: str) -> dict[str, Any] | None:
         return self._rows.get((problem, algorithm))
@@ -129,9 +140,8 @@ class Scores:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
             if a is not None and b is not None:
-                pooled = stats.rankdata(np.r_[a, b])
-                statistic, p = stats.mannwhitneyu(pooled[: len(a)], pooled[len(a) :])
-                lead = len(a) * len(b) / 2 - statistic
+                ours, theirs = np.split(stats.rankdata(np.r_[a, b]), [len(a)])
+                p, lead = rank_sum_p(ours, theirs), theirs.mean() - ours.mean()
             else:
                 rows = self._rows[problem, first], self._rows[problem, second]
                 lead = rows[1]["mean"] - rows[0]["mean"]
@@ -149,10 +159,17 @@ class Scores:
         if not len(gaps):
             return 0.0, 0.0, 1.0
         ranks = stats.rankdata(np.abs(gaps))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            p = stats.wilcoxon(ranks * np.sign(gaps)).pvalue
-        return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), float(p)
+        return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), signed_rank_p(ranks * np.sign(gaps))
+
+
+def _levelled(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Give each group of values that lie within rounding error of its lowest that value."""
+    levelled, lowest = values.copy(), -math.inf
+    for i in values.argsort():
+        if not math.isclose(values[i], lowest, rel_tol=_ROUNDING_ERROR):
+            lowest = values[i]
+        levelled[i] = lowest
+    return levelled
 
 
 def _corrected(tests: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:

@@ -14,11 +14,13 @@ import filelock
 import numpy as np
 
 from .._files import write_atomically
-from .runs import Record
+from .revisions import Record, latest, outdated
 
 FORMAT = 2
 # What a run of format 1 lacks. A folder of that format keeps its number when runs are added, though they have these.
 _SINCE_FORMAT_2 = {"hits": None, "raised": 0, "traceback": None}
+# A run of either format may lack these, and earlier releases pass over them.
+_OPTIONAL = {"revision": 1, "repeats": 0}
 _PACKAGES = (
     *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
     *("cma", "minionpy", "nlopt", "optuna", "pygmo", "ioh", "coco-experiment"),
@@ -40,7 +42,7 @@ def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:
     path = folder / "runs.jsonl"
     lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
     records = [_parse(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
-    return header, [_SINCE_FORMAT_2 | record for record in records]
+    return header, [_SINCE_FORMAT_2 | _OPTIONAL | record for record in records]
 
 
 class Stored(NamedTuple):
@@ -48,6 +50,7 @@ class Stored(NamedTuple):
     problems: list[dict[str, Any]]
     algorithms: list[str]
     records: list[Record]
+    outdated: list[Record]  # those of the records that today's rules would make differently
 
 
 def read_all(folders: Sequence[str | os.PathLike[str]]) -> Stored:
@@ -69,7 +72,8 @@ def read_all(folders: Sequence[str | os.PathLike[str]]) -> Stored:
         records += stored
     if not records:
         raise ValueError(f"no run has finished in {', '.join(map(str, folders))}")
-    return Stored(headers, list(problems.values()), list(algorithms), records)
+    listed = list(problems.values())
+    return Stored(headers, listed, list(algorithms), latest(records), outdated(records, algorithms, listed))
 
 
 @contextmanager

@@ -7,7 +7,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 import loky
 
 from .._extras import require
-from .runs import Record, Run
+from .revisions import Record
+from .runs import Run
 
 _DIED = "the worker process died"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 from hybrid_plugins.bench import report
 from hybrid_plugins.bench.comparison import analyse
-from hybrid_plugins.bench.power import least_p, runs_needed, too_few_runs
+from hybrid_plugins.bench.power import runs_needed, too_few_runs
 from hybrid_plugins.bench.shares import mean_over_problems
 
 from .support import folder_of
@@ -75,11 +74,6 @@ def test_groups_and_expected_evaluations(tmp_path):
     assert tables["groups"].frame["group"].tolist() == ["separable", "moderate conditioning"]
     expected = tables["ert"].data.set_index(["problem", "algorithm", "target"])["expected evaluations"]
     assert [expected["f1", "a", target] for target in (100, 10, 0.1)] == [(3 * 40 + 100) / 3, 40 + 300, np.inf]
-
-
-@pytest.mark.parametrize("runs", [3, 8, 9, 20])
-def test_the_least_p_value_is_scipys(runs):
-    assert least_p(runs) == pytest.approx(stats.mannwhitneyu(range(runs), range(runs, 2 * runs)).pvalue)
 
 
 def test_the_runs_that_the_notice_asks_for_are_enough_and_no_more(tmp_path):

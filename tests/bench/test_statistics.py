@@ -1,8 +1,15 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
+from hybrid_plugins.bench.pages.tables import errors
+from hybrid_plugins.bench.pages.verdict import on_one_problem
+from hybrid_plugins.bench.power import least_p
 from hybrid_plugins.bench.statistics import Scores, critical_difference, holm, relative_deviation
 from hybrid_plugins.bench.targets import Targets, targets_of
 
@@ -26,6 +33,59 @@ def test_verdicts_are_corrected_over_problems():
     assert Scores(runs(a=[low], b=[overlapping])).verdicts("a", "b") == {"p0": 1}
     scores = Scores(runs(a=[low, high, low, low], b=[high, low, overlapping, low]))
     assert list(scores.verdicts("a", "b").values()) == [1, -1, 0, 0]
+
+
+def p_value(a, b):
+    return Scores(runs(a=[a], b=[b])).tests("a", "b")["p0"][0]
+
+
+def twice_the_tail(sums, observed):
+    return min(1, 2 * np.mean(np.array(sums) <= observed), 2 * np.mean(np.array(sums) >= observed))
+
+
+SAMPLES = st.lists(st.integers(0, 5), min_size=1, max_size=6)
+
+
+@given(SAMPLES, SAMPLES)
+def test_the_rank_sum_test_equals_an_enumeration(a, b):
+    ranks = stats.rankdata(a + b)
+    sums = [sum(chosen) for chosen in itertools.combinations(ranks, len(a))]
+    assert p_value(a, b) == pytest.approx(twice_the_tail(sums, ranks[: len(a)].sum()))
+
+
+@given(st.lists(st.integers(-3, 3), min_size=1, max_size=10))
+def test_the_signed_rank_test_equals_an_enumeration(gaps):
+    scores = Scores(runs(a=[[5]] * len(gaps), b=[[5 + gap] for gap in gaps]))
+    gaps = np.array([gap for gap in gaps if gap])
+    ranks = stats.rankdata(np.abs(gaps))
+    sums = [ranks @ signs for signs in itertools.product([0, 1], repeat=len(gaps))]
+    assert scores.signed_rank("a", "b")[2] == pytest.approx(twice_the_tail(sums, ranks[gaps > 0].sum()))
+
+
+def test_ties_neither_make_nor_hide_a_difference():
+    assert p_value([0, 0, 0], [1, 1, 1]) == pytest.approx(0.1)
+    scores = Scores(runs(a=[[0, 0, 1, 2, 3, 4, 5], *[[1]] * 23], b=[range(10, 17), *[[1]] * 23]))
+    assert scores.tests("a", "b")["p0"] == (pytest.approx(0.014, abs=1e-4), 1)
+    assert p_value([0] * 8, [0] * 20 + [1] * 31) == pytest.approx(2 * stats.hypergeom.pmf(8, 59, 28, 8))
+
+
+@pytest.mark.parametrize("count", [3, 12, 31, 32])
+def test_the_least_p_is_that_of_a_clean_sweep(count):
+    assert p_value(range(count), range(count, 2 * count)) == pytest.approx(least_p(count), abs=0, rel=1e-6)
+
+
+@pytest.mark.parametrize("offset", [1e9, -1e12])
+def test_a_large_constant_in_the_objective_hides_no_difference(offset):
+    near = np.nextafter(offset, np.inf)
+    table = runs(misses=[[offset + 0.5] * 5], solves=[[offset] * 5], rounds=[[near] * 5])
+    table = table.assign(value=table["error"], error=np.nan, optimum=np.nan)
+    assert Scores(table).ranks().to_numpy().tolist() == [[3, 1.5, 1.5]]
+    pair = table[table["algorithm"] != "rounds"]
+    verdict = on_one_problem(Scores(pair), pair)
+    assert (
+        verdict.startswith("solves is best") and f"against {offset + 0.5} " in verdict and "is significant" in verdict
+    )
+    assert errors(Scores(pair)).cells[0][1].startswith(str(offset + 0.5))
 
 
 def test_ranks_put_failures_last_and_ignore_rounding_error():

@@ -14,6 +14,7 @@ from .names import Options, Runner, in_source, known
 from .spaces import NevergradSpace
 
 _REGISTERED = r'set_name\(\s*"([^"]+)",\s*register=True|^@registry\.register\s+class (\w+)'
+_CEILING = 5e20  # Nevergrad clips every loss to this
 
 
 def registered_in_source() -> set[str]:
@@ -56,7 +57,7 @@ def nevergrad(name: str, options: Options) -> Runner:
         try:
             for _ in range(meter.horizon):
                 candidate = optimizer.ask()
-                optimizer.tell(candidate, float(meter.values(space.point(candidate.value)[None])[0]))
+                optimizer.tell(candidate, float(meter.values(space.point(candidate.value)[None], _CEILING)[0]))
         finally:
             if meter.is_noisy:
                 meter.recommend(space.point(optimizer.recommend().value), before)

@@ -1,11 +1,15 @@
 """pymoo's algorithms as contestants."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 from pymoo.algorithms.base.local import LocalSearch
+from pymoo.algorithms.soo.nonconvex import pattern
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.operators.sampling.lhs import LatinHypercubeSampling
@@ -17,6 +21,7 @@ from ..meter import Meter
 from .genetic import suited_ga
 from .names import Options, Runner, check_options, in_source, known, parameters
 from .samplers import check_cma_options
+from .stops import OwnStop, has_own_stop
 
 _CLASSES = {
     "brkga": ["BRKGA"],
@@ -42,12 +47,25 @@ MODULES["MixedVariableGA"] = "pymoo.core.mixed"
 CMA = _CLASSES["cmaes"]
 
 
+@contextmanager
+def _seeded_pattern_search(seed: int) -> Iterator[None]:
+    """Pattern search shuffles its axes with a generator that the algorithm's seed does not reach."""
+    move = pattern.exploration_move
+    pattern.exploration_move = partial(move, random_state=np.random.default_rng([seed, 2]))
+    try:
+        yield
+    finally:
+        pattern.exploration_move = move
+
+
 def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | None = None) -> None:
     """`view` stands for the meter, where the algorithm has variables of its own."""
     limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
     algorithm, before = copy.deepcopy(algorithm), meter.seen
+    stop = OwnStop(algorithm, meter) if has_own_stop(algorithm) else limit  # the meter ends the run in either case
     try:
-        minimize(view or meter, algorithm, limit, seed=seed, copy_algorithm=False)
+        with _seeded_pattern_search(seed):
+            minimize(view or meter, algorithm, stop, seed=seed, copy_algorithm=False, copy_termination=False)
     finally:
         if meter.is_noisy and algorithm.opt is not None:
             meter.recommend(algorithm.opt[0].X, before)

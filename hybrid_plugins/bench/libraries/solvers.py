@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._extras import require
+from ..losses import compressed
 from ..meter import Meter
 from .names import Options, Runner, check_options, known, parameters
 
 _SLSQP = ["disp", "eps", "finite_diff_rel_step", "ftol", "iprint", "maxiter", "workers"]
+_NLOPT_CEILING = 1e30
 
 
 class _Outputs:
@@ -94,7 +96,7 @@ def nlopt(name: str, options: Options) -> Runner:
 
         library.srand(seed)
         if name == "BOBYQA":  # it takes no constraints
-            solver.set_min_objective(lambda x, gradient: float(_tame(meter.values(x[None])[0])))
+            solver.set_min_objective(lambda x, gradient: float(meter.values(x[None], _NLOPT_CEILING)[0]))
         else:
             solver.set_min_objective(lambda x, gradient: float(_tame(outputs("F", x)[0])))
         if meter.n_ieq_constr and name == "COBYLA":
@@ -114,4 +116,4 @@ def nlopt(name: str, options: Options) -> Runner:
 
 def _tame(values: Any) -> Any:
     """NLopt can loop for ever on a number that is not finite."""
-    return np.nan_to_num(values, nan=1e30).clip(-1e30, 1e30)
+    return compressed(np.fmin(values, np.inf), _NLOPT_CEILING)

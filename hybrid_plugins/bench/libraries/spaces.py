@@ -13,9 +13,18 @@ def _values(box: Box, column: int) -> range:
     return range(round(box.lower[column] + 0.5), round(box.upper[column] + 0.5))
 
 
+def _scalar(start: float, lower: float, upper: float) -> Any:
+    import nevergrad as ng
+
+    scalar = ng.p.Scalar(lower=lower, upper=upper)  # made without an initial value, it samples the full range
+    scalar.value = float(start)
+    return scalar
+
+
 class NevergradSpace:
     """Nevergrad starts at its initial value. The default, the centre of the box, would be a free hit on unshifted
-    functions, so it starts at a random point like the others.
+    functions, so it starts at a random point like the others. Given an initial value it would also draw its first
+    population close to that, so it is told to sample the full range.
     """
 
     def __init__(self, box: Box, seed: int) -> None:
@@ -25,7 +34,8 @@ class NevergradSpace:
         start, self.is_real = np.rint(box.lower + unit * box.scale).astype(int), not box.grid.integer.any()
         self.is_bits = bool(box.grid.integer.all() and (box.lower == -0.5).all() and (box.upper == 1.5).all())
         if self.is_real:
-            self.parametrization = ng.p.Array(init=unit, lower=0.0, upper=1.0)
+            self.parametrization = ng.p.Array(init=unit).set_mutation(sigma=1 / 6)  # its default for a bounded array
+            self.parametrization.set_bounds(0.0, 1.0, full_range_sampling=True)
         elif self.is_bits:  # its discrete optimizers need the default start, which is between the two options
             self.parametrization = ng.p.TransitionChoice(2, repetitions=box.dim)
         else:
@@ -35,10 +45,9 @@ class NevergradSpace:
                     parts.append(ng.p.Choice(_values(box, i)))
                 elif box.grid.integer[i]:
                     values = _values(box, i)
-                    parts.append(ng.p.Scalar(start[i], lower=values[0], upper=values[-1]).set_integer_casting())
+                    parts.append(_scalar(start[i], values[0], values[-1]).set_integer_casting())
                 else:
-                    lower, upper = box.lower[i], box.upper[i]
-                    parts.append(ng.p.Scalar(lower + unit[i] * box.scale[i], lower=lower, upper=upper))
+                    parts.append(_scalar(box.lower[i] + unit[i] * box.scale[i], box.lower[i], box.upper[i]))
             self.parametrization = ng.p.Tuple(*parts)
 
     def point(self, value: Any) -> Floats:

@@ -7,6 +7,7 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
+from .. import revisions
 from ..power import runs_needed
 from ..published import Published
 from ..results import Results
@@ -25,7 +26,7 @@ class Report:
 
     def __init__(self, stored: Stored, published: Published | None) -> None:
         self.results = results = Results(stored)
-        self.published = published
+        self.published, self.outdated = published, stored.outdated
         papers = None if published is None else pd.DataFrame(published.rows)
         self.scores = scores = Scores(results.paired, papers)
         self.is_single = len(scores.problems) == 1
@@ -85,6 +86,8 @@ class Report:
                 facts.append(f"A run has {' to '.join(extremes)} {unit}.")
         if len(runs) < results.planned:
             facts.append(f"This is not yet all of the {results.planned:,} planned runs.")
+        if self.outdated:
+            facts.append(f"{revisions.notice(self.outdated)} Repeat the comparison's command to make them again.")
         if len(results.shared) < len(runs):
             common = (
                 f"{counted(len(results.shared), 'run')} on {counted(results.shared['problem'].nunique(), 'problem')}"

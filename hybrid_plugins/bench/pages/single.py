@@ -46,7 +46,8 @@ def points(runs: pd.DataFrame, order: list[str]) -> Table | None:
     short = [", ".join([*part[:_SHOWN], *["..."] * (len(part) > _SHOWN)]) for part in parts]
     note = "The best of each algorithm's runs." + " A point is an order, counted from 0." * bool(is_order)
     whole = data.assign(x=[", ".join(part) for part in parts])
-    return Table("Best point", note, data.assign(x=short), data=whole, digits={"value": 10})
+    digits = {"value": max(10, digits_to_tell_apart(best["value"].tolist()))}
+    return Table("Best point", note, data.assign(x=short), data=whole, digits=digits)
 
 
 def _parts(x: Any) -> list[str]:

@@ -9,7 +9,7 @@ from ..power import ALPHA
 from ..shares import Share, share_of_runs
 from ..statistics import Scores, holm, relative_deviation
 from .table import Table
-from .verdict import counted
+from .verdict import counted, digits_to_tell_apart
 
 _SIGNS = {1: " +", 0: " =", -1: " -"}
 
@@ -91,10 +91,11 @@ def errors(scores: Scores) -> Table:
         present = [a for a in scores.algorithms if scores.row(problem, a)]
         best = min(scores.standing(problem, a) for a in present)
         bold |= {(i, 1 + scores.algorithms.index(a)) for a in present if scores.standing(problem, a) == best}
-        cells = [problem]
+        means = [scores.standing(problem, a)[1] for a in present]
+        cells, digits = [problem], max(5, digits_to_tell_apart(means)) if problem in scores.by_value else 5
         for algorithm in scores.algorithms:
             verdict = verdicts.get(algorithm, {}).get(problem)
-            cells.append(_cell(scores.row(problem, algorithm)) + ("" if verdict is None else _SIGNS[-verdict]))
+            cells.append(_cell(scores.row(problem, algorithm), digits) + ("" if verdict is None else _SIGNS[-verdict]))
         rows.append(cells)
     note = "The error, or the value where the optimum is unknown. The best mean is bold."
     if others:
@@ -103,12 +104,12 @@ def errors(scores: Scores) -> Table:
     return Table("Mean ± standard deviation", note, frame, frozenset(bold), scores.summary)
 
 
-def _cell(row: dict[str, Any] | None) -> str:
+def _cell(row: dict[str, Any] | None, digits: int) -> str:
     if row is None:
         return ""
     if row["missing"] == row["runs"]:
         return "no result"
-    text = f"{row['mean']:.5g}" + ("" if math.isnan(row["std"]) else f" ± {row['std']:.2g}")
+    text = f"{row['mean']:.{digits}g}" + ("" if math.isnan(row["std"]) else f" ± {row['std']:.2g}")
     return text + (f" ({row['missing']:.0f} without result)" if row["missing"] else "")
 
 

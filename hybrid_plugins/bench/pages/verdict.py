@@ -18,7 +18,8 @@ def listed(names: list[str]) -> str:
 
 
 def digits_to_tell_apart(values: list[float]) -> int:
-    return next((d for d in range(4, 10) if len({f"{v:.{d}g}" for v in values}) == len(set(values))), 9)
+    distinct = len({f"{v:.14g}" for v in values})  # further digits are rounding error
+    return next(d for d in range(4, 15) if len({f"{v:.{d}g}" for v in values}) == distinct)
 
 
 def _significance(tests: dict[str, tuple[float, int]], test: str) -> str:
