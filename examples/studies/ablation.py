@@ -34,7 +34,7 @@ from hybrid_plugins.bench.targets import Targets, targets_of
 from hybrid_plugins.problems import Classic
 
 FIRST_INSTANCE = 301  # no tuning has used these
-SURE, PRECISE = 4, 0.01  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
+SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
 LEAST_RUNS, MANY_RUNS = 24, 380  # in each step, and before a part is found to do nothing
 
 

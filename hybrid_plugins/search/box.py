@@ -12,6 +12,8 @@ from .grid import Grid
 
 # Stands for a missing bound: beyond any real use, and its square is still finite.
 FAR = 1e150
+# How many times its size an unbounded variable's region reaches. Nevergrad's sigma is a sixth of a range.
+SIGMAS = 3.0
 
 
 class Box:
@@ -82,6 +84,13 @@ class Box:
     def meaning(self, X: Floats) -> Floats:
         """Return rows that are equal for the points that the objective cannot tell apart."""
         return orders_of(X) if self.grid.is_order else self.grid.masked(self.snap(X))
+
+    def widen(self, x: Floats, sizes: Floats) -> None:
+        """Let the region reach a few times these sizes to either side of x, and measure lengths by it from now on."""
+        self.low = np.minimum(self.low, self.clip(x - SIGMAS * sizes))
+        self.high = np.maximum(self.high, self.clip(x + SIGMAS * sizes))
+        self.scale = self.high - self.low
+        vars(self).pop("widths", None)
 
     def follow(self, x: Floats) -> bool:
         """If x has left the region, centre a region four times as wide on it and return True."""

@@ -35,6 +35,7 @@ class Ticket(NamedTuple):
     phase: str
     notes: Notes | None
     place: tuple[int, int] | None
+    strategy: int = 0  # the search's count of `strategies` when it went out. No other one can read its notes
 
 
 class Dispatcher:
@@ -69,6 +70,10 @@ class Dispatcher:
         self.barren += 1
         self.idle = min(self.barren - 1, 50)
         return self._spare()
+
+    def awaits(self, ticket: Ticket) -> bool:
+        """Return whether a ticket belongs to the batch that is out."""
+        return self.collector is not None and self._row(ticket) is not None
 
     def tell(self, ticket: Ticket, result: Result) -> None:
         self._settle(ticket, self._record(ticket.x, result, ticket.phase))
@@ -116,7 +121,7 @@ class Dispatcher:
             return
         if ticket.place is not None:
             self.search.context.note_late_result()
-        if ticket.notes is not None:
+        if ticket.notes is not None and (ticket.strategy == self.search.strategies or not ticket.notes):
             self.search.inject(point, ticket.notes)
 
     def _fill(self, collector: Collector, row: int, point: Points) -> None:
@@ -133,7 +138,7 @@ class Dispatcher:
             self.collector, self.serial = Collector(self.search.ask(), self.search.context), self.serial + 1
         collector = self.collector
         while (row := collector.next_row()) is not None:
-            ticket = _ticket(collector.batch, row, (self.serial, row))
+            ticket = self._ticket(collector.batch, row, (self.serial, row))
             if (known := self._recall_or_reserve(ticket.x)) is None:
                 return ticket
             self._fill(collector, row, known)
@@ -144,9 +149,9 @@ class Dispatcher:
         while not self.spares:
             batch = self.search.spare(max(4, context.workers // 4))
             if not batch.is_awaited:
-                self.spares = [_ticket(batch, row, None) for row in range(len(batch.X))]
+                self.spares = [self._ticket(batch, row, None) for row in range(len(batch.X))]
             elif (known := self._recall_or_reserve(batch.X[0])) is None:
-                return _ticket(batch, 0, None)
+                return self._ticket(batch, 0, None)
             elif batch.notes:
                 self.search.inject(known, batch.notes)
         while self.spares:
@@ -166,7 +171,6 @@ class Dispatcher:
         keys = self.cache.keys_of(x[None])
         return None if self.cache.reserve(keys[0]) else self.cache.recall(x[None], keys)
 
-
-def _ticket(batch: Batch, row: int, place: tuple[int, int] | None) -> Ticket:
-    notes = batch.notes and tuple(note[row : row + 1] for note in batch.notes)
-    return Ticket(batch.X[row].copy(), batch.phase, notes, place)
+    def _ticket(self, batch: Batch, row: int, place: tuple[int, int] | None) -> Ticket:
+        notes = batch.notes and tuple(note[row : row + 1] for note in batch.notes)
+        return Ticket(batch.X[row].copy(), batch.phase, notes, place, self.search.strategies)

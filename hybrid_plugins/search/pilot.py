@@ -1,21 +1,25 @@
-"""The first few evaluations of a run with a time limit, which show how many the time will allow."""
+"""The first few evaluations of a run, where it has to measure something before its strategy can be planned."""
 
-from .points import Points
+import numpy as np
+
+from ..operators.types import Floats, Indices
+from .points import SKIPPED, Points
 from .protocol import INITIAL, Batch, Context, Notes, Strategy
 
 _LARGEST = 256  # batch
 _FIRST_SHARE, _SHARE = 0.1, 0.02  # of the run that it may use; the first call is often slow for reasons of its own
+_STEP_FACTOR, _MOST_STEPS = 100, 4  # between the steps that are tried on one variable, and their number
+_STEP_SHARE = 0.1  # of the budget, beyond which variables take their steps together
+_NEGLIGIBLE = 1e-3  # a relative loss
 
 
-class Pilot(Strategy):
-    """Evaluates random batches of doubling size while that pays, as it does with a pool or a vectorised problem."""
+class Prelude(Strategy):
+    """Runs until it `is_over`, and hands the user's points on to the strategy that follows."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.size = context, context.workers
-        self.enough = 0.9 * context.budget  # from here on, the time changes no plan
-        self.began = self.budget = 0.0
         self.is_over = False
-        self.given: list[Points] = []  # the user's points, for the strategy that follows
+        self.given: list[Points] = []
 
     @property
     def population(self) -> Points:
@@ -25,8 +29,28 @@ class Pilot(Strategy):
     def has_converged(self) -> bool:
         return False
 
+    def spare(self, n: int) -> Batch:
+        return Batch(self.context.box.sample(self.context.rng, n), INITIAL)
+
+    def inject(self, points: Points, notes: Notes) -> None:
+        self.given.append(points)
+
+
+class Pilot(Prelude):
+    """Finds out how many evaluations a time limit allows.
+
+    It evaluates random batches of doubling size while that pays, as it does with a pool or a vectorised problem.
+    """
+
+    evaluations_before = 0  # the last batch
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.enough = 0.9 * context.budget  # from here on, the time changes no plan
+        self.began = self.budget = 0.0
+
     def ask(self) -> Batch:
-        self.began = self.context.progress
+        self.evaluations_before, self.began = self.context.evaluations, self.context.progress
         return self.spare(self.size)
 
     def tell(self, points: Points) -> bool:
@@ -38,8 +62,44 @@ class Pilot(Strategy):
         self.size *= 2
         return False
 
-    def spare(self, n: int) -> Batch:
-        return Batch(self.context.box.sample(self.context.rng, n), INITIAL)
 
-    def inject(self, points: Points, notes: Notes) -> None:
-        self.given.append(points)
+class Sizing(Prelude):
+    """Finds out whether the tiny numbers in a guess are the size of their variables, or only a way to say "near 0".
+
+    Each such variable takes ever longer steps from the guess to either side, up to its `longest`. The longest step that does no
+    noticeable harm is its size, and its region is widened to match.
+    """
+
+    def __init__(self, context: Context, guess: Floats, longest: Floats) -> None:
+        super().__init__(context)
+        box, columns = context.box, self.tiny(guess, longest)
+        affordable = max(1, int(_STEP_SHARE * context.budget / (2 * _MOST_STEPS)))
+        rows = [guess]
+        for group in np.array_split(columns[np.abs(guess[columns]).argsort()], min(len(columns), affordable)):
+            sizes = np.abs(guess[group])
+            count = min(int(np.log(longest[group] / sizes).max() / np.log(_STEP_FACTOR) + 0.5), _MOST_STEPS)
+            for step in np.geomspace(sizes, longest[group], count + 1)[1:]:
+                for moved in (guess[group] + step, guess[group] - step):
+                    if ((box.lower[group] <= moved) & (moved <= box.upper[group])).any():
+                        rows.append(guess.copy())
+                        rows[-1][group] = moved
+        self.X = box.clip(np.array(rows))
+
+    @staticmethod
+    def tiny(guess: Floats, longest: Floats) -> Indices:
+        return np.flatnonzero((guess != 0) & (_STEP_FACTOR * np.abs(guess) <= longest))
+
+    def ask(self) -> Batch:
+        return Batch(self.X, INITIAL)
+
+    def tell(self, points: Points) -> bool:
+        violation, value = points.key(0)
+        limit = violation * (1 + _NEGLIGIBLE), value + _NEGLIGIBLE * abs(value)
+        # A step whose result is lost gets the benefit of the doubt, as too wide a region is the lesser evil.
+        is_harmless = [points.key(row) <= limit or tag is SKIPPED for row, tag in enumerate(points.tags)]
+        steps = np.abs(self.X[is_harmless] - self.X[0]).max(axis=0, initial=0)
+        self.context.box.widen(self.X[0], steps)
+        if row := points.best_row():
+            self.given.append(points.take([row]))
+        self.is_over = True
+        return False

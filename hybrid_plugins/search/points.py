@@ -35,6 +35,7 @@ class Points:
     ) -> "Points":
         """Make points from results as they come: NaN or +inf in either number is a failure.
 
+        The exception is an infeasible point without a value. It keeps its violation, which shows the way inside.
         The columns of `raw`, and then the `stamp`, are kept for the host.
         """
         end = 2 if raw is None else 2 + raw.shape[1]
@@ -44,7 +45,9 @@ class Points:
         Y[:, 0], Y[:, 1] = f, cv
         # argmax stops at a NaN, and is the quickest way to learn that nothing failed.
         if not (Y.item(f.argmax(), 0) < math.inf and (cv if isinstance(cv, float) else cv.max()) < math.inf):
-            Y[~(Y[:, :2] < np.inf).all(axis=1), :2] = np.inf
+            has_failed = ~(Y[:, :2] < np.inf).all(axis=1)
+            Y[has_failed & ~((Y[:, 1] > 0) & (Y[:, 1] < np.inf)), 1] = np.inf
+            Y[has_failed, 0] = np.inf
         if raw is not None:
             Y[:, 2:end] = raw
         return cls(X, Y)

@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..operators.types import Floats
-from .pilot import Pilot
+from .pilot import Pilot, Prelude
 from .points import Points
 from .protocol import EXTERNAL, INITIAL, Batch, Context, Notes, Strategy
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the horizon of a run that has no limit
+_SPEED_UP = 10  # the factor on the planned evaluations from which a timed run is planned anew
 
 
 T = TypeVar("T")
@@ -34,12 +35,16 @@ class Search:
     """The one object that a host talks to. `limit` and `progress` are as for `schedule`.
 
     Where the progress is not one of evaluations, the host either gives the number of those that is `expected`, or says
-    that the run `is_timed`. Then the strategy is built once a `Pilot` has measured it.
+    that the run `is_timed`. Then the strategy is built once a `Pilot` has measured it. Any other `prelude` comes before
+    that.
     """
 
     phase = INITIAL  # of the last points recorded
     expected = math.inf
-    build: Callable[[Context], Strategy] | None = None  # while the pilot runs
+    is_timed = False
+    warm_up = 0, 0.0  # the evaluations and the progress before the speed was measured, which say nothing of it
+    planned = math.inf  # the evaluations that a timed run's strategy was built for, until the run ends
+    strategies = 0  # how often the strategy has been replaced
 
     def __init__(
         self,
@@ -49,16 +54,21 @@ class Search:
         progress: float | None = None,
         expected: float = math.inf,
         is_timed: bool = False,
+        prelude: Callable[[Context], Prelude] | None = None,
     ) -> None:
-        self.context, self.expected = context, expected
+        self.build, self.context, self.expected, self.is_timed = build, context, expected, is_timed
         self.horizon = EVALUATIONS_PER_VARIABLE * context.box.dim
         self.schedule(limit, progress)
-        self.strategy = build(context)
-        if is_timed:
-            self.strategy, self.build = Pilot(context), build
+        self.strategy = build(context)  # also before a prelude, so that it can refuse the problem at once
+        if prelude is not None or is_timed:
+            self.strategy = (prelude or Pilot)(context)
         self.phases: dict[str, Phase] = {}
         self.batch: Batch | None = None  # the one that is out
         self.starts: Floats | None = None  # the user's points, which are evaluated before the strategy's
+
+    @property
+    def is_in_prelude(self) -> bool:
+        return isinstance(self.strategy, Prelude)
 
     def schedule(self, limit: float, progress: float | None = None) -> None:
         """Set the most evaluations that the run may take, and its progress if more than evaluations decide that.
@@ -72,8 +82,11 @@ class Search:
                 self.horizon *= 2
             context.budget = limit if limit < math.inf else self.horizon
             progress = context.evaluations / context.budget
-        elif progress > 0:
-            context.budget = min(limit, context.evaluations / progress)
+        elif progress > self.warm_up[1]:
+            before, spent = self.warm_up
+            if spent:
+                progress = max((progress - spent) / (1 - spent), context.evaluations / limit)
+            context.budget = min(limit, before + (context.evaluations - before) / progress)
         else:
             context.budget = min(limit, self.expected) if min(limit, self.expected) < math.inf else self.horizon
         context.progress = min(progress, 1.0)
@@ -114,16 +127,39 @@ class Search:
         if self.starts is not None:
             self.starts = None
             self.inject(points, ())
-            return self.build is None and len(points) >= self.strategy.size
+            return not self.is_in_prelude and len(points) >= self.strategy.size
         if len(points.X) < len(batch.X):
             points = Points.join([points, Points.skipped(batch.X[len(points) :], points.Y.shape[1])])
         ended = _quietly(self.strategy.tell, points)
-        if self.build is not None and isinstance(pilot := self.strategy, Pilot) and pilot.is_over:
-            self.context.budget = min(self.limit, self.expected, pilot.budget)
-            self.strategy, self.build = self.build(self.context), None
-            for given in pilot.given:
-                self.inject(given, ())
+        if isinstance(self.strategy, Prelude):
+            if self.strategy.is_over:
+                self._end_prelude(self.strategy)
+        elif self.planned < math.inf:
+            self._review_plan()
         return ended
+
+    def _end_prelude(self, prelude: Prelude) -> None:
+        context = self.context
+        if isinstance(prelude, Pilot):
+            context.budget = self.planned = min(self.limit, self.expected, prelude.budget)
+            if prelude.began < 1:
+                self.warm_up = prelude.evaluations_before, 1 - (1 - self.warm_up[1]) * (1 - prelude.began)
+        self._replace(self.build if isinstance(prelude, Pilot) or not self.is_timed else Pilot, prelude.given)
+
+    def _review_plan(self) -> None:
+        """The first calls can be far slower than the rest, as when the objective is compiled. Then measure again."""
+        context = self.context
+        if context.progress >= 1:  # a run that the user extends keeps its strategy
+            self.planned = math.inf
+        elif context.budget > _SPEED_UP * self.planned:
+            summary = self.strategy.summary()
+            context.budget, self.planned = min(self.limit, self.expected, max(context.budget, self.horizon)), math.inf
+            self._replace(Pilot, [points for points in (summary.given, summary.population, context.best) if points])
+
+    def _replace(self, build: Callable[[Context], Strategy], given: list[Points]) -> None:
+        self.strategy, self.strategies = build(self.context), self.strategies + 1
+        for points in given:
+            self.inject(points, ())
 
     def spare(self, n: int) -> Batch:
         return _quietly(self.strategy.spare, n)
@@ -153,3 +189,11 @@ class Search:
         if best is None or best.key()[0] < math.inf:
             return None
         return f"all {self.context.evaluations} evaluations failed: the objective or a constraint was NaN or infinite"
+
+    @property
+    def doubt(self) -> str | None:
+        """Say why the result is probably a fault of the objective, if it is."""
+        best = self.context.best
+        if best is None or best.key() != (0, -math.inf):
+            return None
+        return "the objective returned -inf, which nothing can beat; return NaN or +inf to mark a failure"

@@ -32,6 +32,7 @@ def larger(Algorithm):
     return {"pop_size": size} if "pop_size" in Algorithm.__dataclass_fields__ else {}
 
 
+@pytest.mark.filterwarnings("ignore:the objective returned -inf")
 @pytest.mark.parametrize("f", [lambda x: -np.inf if x[0] > 3 else -x[0], lambda x: 1e306 * float(x[0]), lambda x: 0.0])
 def test_extreme_and_flat_values(Algorithm, host, f):
     problem = Recorded(f)

@@ -19,7 +19,10 @@ _OF_CONTEXT = (
     *("evaluations", "budget", "progress", "workers", "patience"),
     *("has_gradients", "has_jacobians", "is_noisy"),
 )
-_OF_SEARCH = "limit", "horizon", "expected", "phase", "starts"
+_OF_SEARCH = (
+    *("limit", "horizon", "expected", "phase", "starts"),
+    *("is_timed", "warm_up", "planned", "strategies"),
+)
 _OF_BOX = "low", "high", "scale"
 
 
@@ -48,7 +51,6 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "random_state": context.rng,
         "region": attributes(context.box, _OF_BOX),
         "phases": {name: tuple(phase) for name, phase in search.phases.items()},
-        "is_piloted": search.build is not None,
         "asked": search.batch and search.batch._asdict(),
         "cache": context.cache and dict(context.cache.results),
         "best": plain_points(context.best),
@@ -73,7 +75,7 @@ def restored(
     _restore_context(context, core)
     search = Search.__new__(Search)
     set_attributes(search, core, _OF_SEARCH)
-    search.context, search.build = context, build if core["is_piloted"] else None
+    search.context, search.build = context, build
     search.phases = {name: Phase(*phase) for name, phase in core["phases"].items()}
     search.batch = core["asked"] and Batch(**core["asked"])
     if (strategy := engines.unseal(engine, _rebuilt(context, owner))) is not None:

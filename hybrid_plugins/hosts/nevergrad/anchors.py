@@ -10,7 +10,7 @@ from ...operators.redraw import any_step
 from ...operators.types import Floats
 from ...search.box import Box
 
-_KEPT, _HALVINGS, _TRIES = 50, 16, 100
+_KEPT, _HALVINGS, _TRIES, _LEAST_MISSES = 50, 16, 100, 10
 
 
 class Anchors:
@@ -20,11 +20,20 @@ class Anchors:
         self.first: Floats | None = None
         self.latest: deque[Floats] = deque(maxlen=_KEPT)
         self.misses = 0  # the points in a row that broke a constraint
+        self.repeats = 0  # how often one of them has gone out again, for want of a new feasible point
         self.nearest: tuple[float, Floats] | None = None  # until there is one: the least violation found, and where
 
     def add(self, x: Floats) -> None:
         self.first = x if self.first is None else self.first
         self.latest.append(x)
+
+    def has_run_out(self, tries: int) -> bool:
+        """Return whether to give up on a new feasible point, within `tries`. Each repeat halves the wait."""
+        return self.first is not None and self.misses >= max(tries >> self.repeats, min(tries, _LEAST_MISSES))
+
+    def repeat(self, rng: Generator) -> Floats:
+        self.repeats += 1
+        return self.latest[rng.integers(len(self.latest))]
 
     def seek(self, rng: Generator, x: Floats, box: Box, violation: Callable[[Floats], float]) -> None:
         """Look for the first by changing one variable at a time, which can meet many constraints one after another."""

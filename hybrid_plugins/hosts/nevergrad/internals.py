@@ -120,5 +120,16 @@ def withdraw_jobs(state: dict[str, Any], told: str, failed_only: bool = False) -
     return untold
 
 
+def most_tries(optimizer: Any) -> int:
+    """Return how many candidates an ``ask`` tries against the cheap constraints, before it turns to its own solver."""
+    return max(1, int(optimizer._constraints_manager.max_trials) // 2)
+
+
+def hand_over_ask(optimizer: Any, asked: str, told: str) -> None:
+    """Let the candidate with the uid `told` count as the one that was asked."""
+    optimizer._asked.discard(asked)
+    optimizer._asked.add(told)
+
+
 def count_ask(optimizer: Any) -> None:
     optimizer._num_ask += 1

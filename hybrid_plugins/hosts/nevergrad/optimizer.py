@@ -5,7 +5,7 @@ import inspect
 import math
 import time
 import warnings
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,10 +21,12 @@ from ..._files import write_atomically
 from ...operators.types import Floats
 from ...search.cache import Cache
 from ...search.dispatcher import Dispatcher, Ticket
+from ...search.pilot import Sizing
 from ...search.protocol import INITIAL, Context
 from ...search.search import Phase, Search
-from .. import checkpoints
+from .. import checkpoints, matching
 from ..interrupts import shield
+from ..pymoo.ask_tell import overridden_hooks
 from ..pymoo.parameters import Parameters
 from . import internals
 from . import state as states
@@ -40,6 +42,8 @@ class Configured(base.ConfiguredOptimizer):
     def __init__(self, algorithm: Parameters) -> None:
         super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
         self.name = repr(algorithm).removesuffix("()")
+        if hooks := overridden_hooks(algorithm):
+            warnings.warn(f"{self.name} overrides {', '.join(hooks)}, which only pymoo calls", stacklevel=3)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Configured) and repr(self.config()) == repr(other.config())
@@ -116,8 +120,11 @@ class HybridOptimizer(base.Optimizer):
         variables = Variables(self.parametrization)
         is_noisy = not self.parametrization.function.deterministic
         context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy, cache=Cache(variables.meaning))
-        search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None)
-        search.starts = None if variables.guess is None else variables.guess[None]
+        guess, steps = variables.guess, variables.longest_steps
+        has_tiny_guess = guess is not None and len(Sizing.tiny(guess, steps)) > 0
+        prelude = partial(Sizing, guess=guess, longest=steps) if guess is not None and has_tiny_guess else None
+        search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None, prelude=prelude)
+        search.starts = None if guess is None else guess[None]
         running = Running(variables, Dispatcher(search, bool(context.is_noisy)))  # the algorithm may have overruled it
         if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
             running.anchors.add(initial)
@@ -165,7 +172,8 @@ class HybridOptimizer(base.Optimizer):
         variables, dispatcher, anchors = running.variables, running.dispatcher, running.anchors
         rng, is_blind = dispatcher.search.context.rng, bool((cheap == np.inf).any())
         is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
-        is_stuck = anchors.misses % _MISSES == 0
+        has_run_out = anchors.has_run_out(internals.most_tries(self))
+        is_stuck = anchors.misses % _MISSES == 0 or has_run_out
         if is_stuck and is_blind and anchors.first is None:
             anchors.seek(rng, ticket.x, variables.box, variables.violation)
         x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
@@ -174,7 +182,10 @@ class HybridOptimizer(base.Optimizer):
                 return moved
             remoteness = anchors.remoteness(ticket.x, variables.box.scale) if is_blind else 0
             dispatcher.reject(ticket, violation + remoteness, cheap)
-            return None if x is None else dispatcher.redirect(Ticket(x, "random", (), None), x)
+            new = None if x is None else dispatcher.redirect(Ticket(x, "random", (), None), x)
+            if new is None and has_run_out:  # a repeat is better than the infeasible point that Nevergrad would send
+                return Ticket(anchors.repeat(rng), "random", None, None)
+            return new
 
     def tell(
         self, candidate: p.Parameter, loss: Any, constraint_violation: Any = None, penalty_style: Any = None
@@ -185,6 +196,10 @@ class HybridOptimizer(base.Optimizer):
                 f"{self.name} minimises one objective and got {np.size(loss)} losses; "
                 "use one of Nevergrad's multi-objective optimizers, such as DE, and its pareto_front()"
             )
+        if not isinstance(candidate, p.Parameter):
+            raise TypeError(
+                f"tell needs a candidate, got {candidate!r}; make one with parametrization.spawn_child(new_value=...)"
+            )
         if not isinstance(loss, float) and np.asarray(loss).dtype.kind not in "biuf":
             raise TypeError(f"the loss must be a number, got {loss!r}")
         f = float(loss if isinstance(loss, float) else np.ravel(loss)[0])
@@ -192,14 +207,17 @@ class HybridOptimizer(base.Optimizer):
         cv = float(np.maximum(told, 0.0).sum()) if len(told) else 0.0
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
         tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
+        uid = self._answered_ask(candidate)
         with shield:
+            if uid != candidate.uid:
+                internals.hand_over_ask(self, uid, candidate.uid)
             super().tell(candidate, tame, None if cv == 0 else [1.0])
             self._last_told = candidate.uid
             running = self._started()
             variables, dispatcher = running.variables, running.dispatcher
             context = dispatcher.search.context
             best, candidate.loss = context.best, f if f < math.inf else math.inf
-            ticket = running.tickets.pop(candidate.uid, None)
+            ticket = running.tickets.pop(uid, None)
             violation, cheap = variables.cheap_constraints(candidate)
             result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:
@@ -212,11 +230,27 @@ class HybridOptimizer(base.Optimizer):
             if context.best is not best:
                 self._best = candidate
             if self._again:
-                self._drop_repeat(candidate)
+                self._drop_repeat(uid)
 
-    def _drop_repeat(self, candidate: p.Parameter) -> None:
+    def _answered_ask(self, candidate: p.Parameter) -> str:
+        """Return the uid of the candidate that this one was rebuilt from, if that is out, and otherwise its own."""
+        running = self._running
+        if running is None or not running.tickets or candidate.uid in running.tickets or candidate.uid in self._strays:
+            return str(candidate.uid)
+        variables, uids = running.variables, list(running.tickets)
+        X = np.array([ticket.x for ticket in running.tickets.values()])
+        x = variables.meaning(variables.point(candidate)[None])[0]
+        is_real = np.isin(np.arange(len(x)), variables.box.continuous)
+        rows = matching.nearby(x, variables.meaning(X), variables.box.scale, is_real)
+        # Several asks can round alike. Then one that the search is waiting for comes first.
+        is_awaited = [running.dispatcher.awaits(running.tickets[uids[row]]) for row in rows]
+        rows, numbers = rows[np.argsort(np.logical_not(is_awaited), kind="stable")], variables.numbers(candidate)
+        row = matching.answered(numbers, rows, lambda row: variables.numbers(variables.candidate(X[row])))
+        return str(candidate.uid) if row is None else uids[row]
+
+    def _drop_repeat(self, uid: str) -> None:
         """A result that was thought lost has come after all."""
-        kept = [other for other in self._again if other.uid != candidate.uid]
+        kept = [other for other in self._again if other.uid != uid]
         if len(kept) < len(self._again):
             self._again = kept
             internals.count_ask(self)
@@ -234,6 +268,8 @@ class HybridOptimizer(base.Optimizer):
         if failure:
             warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
             return self.parametrization
+        if doubt := dispatcher.search.doubt:
+            warnings.warn(doubt, errors.NevergradRuntimeWarning, stacklevel=2)
         if belief is None:
             return super().recommend() if dispatcher.noisy else self._best
         candidate = variables.candidate(belief.point.X[0])

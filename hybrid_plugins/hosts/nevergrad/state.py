@@ -15,7 +15,7 @@ from .variables import Variables
 
 _OF_DISPATCHER = "noisy", "serial", "barren", "idle"
 _OF_COLLECTOR = "handed", "handed_at", "missing"
-_OF_ANCHORS = "first", "latest", "misses", "nearest"
+_OF_ANCHORS = "first", "latest", "misses", "nearest", "repeats"
 
 
 @dataclass

@@ -9,11 +9,9 @@ from nevergrad.parametrization import parameter as p
 
 from ...operators.bounds import clip
 from ...operators.types import Floats, Indices
-from ...search.box import Box
+from ...search.box import SIGMAS, Box
 from ...search.grid import Branch, Grid
 from . import internals
-
-_SIGMAS = 3.0  # Nevergrad gives a bounded variable a sigma of a sixth of its width
 
 
 class _Leaf:
@@ -32,6 +30,15 @@ class _Leaf:
     def write(self, leaf: Any, values: Floats) -> None:
         leaf.set_standardized_data(values, reference=self.reference)
 
+    def numbers(self, leaf: Any) -> Floats:
+        """Return its value as the user would write it down."""
+        return self.read(leaf)
+
+    @property
+    def has_own_sigma(self) -> bool:
+        """Whether its sigma says something of its size. Nevergrad's default of 1 does not, but a guess does."""
+        return True
+
     @property
     def is_chosen(self) -> bool:
         """Whether the initial value is the user's own, and not a default."""
@@ -43,10 +50,11 @@ class _Leaf:
         return np.abs(moved - start).max(axis=0)
 
     def describe(self) -> Floats:
-        """Return a column per variable: its bounds, start, sigma, and whether it is discrete and an integer."""
+        """Return a column per variable: its bounds, start, sigma, size, and whether it is discrete and an integer."""
         start = self.read(self.reference)
         sigma = 1.0 if np.isfinite(self.upper - self.lower).all() else self._sigma(start)
-        rows = np.broadcast_arrays(self.lower, self.upper, start, sigma, self.discrete, self.integer)
+        size = sigma if self.has_own_sigma else np.where(start != 0, np.abs(start), sigma)
+        rows = np.broadcast_arrays(self.lower, self.upper, start, sigma, size, self.discrete, self.integer)
         return np.array([row.ravel() for row in rows], dtype=float)
 
 
@@ -95,10 +103,12 @@ class _Numbers(_Leaf):
         is_centre = np.isfinite(width).all() and (np.abs(start - (self.lower + self.upper) / 2) <= 1e-12 * width).all()
         return not is_centre and (bool(start.any()) or internals.is_logarithmic(self.reference))
 
-    def _sigma(self, start: Floats) -> Floats:
-        """Nevergrad's default of 1 says nothing of the variable's size, but an initial value does."""
-        is_default = np.all(self.reference.sigma.value == 1) and not self.is_rescaled
-        return np.where(is_default & (start != 0), np.abs(start), super()._sigma(start))
+    def numbers(self, leaf: Any) -> Floats:
+        return np.array(leaf.value, dtype=float)
+
+    @property
+    def has_own_sigma(self) -> bool:
+        return self.is_rescaled or not np.all(self.reference.sigma.value == 1)
 
 
 def _margin(bound: Any) -> Any:
@@ -129,12 +139,14 @@ class Variables:
         parts = [leaf.describe() for leaf in self.leaves]
         self.ends = np.cumsum([part.shape[1] for part in parts]).tolist()
         columns: list[Floats] = list(np.concatenate(parts, axis=1))
-        lower, upper, start, sigma, discrete, integer = columns
+        lower, upper, start, sigma, size, discrete, integer = columns
         self.integer = integer > 0
         self.lower: Floats = np.where(self.integer, np.ceil(lower), lower)
         self.upper: Floats = np.where(self.integer, np.floor(upper), upper)
         lower, upper = self.lower - 0.5 * integer, self.upper + 0.5 * integer
-        reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(_SIGMAS * sigma, integer))
+        reach = np.where(np.isfinite(upper - lower), np.inf, np.maximum(SIGMAS * size, integer))
+        # For a variable whose size is taken from its initial value: the step that Nevergrad would take instead.
+        self.longest_steps = np.where((reach < np.inf) & (size < sigma) & (discrete == 0), sigma, 0.0)
         self.box = Box(lower, upper, discrete > 0, start - reach, start + reach, self.grid())
         # The integers on another scale, such as a ``Log``'s.
         self.coarse = [(leaf, self._columns(leaf.path)) for leaf in self.leaves if leaf.discrete and not leaf.integer]
@@ -182,6 +194,11 @@ class Variables:
 
     def point(self, candidate: p.Parameter) -> Floats:
         return self.box.clip(np.concatenate([leaf.read(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
+
+    def numbers(self, candidate: p.Parameter) -> Floats:
+        """Return a candidate's values in the user's own units, with 0 in the branches that are not taken."""
+        values = [leaf.numbers(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]
+        return self.box.grid.masked(np.concatenate(values)[None])[0]
 
     def violation(self, x: Floats) -> float:
         return self.cheap_constraints(self.candidate(x))[0]

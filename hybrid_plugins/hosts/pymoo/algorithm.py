@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from pymoo.core.algorithm import Algorithm
+from pymoo.constraints.adaptive import AdaptiveConstraintHandling
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.operators.repair.rounding import RoundingRepair
-from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...search.search import EVALUATIONS_PER_VARIABLE
 from ..interrupts import shield
 from . import starts
-from .ask_tell import AskTell
+from .ask_tell import AskTell, overridden_hooks
 from .evaluation import has_short_cut, objective
 from .gradients import add_derivatives, wanted_derivatives
 from .points import OUTPUTS, from_outputs
@@ -21,7 +20,6 @@ from .termination import default_termination
 from .variables import Variables
 
 GENERATION = 100  # evaluations: the default population of pymoo's own algorithms
-_HOOKS = "_initialize_infill", "_initialize_advance", "_infill", "_advance"  # of pymoo's, which we never call
 
 
 class HybridAlgorithm(AskTell):
@@ -33,13 +31,13 @@ class HybridAlgorithm(AskTell):
                 f"{type(self).__name__} minimises one objective and the problem has n_obj={problem.n_obj}; "
                 "use one of pymoo's multi-objective algorithms, such as NSGA2"
             )
-        if hooks := [name for name in _HOOKS if getattr(type(self), name) is not getattr(Algorithm, name)]:
+        if isinstance(self, AdaptiveConstraintHandling):
             raise ValueError(
-                f"{type(self).__name__} overrides {', '.join(hooks)}, which our algorithms do not call. Use the "
-                "algorithm without it: it relaxes constraints early in a run by itself, and a callback may edit pop"
+                f"{type(self).__name__} would have no effect, as our algorithms do not rank by an individual's own "
+                "settings. Use the algorithm without it: it relaxes constraints early in a run by itself"
             )
         is_rounded = isinstance(kwargs.get("repair", self.repair), RoundingRepair)
-        is_permutation = isinstance(sampling := kwargs.get("sampling", self.sampling), PermutationRandomSampling)
+        is_permutation = starts.gives_orders(sampling := kwargs.get("sampling", self.sampling), self, problem)
         is_bits = starts.gives_bits(sampling, self, problem)
         self._variables = Variables(problem, is_rounded, is_permutation, is_bits)
         if kwargs.get("termination", self.termination) is None:
@@ -50,14 +48,18 @@ class HybridAlgorithm(AskTell):
         # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
         is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
         self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
-        self._search = self._asked = None
+        self._search = self._asked = self._offered = None
         self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
         self.is_initialized, self._has_stamps = False, True
         for name in ("x0", "sampling"):  # fail now if they do not fit
             starts.split(getattr(self, name), name, self._variables, self._repairs())
+            if not is_permutation:
+                starts.warn_of_orders(getattr(self, name), name, problem)
         return self
 
     def run(self) -> Result:
+        if origin := self.__dict__.pop("_origin", None):  # it is loaded, and `minimize` has made no copy
+            origin.check_call()
         with shield.installed():
             return super().run()
 
@@ -69,7 +71,9 @@ class HybridAlgorithm(AskTell):
         generation = self.n_iter or 1
         while (self.n_iter or 1) == generation:
             infills = self.infill()
-            derivatives = wanted_derivatives(self._ask()[0], self.problem)
+            derivatives = (
+                wanted_derivatives(self._search, self.problem) if self._search and self._asked is not None else []
+            )
             wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, *derivatives]))
             options = {"evaluate_values_of": wanted} if derivatives else {}
             self.evaluator.eval(self.problem, infills, algorithm=self, **options)
@@ -78,7 +82,9 @@ class HybridAlgorithm(AskTell):
     def _needs_individuals(self) -> bool:
         evaluator = self.evaluator
         plain = type(evaluator) is Evaluator and evaluator.callback is None and evaluator.evaluate_values_of == OUTPUTS
-        return not plain or self.archive is not None or self._asked is not None or self._repairs()
+        if not plain or self.archive is not None or self._asked is not None or self._repairs():
+            return True
+        return bool(overridden_hooks(self))
 
     def _next_on_arrays(self) -> None:
         with shield:

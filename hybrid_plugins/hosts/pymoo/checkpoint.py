@@ -1,8 +1,9 @@
 """A pymoo callback that saves the run."""
 
+import os
 import pickle
+import sys
 import time
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,20 @@ from pymoo.core.callback import Callback
 
 from ... import _checks as check
 from ..._files import write_atomically
+from .parameters import Parameters
+from .staleness import Origin
 
 
 class Checkpoint(Callback):
     """A pymoo callback that saves the algorithm after the first and the last generation, and now and then between.
 
     The file is replaced atomically, so a kill at any moment leaves a whole checkpoint. A script that
-    starts from `load` resumes when it is run again::
+    starts from `load` resumes when it is run again, and is told if its problem is no longer the saved one::
 
         checkpoint = Checkpoint("run.pkl")
         minimize(problem, checkpoint.load(JSO()), ("n_eval", 100_000), seed=1, callback=checkpoint)
+
+    It serves pymoo's own algorithms too, and refuses those that lose their state in a pickle.
 
     Parameters
     ----------
@@ -29,10 +34,11 @@ class Checkpoint(Callback):
     seconds : The least time between two saves.
     """
 
-    def __init__(self, path: str | PathLike[str], seconds: float = 60.0) -> None:
+    def __init__(self, path: str | os.PathLike[str], seconds: float = 60.0) -> None:
         super().__init__()
         self.path, self.seconds = Path(path), check.number("seconds", seconds, 0)
-        if not self.path.parent.is_dir() or self.path.is_dir():
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir() or target.is_dir():
             raise ValueError(f"the checkpoint path must name a file in a folder that exists, got {self.path}")
         self._saved = 0.0
 
@@ -47,6 +53,13 @@ class Checkpoint(Callback):
         if not isinstance(algorithm, Algorithm if default is None else type(default)):
             wanted = "a pymoo algorithm" if default is None else type(default).__name__
             raise ValueError(f"{self.path} holds {type(algorithm).__name__}, not {wanted}")
+        if not isinstance(algorithm, Parameters) and algorithm.is_initialized:
+            if algorithm.has_next():
+                _check_resumable(algorithm)
+            _finish_generation(algorithm, time.time() - self.path.stat().st_mtime)
+        algorithm._origin = Origin(self.path, algorithm)
+        if default is not None:
+            algorithm._origin.compare_with(default)
         return algorithm
 
     def update(self, algorithm: Algorithm) -> None:
@@ -55,5 +68,28 @@ class Checkpoint(Callback):
             or not algorithm.has_next()
             or algorithm.termination.force_termination
         ):
+            if not isinstance(algorithm, Parameters):
+                _check_resumable(algorithm)
             write_atomically(self.path, cloudpickle.dumps(algorithm))
             self._saved = time.time()
+
+
+def _check_resumable(algorithm: Algorithm) -> None:
+    """pymoo's CMA-ES keeps its state in a generator, which no pickle can hold. Its module is slow to import."""
+    module = sys.modules.get("pymoo.algorithms.soo.nonconvex.cmaes")
+    if module is not None and isinstance(algorithm, module.CMAES):
+        raise ValueError(
+            f"{type(algorithm).__name__} cannot resume from a checkpoint, as pymoo leaves its state out of a pickle. "
+            "Run it without Checkpoint, or use an algorithm such as AutoHybrid"
+        )
+
+
+def _finish_generation(algorithm: Algorithm, seconds_on_disk: float) -> None:
+    """Do for one of pymoo's own algorithms what pymoo does after the callback that saved it."""
+    offspring = algorithm.off
+    # One that the user saved between two generations has been counted on, and so is ahead of its offspring.
+    if offspring is None or not len(offspring) or offspring[0].get("n_iter") in (None, algorithm.n_iter):
+        algorithm.n_iter += 1
+        if algorithm.archive is not None and offspring is not None:
+            algorithm.archive = algorithm.archive.add(offspring)
+    algorithm.start_time += max(seconds_on_disk, 0.0)

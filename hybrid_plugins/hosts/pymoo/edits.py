@@ -17,7 +17,11 @@ class Edits(NamedTuple):
 
 
 def entries(pop: Population) -> list[Entry]:
-    return [(_key(individual.X), _values(individual)) for individual in pop]
+    return [entry(individual) for individual in pop]
+
+
+def entry(individual: Individual) -> Entry:
+    return key_of(individual.X), _values(individual)
 
 
 def edits(shown: list[Entry], pop: Any) -> Edits | None:
@@ -45,7 +49,7 @@ def is_evaluated(individual: Individual) -> bool:
     return individual.F is not None and np.size(individual.F) > 0
 
 
-def _key(x: Any) -> Any:
+def key_of(x: Any) -> Any:
     return repr(x) if isinstance(x, dict) else np.asarray(x, dtype=float).tobytes()
 
 

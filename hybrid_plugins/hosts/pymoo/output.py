@@ -42,15 +42,21 @@ def _phase(algorithm: Any) -> str | None:
     return search and search.phase
 
 
-def message(search: Search, termination: Termination, is_feasible: bool, is_fixed: bool) -> str:
-    """Say why the run ended, and what it learned of the problem."""
-    outcome = "stopped" if is_feasible else "found no feasible point"
+def ending(search: Search, termination: Termination, is_fixed: bool, is_spent: bool) -> str | None:
+    """Say why the run has ended, if it has."""
     if is_fixed:
-        cause: str | None = "every variable is fixed"
-    elif search.strategy.is_exhausted:
-        cause = "the search space is exhausted, as every point has been tried"
-    else:
-        cause = reason(termination, search.context.evaluations >= search.limit)
+        return "every variable is fixed"
+    if search.strategy.is_exhausted:
+        return "the search space is exhausted, as every point has been tried"
+    return reason(termination, is_spent)
+
+
+def message(search: Search, evaluations: int, cause: str | None, is_feasible: bool) -> str:
+    """Say how the run stands, and what it learned of the problem."""
     if cause is None:
-        return f"still running after {search.context.evaluations} evaluations"
-    return "; ".join([f"{outcome} after {search.context.evaluations} evaluations: {cause}", *search.strategy.findings])
+        return "; ".join(filter(None, [f"still running after {evaluations} evaluations", search.doubt]))
+    outcome = "stopped" if is_feasible else "found no feasible point"
+    findings = [search.doubt] if search.doubt else search.strategy.findings
+    if search.context.best is not None and search.context.best.f[0] == np.inf:
+        findings = ["the objective had no value at the least infeasible point, nor at any feasible one", *findings]
+    return "; ".join([f"{outcome} after {evaluations} evaluations: {cause}", *findings])

@@ -2,9 +2,11 @@
 
 An ``Individual`` costs several times as much as a whole step of DE, so results stay arrays where they
 can: F, G, H and the generation ride in the extra columns of Y, and any other outputs in a dict as the row's
-tag. Where an ``Individual`` exists already, it is the tag.
+tag. Where an ``Individual`` exists already, the tag holds that too. Users may change it in place, so the tag also has
+its X and its data as they were told.
 """
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,12 @@ from ...operators.types import Floats
 from ...search.points import SKIPPED, Points
 from ...search.protocol import Belief
 from .constraints import violation
+from .edits import entry, key_of
 from .variables import Variables
 
 OUTPUTS = ["F", "G", "H"]
+IS_ORDER = "hybrid_plugins_order"  # on the individuals of a run on permutations, so that a warm start knows them
+_TOLD = "hybrid_plugins_individual"  # in a tag
 
 
 def from_outputs(X: Floats, out: dict[str, Any], generation: int | None) -> Points:
@@ -55,7 +60,7 @@ def from_individuals(X: Floats, individuals: Population, problem: Problem, gener
             raise ValueError(f"each individual needs {size} value(s) of {key}: evaluate them all before tell")
         out[key] = np.array([np.ravel(value) for value in values], dtype=float).reshape(len(X), size)
     points = from_outputs(X, out, generation)
-    points.tags[:] = individuals
+    points.tags[:] = [{**one.data, "X": copy.copy(one.X), _TOLD: one} for one in individuals]
     return points
 
 
@@ -65,15 +70,21 @@ def to_population(points: Points, variables: Variables, problem: Problem) -> Pop
     split = 3 + problem.n_ieq_constr
     end = split + problem.n_eq_constr
     for x, y, tag in zip(variables.decode(points.X), points.Y.copy(), points.tags, strict=True):
-        if isinstance(tag, Individual):
+        if isinstance(tag, Individual):  # from a checkpoint of formats 1 to 5
             individuals.append(tag)
+        elif tag and _TOLD in tag and entry(tag[_TOLD]) == (key_of(tag["X"]), y[2:end].tobytes()):
+            individuals.append(tag[_TOLD])
         elif tag is not SKIPPED:
             individual = Individual(X=x.copy(), F=y[2:3], G=y[3:split], H=y[split:end])
             if len(y) > end:
                 individual.data.update(n_gen=int(y[end]), n_iter=int(y[end]))
-            individual.set_by_dict(**(tag or {}))
-            individual.evaluated.update(OUTPUTS, tag or ())
+            if tag:
+                individual.set_by_dict(**{key: copy.copy(value) for key, value in tag.items() if key != _TOLD})
+            individual.evaluated.update(OUTPUTS, (tag or {}).keys() - {"X", _TOLD})
             individuals.append(individual)
+    if variables.is_permutation:
+        for individual in individuals:
+            individual.data[IS_ORDER] = True
     return Population(individuals)
 
 

@@ -1,6 +1,8 @@
 """The points that a pymoo user starts a run from: ``x0`` and ``sampling``."""
 
 import inspect
+import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,12 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...operators.types import Floats
 from .edits import is_evaluated
+from .points import IS_ORDER
 from .variables import Variables
+
+_CHANCE = 1e-6  # that random integer points are all permutations, below which they are taken to be meant as such
+_DRAWS = 12  # from a sampling, to see what it gives
+_FEW_ITEMS = 4  # with no more, a single integer point is often a permutation by chance
 
 
 def apply(operator: Any, algorithm: Any, problem: Problem, argument: Any, rng: np.random.Generator) -> Any:
@@ -36,11 +43,58 @@ def gives_bits(sampling: Any, algorithm: Any, problem: Problem) -> bool:
     if sampling is None or not is_silent:
         return False
     if callable(sampling):
-        try:
-            sampling = apply(sampling, algorithm, problem, 1, np.random.default_rng(0))
-        except (AssertionError, TypeError):  # it needs the bounds too, and their absence is the better message
-            return False
+        sampling = _draw(sampling, algorithm, problem, 1)
     return np.asarray(sampling.get("X") if isinstance(sampling, Population) else sampling).dtype == bool
+
+
+def gives_orders(sampling: Any, algorithm: Any, problem: Problem) -> bool:
+    """Return whether the sampling says that the problem takes a permutation.
+
+    Integer points can be permutations by chance. So it takes a result of ours, or too many different ones for that.
+    """
+    if isinstance(sampling, PermutationRandomSampling):
+        return True
+    individuals = sampling if isinstance(sampling, Population) else [sampling] * isinstance(sampling, Individual)
+    if any(individual.data.get(IS_ORDER) for individual in individuals):
+        return True
+    if callable(sampling):
+        if problem.xl is not None and not _takes_integers(problem):
+            return False
+        sampling = _draw(sampling, algorithm, problem, _DRAWS)
+    count, size = _count_orders(sampling, problem), problem.n_var
+    return count > 2 and count * (math.lgamma(size + 1) - size * math.log(size)) < math.log(_CHANCE)
+
+
+def warn_of_orders(given: Any, name: str, problem: Problem) -> None:
+    """Warn if start points look like permutations, in a run that will not keep them so."""
+    if _takes_integers(problem) and problem.n_var > _FEW_ITEMS and _count_orders(given, problem):
+        warnings.warn(
+            f"{name} holds permutations, but the variables are searched as independent integers. If the problem takes "
+            "a permutation, pass sampling=PermutationRandomSampling(), and your own orders as x0",
+            stacklevel=3,
+        )
+
+
+def _takes_integers(problem: Problem) -> bool:
+    return not hasattr(problem, "vars") and problem.vtype is not None and np.dtype(problem.vtype).kind in "iu"
+
+
+def _count_orders(given: Any, problem: Problem) -> int:
+    """Return the number of different points, if all of them are permutations, and otherwise 0."""
+    try:
+        X = np.atleast_2d(given.get("X") if isinstance(given, Population | Individual) else given)
+    except ValueError:  # they are ragged, which is reported later
+        return 0
+    has_shape = X.dtype.kind in "iu" and X.ndim == 2 and X.shape[1] == problem.n_var
+    return len(np.unique(X, axis=0)) if has_shape and (np.sort(X) == np.arange(problem.n_var)).all() else 0
+
+
+def _draw(sampling: Any, algorithm: Any, problem: Problem, n: int) -> Any:
+    """Return a trial sample, or None if the sampling needs the bounds too. Their absence is the better message."""
+    try:
+        return apply(sampling, algorithm, problem, n, np.random.default_rng(0))
+    except (AssertionError, TypeError):
+        return None
 
 
 def split(given: Any, name: str, variables: Variables, is_repaired: bool) -> tuple[Floats | None, Population]:

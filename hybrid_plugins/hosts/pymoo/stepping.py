@@ -2,11 +2,13 @@
 
 import math
 import time
+import warnings
 from typing import Any
 
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 from pymoo.core.result import Result
+from pymoo.core.termination import Termination
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.misc import termination_from_tuple
@@ -16,7 +18,7 @@ from ...search.protocol import INITIAL, Context
 from ...search.search import Search
 from . import starts
 from .constraints import Constraints
-from .output import message
+from .output import ending, message
 from .points import with_best
 from .stalls import TOLERANCES
 from .state import Storable
@@ -43,13 +45,20 @@ class Stepping(Storable):
         if self._search is None:
             raise RuntimeError("there is no result yet: nothing has been evaluated")
         self._take_edits()
-        result, search = super().result(), self._search
+        search, best = self._search, self._search.context.best
+        if best and not search.strategy.belief and len(self.opt) and (self.opt[0].cv, self.opt[0].f) > best.key():
+            self._views = {name: view for name, view in self._views.items() if name != "opt"}  # it was changed in place
+        result = super().result()
         result.pop = with_best(result.pop, self.opt)
         if search.failure:
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         result.success = result.opt is not None and bool(result.opt[0].feas)
-        is_fixed = not len(self._variables.free)
-        result.message = search.failure or message(search, self.termination, result.success, is_fixed)
+        is_fixed, evaluations = not len(self._variables.free), self.evaluator.n_eval
+        is_spent = isinstance(self.termination, Termination) and evaluations >= limits(self.termination, self)[0]
+        cause = ending(search, self.termination, is_fixed, is_spent)
+        result.message = search.failure or message(search, evaluations, cause, result.success)
+        if search.doubt:
+            warnings.warn(search.doubt, RuntimeWarning, stacklevel=2)
         result.phases = dict(search.phases)
         result.noise = search.strategy.belief and search.strategy.belief.noise
         result.elite_archive = None
@@ -63,11 +72,14 @@ class Stepping(Storable):
             return self._variables.vars is not None  # otherwise the variables are rounded already
         return self.repair is not None and type(self.repair) is not NoRepair
 
-    def _ask(self) -> tuple[Search, Any]:
+    def _started(self) -> Search:
         if self.problem is None:
             raise RuntimeError("call setup(problem) first")
         self._resume()
-        search = self._search or self._start()
+        return self._search or self._start()
+
+    def _ask(self) -> tuple[Search, Any]:
+        search = self._started()
         if search.batch is None:
             if self._views:
                 self._take_edits()
@@ -80,7 +92,7 @@ class Stepping(Storable):
 
     def _tell(self, search: Search, evaluated: Points, points: Points) -> bool:
         """Return whether the generation, or the run, has ended."""
-        before, was_piloted = search.context.progress, search.build is not None
+        before, strategies = search.context.progress, search.strategies
         edits = self._edits() if self._views else None
         search.record(evaluated, (search.batch or search.ask()).phase)
         self._off = (*self._off, evaluated) if self._spent else (evaluated,)
@@ -92,7 +104,7 @@ class Stepping(Storable):
             self._apply(search, edits)
             search.record(evaluated, search.phase, counted=False)
             search.inject(evaluated, ())
-        if was_piloted and search.build is None:
+        if search.strategies != strategies and not search.is_in_prelude:
             self._draw_starts(search)
         return ended or before < 1 <= search.context.progress or self._is_exhausted()
 
@@ -129,7 +141,7 @@ class Stepping(Storable):
         search = Search(self._strategy, context, *self._limits(0), expected, is_timed(parts))
         for name in ("x0", "sampling"):
             self._add_starts(search, getattr(self, name), name)
-        if search.build is None:
+        if not search.is_in_prelude:
             self._draw_starts(search)
         self._search = search
         return search
@@ -161,7 +173,7 @@ class Stepping(Storable):
             self._take_edits()
         if self.termination.force_termination or self._is_exhausted():
             self.termination.perc = 1.0  # pymoo itself would run one more generation
-        if self.termination.has_terminated():
+        if not self.has_next():  # a callback may have spent the rest of the budget
             self.finalize()
 
     def _set_optimum(self) -> None:

@@ -91,11 +91,8 @@ class Variables:
         rows = [{name: _value(var, x) for (name, var), x in zip(variables, row, strict=True)} for row in X.tolist()]
         return np.array(rows, dtype=object)
 
-    def encode(self, X: Any, source: str, clips: bool = False) -> Floats:
-        """Return the search's points for one X or several. `source` names them in errors.
-
-        With `clips`, a point outside the bounds is moved onto them.
-        """
+    def numbers(self, X: Any, source: str) -> Floats:
+        """Return a row for each of one X or several, with a choice as its index. `source` names them in errors."""
         size = len(self.names)
         try:
             if self.vars is not None:
@@ -107,6 +104,11 @@ class Variables:
             raise ValueError(f"each point of {source} must be {form}: {error!r}") from error
         if numbers.ndim != 2 or numbers.shape[1] != size or not len(numbers):
             raise ValueError(f"{source} must have shape ({size},) or (n, {size}), got {np.shape(X)}")
+        return numbers
+
+    def encode(self, X: Any, source: str, clips: bool = False) -> Floats:
+        """Return the search's points for one X or several. With `clips`, one outside the bounds is moved onto them."""
+        numbers, size = self.numbers(X, source), len(self.names)
         if self.is_permutation:
             for row in numbers[(np.sort(numbers) != np.arange(size)).any(axis=1)][:1]:
                 raise ValueError(f"each point of {source} must be a permutation of 0 to {size - 1}, got {row}")

@@ -77,7 +77,7 @@ class Views(Parameters):
         best, population = search.context.best, self._known(edits.evaluated, "pop")
         pending = self._variables.encode(edits.pending.get("X"), "pop", clips=True) if len(edits.pending) else None
         if best is not None and any(best.tags[0] is individual for individual in edits.pending):
-            best.tags[0] = None  # the user has moved that individual
+            best.tags[0] = None  # the user has moved that individual of an old checkpoint
         search.edit(population, population.take(np.array(edits.added, dtype=int)), edits.is_stale)
         search.add_starts(pending)
         if edits.is_stale and best is not None and not (population.X == best.X).all(axis=1).any():

@@ -192,4 +192,4 @@ def test_messages_of_runs_that_end_otherwise():
 def test_verbose_shows_the_phase(capsys):
     result = minimize(get_problem("g6"), AutoHybrid(), ("n_eval", 400), seed=1, verbose=True)
     header, _, *rows = (line.split("|")[-1].strip() for line in capsys.readouterr().out.splitlines()[1:])
-    assert header == "phase" and set(rows) == set(result.phases) - {"gauge"} >= {"initial", "sqp"}
+    assert header == "phase" and set(result.phases) >= set(rows) >= {"initial", "sqp", "cmaes"}
