@@ -66,8 +66,8 @@ class Pilot(Prelude):
 class Sizing(Prelude):
     """Finds out whether the tiny numbers in a guess are the size of their variables, or only a way to say "near 0".
 
-    Each such variable takes ever longer steps from the guess to either side, up to its `longest`. The longest step that does no
-    noticeable harm is its size, and its region is widened to match.
+    Each such variable takes ever longer steps from the guess to either side, up to its `longest`. The longest step
+    that does no noticeable harm is its size, and its region is widened to match.
     """
 
     def __init__(self, context: Context, guess: Floats, longest: Floats) -> None:

@@ -1,6 +1,7 @@
 """Objectives that fail, and input that is wrong."""
 
 import signal
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -32,9 +33,9 @@ def larger(Algorithm):
     return {"pop_size": size} if "pop_size" in Algorithm.__dataclass_fields__ else {}
 
 
-@pytest.mark.filterwarnings("ignore:the objective returned -inf")
 @pytest.mark.parametrize("f", [lambda x: -np.inf if x[0] > 3 else -x[0], lambda x: 1e306 * float(x[0]), lambda x: 0.0])
 def test_extreme_and_flat_values(Algorithm, host, f):
+    warnings.filterwarnings("ignore", "the objective returned -inf")
     problem = Recorded(f)
     assert solve(host, eager(Algorithm), problem, 300).f == min(problem.values)
     assert np.isfinite(problem.X).all()
