@@ -17,6 +17,8 @@ _BOMS = (
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+({decimal}\d*)?"
 
+_MARKS = ("<super>", "<sub>", "<circle>", "<fraction>")  # as Unicode decomposes a character
+
 
 class Row(NamedTuple):
     line: int
@@ -38,8 +40,21 @@ def read_text(path: Path, limit: int) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    text = _normalized(text).replace("\N{MINUS SIGN}", "-")
     return re.sub("[\ufeff\u200b\x1a]", "", re.sub(r"\r+\n?", "\n", text))
+
+
+def _normalized(text: str) -> str:
+    """Give characters such as wide digits and unbreakable spaces their plain form.
+
+    Exponents, footnote marks and fractions keep theirs, or 10² would become 102. The index in a label such as M₂ does
+    not.
+    """
+    text = re.sub(r"(?<=[A-Za-z])[₀-₉]+", lambda index: unicodedata.normalize("NFKC", index[0]), text)
+    marks = "".join(
+        c for c in set(text) if unicodedata.category(c) == "No" or unicodedata.decomposition(c).startswith(_MARKS)
+    )
+    return re.sub(f"[^{marks}]+" if marks else "(?s).+", lambda part: unicodedata.normalize("NFKC", part[0]), text)
 
 
 def split_rows(text: str, decimal: str | None = None) -> list[Row]:
@@ -82,6 +97,11 @@ def as_number(cell: str, decimal: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell stands for a number, even one that cannot be read for a mark such as that in 12.5¹."""
+    return _is_readable(cell) or (not cell.isascii() and _is_readable(unicodedata.normalize("NFKC", cell)))
+
+
+def _is_readable(cell: str) -> bool:
     return any(as_number(cell, decimal) is not None for decimal in ".,")
 
 
@@ -94,7 +114,7 @@ def numbers(rows: list[Row], decimal: str | None = None) -> list[list[float]]:
             readings.append([[value for value in line if value is not None] for line in table])
     cells = [(row.line, cell) for row in rows for cell in row.cells]
     if not readings:
-        bad = [place for place in cells if not is_number(place[1])]
+        bad = [place for place in cells if not _is_readable(place[1])]
         line, cell = (bad or [place for place in cells if as_number(place[1], decimal or ".") is None])[0]
         fault = "a cell is empty" if not cell else f"{cell!r} is not a number" + ("" if bad else " like the others")
         raise ValueError(f"line {line}: {fault}")

@@ -19,22 +19,30 @@ class Series(NamedTuple):
 
 
 def find_layout(corner: str, rows: list[Series], columns: list[Series]) -> str:
-    """Tell from the labels whether a row is a job. Without a sign it is, unless the shape speaks against that."""
+    """Tell from the labels whether a row is a job. Without a sign it is, unless the shape speaks against that.
+
+    A word in the corner says what the rows are. One that we do not know may mean machines, so it needs another sign.
+    """
     labels, heads = ([series.label or "" for series in axis] for axis in (rows, columns))
     route = [set(column.values) for column in columns[::2]]
     is_numbered = route in [[{start + i} for i in range(len(route))] for start in (0, 1)]
     if is_numbered and len(rows) > 1 < len(route) and len(columns) % 2 == 0:
         return "pairs"
     is_machine = words.all_are(words.A_MACHINE, labels) and not words.all_are(_LETTER, labels)
-    by_machine = words.MACHINES.fullmatch(corner) or words.all_are(words.A_JOB, heads)
-    by_job = words.JOBS.fullmatch(corner) or words.all_are(words.A_JOB, labels) or words.all_are(words.A_MACHINE, heads)
+    names_machines, names_jobs = words.MACHINES.fullmatch(corner), words.JOBS.fullmatch(corner)
+    if not names_machines and not names_jobs:
+        names_machines, names_jobs = words.OF_MACHINES.fullmatch(corner), words.OF_JOBS.fullmatch(corner)
+    is_unknown = len(corner) > 1 and not names_machines and not names_jobs
+    heads_machines = words.all_are(words.A_MACHINE, heads) and not (is_unknown and words.all_are(_LETTER, heads))
+    by_machine = names_machines or words.all_are(words.A_JOB, heads)
+    by_job = names_jobs or words.all_are(words.A_JOB, labels) or heads_machines
     if by_machine and by_job and re.fullmatch(r"id|name|no\.?|nr\.?|#", corner, re.IGNORECASE):
         by_job = words.all_are(words.A_JOB, labels)
     by_machine = by_machine or is_machine
     is_odd = len(columns) >= 2 * len(rows) > 2 and (any(labels) or not any(heads))
     shapes = [set(map(words.shape, names)) for names in (heads, labels)]
     is_odd |= not corner and shapes[0] in ({"A"}, {"0"}) and len(shapes[1]) > 1  # named rows under counted columns
-    if (by_machine and by_job) or (is_odd and not by_machine and not by_job):
+    if (by_machine and by_job) or ((is_odd or is_unknown) and not by_machine and not by_job):
         raise ValueError(
             f"its {len(rows)} rows may be jobs or machines; say which with --layout job-rows or machine-rows"
         )

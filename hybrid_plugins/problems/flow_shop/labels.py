@@ -9,13 +9,18 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _JOB = r"(job|order|task|part|item|product|article|sku|lot|batch|ticket)s?"
-_MACHINE = r"(machine|stage|station|operation)s?"
+_MACHINE = r"(machine|stage|(work[ _-]?)?station|work[ _-]?cent(er|re)|operation)s?"
 _NUMBER = r"(id|no|nr|num|name|number|code|index|#)"
 _BETWEEN = r"\s*([\\/|]|vs\.?|x)\s*"
 
 # Headers of a column that names the jobs or the machines. A corner such as Job\Machine names the rows first.
 JOBS = _words(rf"{_JOB}[ _-]?{_NUMBER}?\.?|{_NUMBER}\.?|job_\w+|unnamed: 0|{_JOB}{_BETWEEN}\w+")
 MACHINES = _words(rf"{_MACHINE}[ _-]?{_NUMBER}?\.?|{_MACHINE}{_BETWEEN}\w+")
+# Further words for the corner above the rows' labels. Elsewhere they could be the name of one job or machine.
+_JOB_WORD = rf"{_JOB}|(work)?piece|component|model|sample|customer|auftrag|artikel|produkt|teil|pedido|trabajo|tâche"
+_MACHINE_WORD = rf"{_MACHINE}|mc?|resource|equipment|process|processor|step|maschine|arbeitsplatz|m[aá]quina|macchina"
+OF_JOBS = _words(rf"(\w+ )?({_JOB_WORD})([ _-]\w+)?")
+OF_MACHINES = _words(rf"(\w+ )?({_MACHINE_WORD})([ _-]\w+)?")
 # Labels of one job or one machine, such as J1, Job A, M2 (min) or Stage 3.
 A_JOB = _words(rf"(j|job|order|task)[ _#-]*\d+|{_JOB}[ _#-]+\w")
 A_MACHINE = _words(rf"((m|mc|op|s|p|t)[ _#-]*\d+|{_MACHINE}([ _#-]*\d+|[ _#-]+\w))\s*([(\[].*)?")
@@ -32,6 +37,10 @@ SIZE = _words(r"(number of )?(jobs|machines):?")
 
 def all_are(kind: re.Pattern[str], labels: Sequence[str]) -> bool:
     return bool(labels) and all(kind.fullmatch(label) for label in labels)
+
+
+def is_summary(label: str) -> bool:
+    return bool(TOTAL.fullmatch(label) or STATISTIC.fullmatch(label))
 
 
 def counts_up(cells: Sequence[str]) -> bool:

@@ -1,6 +1,8 @@
 """Processing times as a spreadsheet holds them: among titles, headers, labels, totals and other columns."""
 
 import re
+import unicodedata
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -8,6 +10,7 @@ from ..._tables import Row, is_number
 from . import labels as words
 from .blocks import NAMES, Times, by_job, read_times, transposed
 from .doubts import Series, check_jobs, check_machines, find_layout
+from .summaries import Summary, check_summaries
 
 
 def read_sheet(
@@ -19,13 +22,16 @@ def read_sheet(
 ) -> tuple[Times, str]:
     """Return the times with a row per job, and an account of where they were."""
     rows = [row for row in rows if not _is_size(row)]
-    header, body = _chosen_rows(rows, lines) if lines else _find_rows(rows)
+    header, body, summary_rows = (*_chosen_rows(rows, lines), []) if lines else _find_rows(rows)
     used = (
         [_column(choice, header, len(body[0].cells)) for choice in columns] if columns else _find_columns(header, body)
     )
     if len(set(used)) < len(used):
         raise ValueError("columns names one column twice")
     table = read_times([Row(row.line, [row.cells[i] for i in used]) for row in body], decimal)
+    check_summaries([_row_summary(row, body, used) for row in summary_rows], table, "--lines")
+    if header and not columns:
+        check_summaries(_column_summaries(header, body, used), transposed(table), "--columns")
 
     label = next((i for i in range(min(used)) if any(row.cells[i] for row in body)), None)
     labels = [None if label is None else row.cells[label] for row in body]
@@ -57,8 +63,8 @@ def _chosen_rows(rows: list[Row], lines: Sequence[int]) -> tuple[list[str] | Non
     return _header(texts), body
 
 
-def _find_rows(rows: list[Row]) -> tuple[list[str] | None, list[Row]]:
-    """Return the header, if there is one, and the rows of times."""
+def _find_rows(rows: list[Row]) -> tuple[list[str] | None, list[Row], list[Row]]:
+    """Return the header, if there is one, the rows of times, and those that are labelled as summaries."""
     first = next((i for i, row in enumerate(rows) if _holds_times(row)), None)
     if first is None:
         raise ValueError("it holds no table of numbers")
@@ -73,7 +79,22 @@ def _find_rows(rows: list[Row]) -> tuple[list[str] | None, list[Row]]:
     again = [row for row in rows[first:] if row.cells == header]
     if again and _start(body[0]) == next((_start(row) for row in body if row.line > again[0].line), None):
         raise ValueError(f"line {again[0].line} begins another table; choose one with --lines")
-    return header, body
+    kept = {row.line for row in body}
+    return header, body, [row for row in rows[first:] if row.line not in kept and words.is_summary(_start(row))]
+
+
+def _row_summary(row: Row, body: list[Row], used: list[int]) -> Summary:
+    position = bisect(body, row.line, key=lambda other: other.line)
+    return Summary(f"line {row.line}", position, _start(row), [row.cells[i] for i in used])
+
+
+def _column_summaries(header: list[str], body: list[Row], used: list[int]) -> list[Summary]:
+    """A header such as "total cost" says that the column holds no times, whatever its numbers are."""
+    return [
+        Summary(f"column {i + 1}", bisect(used, i), head, [row.cells[i] for row in body])
+        for i, head in enumerate(header)
+        if words.is_summary(head) and not words.NO_TIME.fullmatch(head)
+    ]
 
 
 def _is_size(row: Row) -> bool:
@@ -143,7 +164,7 @@ def _column(choice: int | str, header: list[str] | None, width: int) -> int:
 def _find_columns(header: list[str] | None, body: list[Row]) -> list[int]:
     """Take the columns of numbers, except those whose header says that they are something else."""
     filled = [i for i in range(len(body[0].cells)) if any(row.cells[i] for row in body)]
-    used = [i for i in filled if any(re.match(r"[-+'=#.,]|\d", row.cells[i]) for row in body)]
+    used = [i for i in filled if any(_may_be_a_time(row.cells[i]) for row in body)]
     if header:
         if all(any(map(kind.fullmatch, header)) for kind in (words.JOBS, words.MACHINES)) and len(filled) <= 4:
             named = [i for i in filled if words.JOBS.fullmatch(header[i]) or words.MACHINES.fullmatch(header[i])]
@@ -157,6 +178,11 @@ def _find_columns(header: list[str] | None, body: list[Row]) -> list[int]:
     if not used:
         raise ValueError("it holds no column of times")
     return used
+
+
+def _may_be_a_time(cell: str) -> bool:
+    """A faulty number keeps its column among the times, so that it is reported."""
+    return bool(re.match(r"[-+'=#.,]|\d", unicodedata.normalize("NFKC", cell)))
 
 
 def _spans(lines: list[int]) -> str:

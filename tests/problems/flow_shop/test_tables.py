@@ -41,6 +41,12 @@ def read(tmp_path):
         "M1,3,1,12\nM2,20,7,5\n",
         ",0,1\n0,3,20\n1,1,7\n2,12,5\n",
         "job,M1,M2,due date,Total time\nA,3,20,40,23\nB,1,7,55,8\nC,12,5,30,17\nAverage,5.33,10.67,,\n",
+        "Workstation,bolt,nut,gear\nsaw,3,1,12\ndrill,20,7,5\n",
+        "Work centre,bolt,nut,gear\n10,3,1,12\n20,20,7,5\n",
+        "Resource name,bolt,nut,gear\nsaw,3,1,12\ndrill,20,7,5\n",
+        "Auftrag,saw,drill\nbolt,3,20\nnut,1,7\ngear,12,5\n",
+        "Widget,M1,M2\nbolt,3,20\nnut,1,7\ngear,12,5\n",
+        "job,a,b,Max\nA,3,20,20\nB,1,7,7\nSubtotal,4,27,\nC,12,5,12\nSubtotal,12,5,\nMin,1,5,\nStd,5.9,8.1,\n",
         "Product,M1,M2\n,min,min\n101,3,20\n205,1,7\n307,12,5\n",
     ],
 )
@@ -79,6 +85,16 @@ def test_layouts(read, text, encoding):
         ("job,M1,M2\nA,5,9\nB,8,3\n\njob,M1,M2\nA,1,1\nB,2,2\n", "line 5 begins another table"),
         ("job,M2,M1\nA,3,4\nB,1,9\n", r"column 3 \(M1\) is out of order"),
         ("job,M1,M2\nA,3,\nB,1,\n", "line 2: a cell is empty"),
+        ("Oven,bolt,nut,gear\nleft,3,1,12\nright,20,7,5\n", "rows may be jobs or machines.*--layout"),
+        ("Oven,P1,P2,P3\nleft,3,1,12\nright,20,7,5\n", "rows may be jobs or machines"),
+        ("job,a,b\nAnn,3,20\nBob,1,7\nMax,12,5\n", "line 4 is labelled 'Max', but.*--lines"),
+        ("job,a,b\nAnn,3,20\nBob,1,7\nMin Li,3,20\n", "line 4 is labelled 'Min Li'"),
+        ("job,a,b\nwax,3,20\nTotal care,1,7\npolish,12,5\n", "line 3 is labelled 'Total care'"),
+        ("machine,Ann,Bob,Max\nsaw,3,1,12\ndrill,20,7,5\n", "column 4 is labelled 'Max'.*--columns"),
+        ("a,b\n3,20\n1,7²\n", "line 3: '7²' is not a number"),
+        ("3¹,20¹\n1,7\n12,5\n", "line 1: '3¹' is not a number"),
+        ("a,b\n3,①\n1,②\n", "line 2: '①' is not a number"),
+        ("3 2\n3 20\n1 7₂\n12 5\n", "line 3: '7₂' is not a number"),
         (TAILLARD[:-4], "line 2 announces 3 jobs on 2 machines"),
         (TAILLARD * 2, "2 instances"),
         ("PK\x03\x04", "save the sheet as CSV"),
@@ -97,8 +113,14 @@ def test_options_settle_what_is_ambiguous(read):
     assert read("x,weld,cut\n7,20,3\n8,7,1\n9,5,12\n", columns=["Cut", 2]) == TIMES
     assert read("2 2\n3 20\n1 7\n", layout="job-rows") == TIMES[:2]
     assert read("3,1,12\n20,7,5\n", layout="machine-rows") == TIMES
+    assert read("Oven,bolt,nut,gear\nleft,3,1,12\nright,20,7,5\n", layout="machine-rows") == TIMES
+    assert read("job,a,b\nAnn,3,20\nBob,1,7\nMax,12,5\n", lines=[2, 3, 4]) == TIMES
     with pytest.raises(ValueError, match="no single column 'paint'; give a number from 1 to 2, or one of cut, weld"):
         read("cut,weld\n3,20\n", columns=["paint"])
+
+
+def test_wide_digits_and_the_indices_of_labels_are_read(read):
+    assert read(",J₁,J₂,J₃\nM₁,３,1,１２\nM₂,20,7,5\n") == TIMES
 
 
 def test_first_lines_as_long_as_the_rest(read):
