@@ -111,7 +111,7 @@ def _execute(options: dict[str, Any]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Return 2 for a mistake in the arguments, and 1 for one in the problem or if no run has a result."""
+    """Return 2 for a mistake in the arguments, 1 for one in the problem or without a result, and 130 if stopped."""
     # argparse takes -1e3 for an option, unless a space comes first.
     words = [
         re.sub(r"^(?=-([\d.]|inf))", " ", str(word)) for word in (sys.argv[1:] if arguments is None else arguments)

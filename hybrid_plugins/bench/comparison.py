@@ -3,7 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ from .plan import Contestants, Sources, gather_cases, make_plan
 from .power import too_few_runs
 from .published import read_published
 from .runs import Run
-from .workers import on_dask, on_processes
+from .workers import on_dask, on_processes, signals_as_interrupt
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Folder = str | PathLike[str]
 
 
+@signals_as_interrupt()
 def compare(
     algorithms: Contestants,
     *,
@@ -103,8 +104,11 @@ def _run_missing(
         finished = set(map(revisions.key, records)) - set(map(revisions.key, outdated))
         missing = [run for run in runs if run.key not in finished]
         fresh = on_dask(missing, scheduler) if scheduler and missing else on_processes(missing, workers)
-        for record in tqdm(fresh, total=len(runs), initial=len(runs) - len(missing), unit="run", disable=not progress):
-            add(record)
+        bar = tqdm(total=len(runs), initial=len(runs) - len(missing), unit="run", disable=not progress)
+        with bar, closing(fresh):  # closing it stops the workers, wherever an interruption arrives
+            for record in fresh:
+                add(record)
+                bar.update()
 
 
 def load(*folders: Folder) -> "pd.DataFrame":

@@ -1,9 +1,7 @@
 """Contestants by name: ``JSO``, ``DEHLS(order=8)``, ``pymoo:DE(pop_size=50)``, ``ng:TwoPointsDE``."""
 
 import ast
-import math
 import re
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,9 +12,10 @@ from pymoo.core.algorithm import Algorithm
 from .._extras import locate, require
 from ..algorithms import ALGORITHMS
 from ..problems import Classic
+from .cases import Case
 from .libraries import in_nevergrad, in_pymoo, samplers, solvers
-from .libraries.names import Options, Runner, known
-from .meter import Meter
+from .libraries.names import Options, Runner, known, refuse_reserved
+from .libraries.trials import StandIn, first_error, missing_package
 
 
 class Library(NamedTuple):
@@ -38,6 +37,7 @@ LIBRARIES = {
     "optuna": Library("optuna", samplers.optuna),
     "minionpy": Library("minionpy", samplers.minionpy),
 }
+_MOST_FOR_A_TRIAL = 100  # variables; with more, an optimizer may take long to start
 _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?", re.DOTALL)
 
 
@@ -47,6 +47,7 @@ def runner(contestant: str | Algorithm) -> Runner:
         return partial(in_pymoo.run_pymoo, contestant)
     library, name, options = _parse(contestant)
     locate(LIBRARIES[library].module)
+    refuse_reserved(contestant, options)
     try:
         return LIBRARIES[library].runner(name, options)
     except TypeError as error:
@@ -71,7 +72,7 @@ def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, s
         in_pymoo.check_variables(label, contestant, problem, has_vars)
 
 
-def try_out(contestant: str | Algorithm, dim: int) -> None:
+def try_parameters(contestant: str | Algorithm, dim: int) -> None:
     """pymoo and SciPy look at a parameter's value only once they run, so give them a moment on a sphere."""
     if not isinstance(contestant, str):
         return
@@ -80,23 +81,25 @@ def try_out(contestant: str | Algorithm, dim: int) -> None:
         library in ("pymoo", "scipy")
         and name not in in_pymoo.CMA
         and options
-        and 1 < dim <= 100
+        and 1 < dim <= _MOST_FOR_A_TRIAL
         and not {"x0", "init", "initial"} & set(options)
     ):
-        error = _first_error(contestant, dim)
-        if error and not _first_error(f"{library}:{name}", dim):
-            raise ValueError(f"{contestant} cannot run with these parameters: {error}")
+        sphere = Classic("sphere", dim, shifted=True)
+        error = first_error(runner(contestant), sphere, 250, 250)
+        if error and not first_error(runner(f"{library}:{name}"), sphere, 250, 250):
+            raise ValueError(f"{contestant} cannot run with these parameters: {type(error).__name__}: {error}")
 
 
-def _first_error(contestant: str, dim: int) -> str | None:
-    meter = Meter(Classic("sphere", dim, shifted=True), 250, None, -math.inf)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            runner(contestant)(meter, 0)
-    except Exception as error:
-        return None if meter.finished else f"{type(error).__name__}: {error}"
-    return None
+def try_start(contestant: str | Algorithm, case: Case, dim: int, budget: int) -> None:
+    """Nevergrad imports what an optimizer needs only once it runs, and some of them cannot take a single variable."""
+    if not isinstance(contestant, str) or _parse(contestant)[0] != "ng" or dim > _MOST_FOR_A_TRIAL:
+        return
+    error = first_error(runner(contestant), StandIn(case.problem(0)), 2, budget)
+    where = " on one variable" * (dim == 1)
+    if missing := missing_package(error):
+        raise ValueError(f"{contestant} cannot run{where}, as a package is missing: {missing}")
+    if error and dim == 1 and not first_error(runner(contestant), Classic("sphere", 2), 2, budget):
+        raise ValueError(f"{contestant} cannot run{where}: {type(error).__name__}: {error}")
 
 
 def _parse(contestant: str) -> tuple[str, str, Options]:

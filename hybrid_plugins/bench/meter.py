@@ -14,7 +14,7 @@ from ..hosts.pymoo import constraints
 from ..hosts.pymoo.variables import Variables
 from ..problems.inexact import EXACT, Inexact
 from .guard import Guard
-from .losses import CEILING, losses
+from .libraries.losses import CEILING, losses
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
@@ -32,7 +32,8 @@ class Meter(Problem):
     evaluations that it took to get down to each of `levels`, which fall.
 
     An `Inexact` problem is judged by the exact value of the point that looked best. Under noise no value ends the
-    run, and a contestant may `recommend` another point.
+    run, and a contestant may `recommend` another point. A user's own noisy problem has no exact values, so that point
+    is kept as `returned`, for `NoiseCheck` to judge by `repeats` new evaluations.
     """
 
     def __init__(
@@ -61,7 +62,10 @@ class Meter(Problem):
         self._levels = [*levels, -math.inf]
         self.value = self.violation = self.seen = math.inf  # `seen` is the value as the contestant got it
         self.is_noisy = isinstance(problem, Inexact) and problem.is_noisy
+        self.may_be_noisy = self.is_noisy  # so that contestants should `recommend`; noise can come to light late
         self.x: Any = None
+        self.returned: Any = None
+        self.repeats = 0
         self.trace: list[tuple[float, float]] = []
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
         self._marks: list[float] = marks[::-1].tolist()
@@ -103,13 +107,27 @@ class Meter(Problem):
         _, f, violation = self._measure(self.decode(X), ["F"])
         return losses(f, violation, ceiling)
 
-    def recommend(self, x: NDArray[Any], before: float) -> None:
-        """Take the point that a search returns, unless `before`, the `seen` of its start, is still the lowest."""
-        if self.is_noisy and self.seen < before:
+    def recommend(self, x: Any, before: float) -> None:
+        """Take the X that a search returns, unless `before`, the `seen` of its start, is still the lowest."""
+        if not (self.may_be_noisy and self.seen < before):
+            return
+        if isinstance(self.problem, Inexact):
             self.x = x.copy()
             self.value = self.problem.exact_value(x)
             if self.finished:
                 self.trace[-1] = self.trace[-1][0], self.value
+        else:
+            self.returned = self._legal(np.array([x]))[0]
+
+    def outside_budget(self, x: Any, count: int) -> NDArray[np.float64]:
+        """Return a row of F, G and H for each of `count` evaluations of one X. The counts and the clock stand still."""
+        guard, started = self.guard, time.perf_counter()
+        faults = guard.raised, guard.traceback
+        kwargs = {"algorithm": self._stand_in(max(1, self._batches))} if self.requires_kwargs else {}
+        out = guard.evaluate(np.array([x] * count), ["F", "G", "H"], kwargs)
+        guard.raised, guard.traceback = faults
+        self._started += time.perf_counter() - started
+        return np.hstack([out[name] for name in "FGH"]).astype(float)
 
     def _legal(self, X: NDArray[Any]) -> NDArray[Any]:
         """Give real numbers the bounds and the type of the variables, so that all contestants solve one problem."""
@@ -124,10 +142,12 @@ class Meter(Problem):
         if not self.requires_kwargs:
             return {}
         self._batches += 1
-        if algorithm is None:
-            algorithm = Algorithm()
-            algorithm.problem, algorithm.n_iter, algorithm.evaluator.n_eval = self.problem, self._batches, self.count
-        return {"algorithm": algorithm}
+        return {"algorithm": self._stand_in(self._batches) if algorithm is None else algorithm}
+
+    def _stand_in(self, generation: int) -> Algorithm:
+        algorithm = Algorithm()
+        algorithm.problem, algorithm.n_iter, algorithm.evaluator.n_eval = self.problem, generation, self.count
+        return algorithm
 
     def _measure(
         self, X: NDArray[Any], wanted: list[str], algorithm: Algorithm | None = None
@@ -169,6 +189,13 @@ class Meter(Problem):
         elif violation is not None and violation.min() < self.violation:
             self.violation, self.x = float(violation.min()), X[violation.argmin()].copy()
         self.count += len(f)
+
+    def settle(self, x: Any, value: float, violation: float) -> None:
+        """End a noisy run with this result. No earlier value below it is believed, and no target counts as hit."""
+        self.x, self.value, self.violation, self.hits = x, value, violation, []
+        self.trace = [(spent, max(best, value)) for spent, best in self.trace]
+        if not self._marks:
+            self.trace[-1] = self.trace[-1][0], value
 
     def full_trace(self) -> list[tuple[float, float]]:
         """Return (spent, best feasible value) at every mark, also at those that an early end left out."""

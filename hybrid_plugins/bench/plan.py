@@ -12,7 +12,7 @@ from pymoo.core.algorithm import Algorithm
 from .. import _checks as check
 from ..hosts.pymoo.algorithm import HybridAlgorithm
 from .cases import Case, suite_cases
-from .contestants import check_variables, runner, try_out
+from .contestants import check_variables, runner, try_parameters, try_start
 from .libraries.names import check_options
 from .runs import Run
 from .sources import Context, Source, own_cases
@@ -102,7 +102,10 @@ def make_plan(
     for label, contestant in contestants.items():
         runner(contestant)
         check_variables(label, contestant, kinds)
-        try_out(contestant, problems[0]["dim"])
+        try_parameters(contestant, problems[0]["dim"])
+    case, about = min(zip(cases, problems, strict=True), key=lambda pair: pair[1]["dim"])
+    for contestant in contestants.values():  # last, as it may take a slow import
+        try_start(contestant, case, about["dim"], about["budget"] or 10_000 * about["dim"])
     settings = {
         "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
         "runs": runs,

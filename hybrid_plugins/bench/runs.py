@@ -12,11 +12,14 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from threadpoolctl import threadpool_limits
 
+from ..problems.inexact import Inexact
 from .cases import Case
 from .contestants import load_library, runner
-from .guard import BrokenProblem
+from .guard import BrokenProblem, user_traceback
 from .libraries.names import Runner
+from .libraries.trials import generators_kept, missing_package
 from .meter import Meter
+from .noise import NoiseCheck
 from .revisions import REVISION, Record
 from .targets import milestones
 
@@ -49,31 +52,56 @@ class Run:
         return milestones(self.about["suite"], self.about["optimum"], self.about["tolerance"])
 
     def execute(self) -> Record:
-        """Make the run. A contestant's failure is recorded; a mistake in the problem raises `BrokenProblem`."""
-        meter = failure = None
+        """Make the run. A contestant's failure is recorded, unless it only lacks a package, which raises.
+
+        So does a problem that has a mistake or cannot be loaded, with `BrokenProblem`.
+        """
         with _ONE_RUN, warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            try:
-                load_library(self.contestant)
-                attempt = runner(self.contestant)
-                np.random.seed(self.seed)  # some baselines draw from the global generators
-                random.seed(self.seed)
-                with threadpool_limits(1):
-                    meter = self._meter()
-                    self._spend(meter, attempt)
-            except Exception as error:
-                # Ask the meter, not the exception: libraries wrap `Finished` in errors of their own.
-                if meter is None or not meter.finished:
-                    failure = f"{type(error).__name__}: {error}"
-        if meter is not None and meter.guard.broken:
-            raise BrokenProblem(f"the problem {self.about['problem']} {meter.guard.broken}")
+            load_library(self.contestant)
+            np.random.seed(self.seed)  # some baselines draw from the global generators
+            random.seed(self.seed)
+            with threadpool_limits(1):
+                meter = self._meter()
+                try:
+                    failure = self._search_and_judge(meter)
+                except BrokenProblem as error:
+                    raise BrokenProblem(f"the problem {self.about['problem']} {error}") from None
         return self.record(meter, failure)
 
     def _meter(self) -> Meter:
         optimum, tolerance = self.about["optimum"], self.about["tolerance"]
         target = -math.inf if optimum is None or tolerance is None else optimum + tolerance
         levels = [optimum + error for error in self.errors]
-        return Meter(self.case.problem(self.seed), self.about["budget"], self.about["seconds"], target, levels)
+        try:
+            problem = self.case.problem(self.seed)
+        except Exception as error:
+            cause = error if isinstance(error, BrokenProblem) else user_traceback(error)
+            raise BrokenProblem(f"the workers cannot load the problem {self.about['problem']}:\n{cause}") from None
+        return Meter(problem, self.about["budget"], self.about["seconds"], target, levels)
+
+    def _search_and_judge(self, meter: Meter) -> str | None:
+        """Return why the contestant failed, if it did."""
+        is_known = self.about["suite"] or self.about["machines"] or isinstance(meter.problem, Inexact)
+        with generators_kept():
+            noise = None if is_known else NoiseCheck(meter, self.seed)
+        failure = None
+        try:
+            attempt = runner(self.contestant)
+            meter.start()
+            self._spend(meter, attempt)
+        except Exception as error:
+            failure = error
+        # Ask the guard and the meter, not the exception: libraries wrap ours in errors of their own.
+        if meter.guard.broken:
+            raise BrokenProblem(meter.guard.broken)
+        if failure and not meter.finished:
+            if missing := missing_package(failure):
+                raise ModuleNotFoundError(f"{self.label} needs a package that the workers lack: {missing}")
+            return f"{type(failure).__name__}: {failure}"
+        if noise:
+            noise.judge()
+        return None
 
     def _spend(self, meter: Meter, attempt: Runner) -> None:
         """Restart the contestant with a new seed whenever it stops before its budget does."""
@@ -90,7 +118,7 @@ class Run:
         record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure, "revision": REVISION}
         if meter is None:
             record |= {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
-            return record | {"hits": [], "raised": 0, "traceback": None}
+            return record | {"hits": [], "raised": 0, "traceback": None, "repeats": 0}
         return record | {
             "value": meter.value,
             "violation": meter.violation,
@@ -101,4 +129,5 @@ class Run:
             "hits": list(zip(self.errors, meter.hits, strict=False)),
             "raised": meter.guard.raised,
             "traceback": meter.guard.traceback or None,
+            "repeats": meter.repeats,
         }

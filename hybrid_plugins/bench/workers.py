@@ -1,44 +1,97 @@
 """Executing runs on local processes or on a Dask cluster. Records are yielded as runs finish."""
 
+import logging
+import signal
+import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
+import cloudpickle
 import loky
 
 from .._extras import require
+from .guard import BrokenProblem, user_traceback
 from .revisions import Record
 from .runs import Run
 
+Records = Generator[Record, None, None]
+# Takes runs from the queue and yields their records. Those that were under way when a worker died go on the list.
+Executor = Callable[[deque[Run], list[Run]], Iterator[Record]]
+
+
 _DIED = "the worker process died"
+_RESUME = "Finished runs are stored; once it is back, the same command does the rest."
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def on_processes(runs: Sequence[Run], workers: int | None) -> Iterator[Record]:
-    """Run on `workers` processes, by default one per core.
+@contextmanager
+def signals_as_interrupt() -> Iterator[None]:
+    """Treat a batch system's SIGTERM and a closed terminal's SIGHUP like Ctrl-C, so that the workers are stopped too.
 
-    A crash in compiled code breaks the whole pool. The runs that were under way are then repeated
-    alone, so that only the one that crashes is recorded as failed.
+    A signal that the program already handles or ignores is left alone.
+    """
+    is_main = threading.current_thread() is threading.main_thread()  # no other thread may set a handler
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
+    taken = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _task(run: Run) -> Callable[[], Record]:
+    """Pack a run ourselves. If the pool or the cluster failed to unpack it, that would look like a crash."""
+    what = f"{run.label} on the problem {run.about['problem']}"
+    try:
+        return partial(_unpack_and_execute, cloudpickle.dumps(run), what)
+    except Exception as error:
+        raise ValueError(f"{what} cannot be sent to the workers: {error}") from error
+
+
+def _unpack_and_execute(packed: bytes, what: str) -> Record:
+    try:
+        run = cloudpickle.loads(packed)
+    except (Exception, SystemExit) as error:
+        raise BrokenProblem(f"the workers cannot load {what}:\n{user_traceback(error)}") from None
+    return run.execute()
+
+
+def _blaming_crashes(runs: Sequence[Run], execute: Executor) -> Records:
+    """A crash in compiled code takes other runs with it: those of the whole pool, or of a Dask worker's threads.
+
+    The runs that were under way are then repeated alone, so that only the one that crashes is recorded as failed.
     """
     waiting = deque(runs)
     while waiting:
         suspects: list[Run] = []
-        yield from _until_crash(waiting, workers or loky.cpu_count(), suspects)
+        yield from execute(waiting, suspects)
         for run in suspects:
             crashed: list[Run] = []
-            yield from _until_crash(deque([run]), 1, crashed)
+            yield from execute(deque([run]), crashed)
             if crashed:
                 yield run.record(None, _DIED)
 
 
-def _until_crash(waiting: deque[Run], workers: int, suspects: list[Run]) -> Iterator[Record]:
+def on_processes(runs: Sequence[Run], workers: int | None) -> Records:
+    """Run on `workers` processes, by default one per core."""
+    return _blaming_crashes(runs, partial(_in_a_pool, workers or loky.cpu_count()))
+
+
+def _in_a_pool(workers: int, waiting: deque[Run], suspects: list[Run]) -> Iterator[Record]:
     # The timeout lets idle workers exit by themselves if this process is killed.
     pool = loky.ProcessPoolExecutor(min(workers, len(waiting)), timeout=20, env=_ONE_THREAD)
     running: dict[Future[Record], Run] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:
-                future = pool.submit(waiting[0].execute)
+                future = pool.submit(_task(waiting[0]))
                 running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield future.result()
@@ -49,13 +102,36 @@ def _until_crash(waiting: deque[Run], workers: int, suspects: list[Run]) -> Iter
         pool.shutdown(kill_workers=True)
 
 
-def on_dask(runs: Sequence[Run], scheduler: str) -> Iterator[Record]:
+def on_dask(runs: Sequence[Run], scheduler: str) -> Records:
     """Run on the Dask cluster at the address `scheduler`."""
     distributed = require("distributed")
-    with distributed.Client(scheduler, timeout=10, set_as_default=False) as client:
-        futures = {client.submit(run.execute, pure=False): run for run in runs}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except distributed.KilledWorker:
-                yield futures[future].record(None, _DIED)
+    try:
+        with _without_dasks_tracebacks(), distributed.Client(scheduler, timeout=10, set_as_default=False) as client:
+            yield from _blaming_crashes(runs, partial(_on_a_cluster, client))
+    except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
+        raise ConnectionError(f"the Dask scheduler at {scheduler} does not answer. {_RESUME}") from error
+
+
+def _on_a_cluster(client: Any, waiting: deque[Run], suspects: list[Run]) -> Iterator[Record]:
+    distributed = require("distributed")
+    futures = {client.submit(_task(run), pure=False): run for run in waiting}
+    waiting.clear()
+    for future in distributed.as_completed(futures, loop=client.loop):
+        try:
+            yield future.result()
+        except distributed.KilledWorker:
+            suspects.append(futures[future])
+
+
+@contextmanager
+def _without_dasks_tracebacks() -> Iterator[None]:
+    """A client that loses its scheduler logs each attempt to reach it. We say that once, in the error."""
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

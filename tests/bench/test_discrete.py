@@ -11,6 +11,8 @@ from hybrid_plugins.problems.suites import PBO, MixedBBOB
 from hybrid_plugins.problems.tours import Tour
 from hybrid_plugins.problems.tuning import Tuning
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 
 def few(algorithms, suite, function, dim, budget):
     options = {"functions": [function], "dim": dim, "budget": budget, "runs": 1, "workers": 1, "progress": False}

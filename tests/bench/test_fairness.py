@@ -57,6 +57,17 @@ def test_nobody_gets_fractions_of_an_item(contestant, problem):
         ("minionpy:jSO(populationsize=10)", "population_size"),
         ("optuna:TPE(startup=3)", "no parameter 'startup'"),
         ("nlopt:BOBYQA(step=1)", "takes none"),
+        ("pymoo:SimpleCMAES(popsize=100)", "no parameter 'popsize'"),
+        ("pymoo:SimpleCMAES(restarts=2)", "no parameter 'restarts'"),
+        ("pymoo:SimpleCMAES(opts={'pop_size': 9})", "popsize"),
+        ("pymoo:CMAES(opts={'popsize': 9})", "no parameter 'opts'"),
+        ("pymoo:BIPOPCMAES(n_sample_points=5)", "no parameter 'n_sample_points'"),
+        ("minionpy:jSO(mutation_rate=0.1)", "no parameter 'mutation_rate'"),
+        ("minionpy:PSO(func=1)", "no parameter 'func'"),
+        ("pymoo:DE(termination=('n_gen', 5))", "end with --budget"),
+        *((f"{name}(seed=1)", "its own seed") for name in ("JSO", "pymoo:GA", "pymoo:CMAES", "optuna:TPE", "ng:DE")),
+        *((name, "its own seed") for name in ("cma:LQ(SEED=1)", "scipy:DE(rng=1)", "minionpy:DE(seed=1)")),
+        ("pymoo:SimpleCMAES(opts={'seed': 1})", "its own seed"),
     ],
 )
 def test_a_misspelt_parameter_is_refused(contestant, hint):
@@ -69,6 +80,7 @@ def test_a_misspelt_parameter_is_refused(contestant, hint):
     [
         *("pymoo:DE(variant='DE/rand/1/bin', CR=0.9)", "pymoo:CMAES(popsize=8, restarts=1)", "scipy:DE(popsize=5)"),
         *("cma:IPOP(cma_active=False)", "minionpy:jSO(population_size=10)", "pymoo:PatternSearch(init_delta=0.1)"),
+        *("pymoo:SimpleCMAES(opts={'popsize': 9})", "pymoo:BIPOPCMAES(sigma=0.3)", "minionpy:DE(mutation_rate=0.1)"),
     ],
 )
 def test_real_parameters_are_taken(contestant):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Choice, Integer, Real
 
-from hybrid_plugins.bench.losses import losses
+from hybrid_plugins.bench.libraries.losses import losses
 from hybrid_plugins.problems import BBOB, Classic
 
 from .support import planned
@@ -61,7 +61,7 @@ def test_pymoos_local_solvers_are_restarted(name):
     problem = BBOB(3, 2)
     errors = (planned(f"pymoo:{name}", problem, 3000, seed=s).execute()["value"] - problem.optimum for s in range(5))
     solved = (error for error in errors if error <= 1e-8)
-    assert len(list(islice(solved, 2))) == 2  # a single search solves it about once in twenty runs
+    assert len(list(islice(solved, 2))) == 2  # a single search seldom finds the right basin
 
 
 @pytest.mark.parametrize("name", ["NelderMead", "PatternSearch"])
@@ -86,6 +86,13 @@ def test_direct_is_not_restarted():
     SEEN.clear()
     planned("pymoo:DIRECT", remember, 200, bounds=(-5, 5), dim=2).execute()
     assert SEEN.count((0, 0)) < 3
+
+
+@pytest.mark.parametrize("contestant", ["cma:IPOP", "cma:LQ", "pymoo:SimpleCMAES(sigma=0.5)"])
+def test_pycma_runs_on_one_variable(contestant):
+    for seed in range(3):
+        record = planned(contestant, lambda x: np.sin(3 * x[0]) + x[0], 60, seed=seed, bounds=[(-5, 5)]).execute()
+        assert record["message"] is None
 
 
 class Flat(ElementwiseProblem):

@@ -7,6 +7,8 @@ from hybrid_plugins.bench import compare
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.problems import BBOB
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
+
 X = np.random.default_rng(0).uniform(-5, 5, (400, 2))
 EXACT = BBOB(1, 2, 3)
 

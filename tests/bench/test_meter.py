@@ -23,8 +23,11 @@ def counted(x):
 
 
 def execute(contestant, problem, budget=None, seconds=None):
+    """Leave in `CALLS` the search's own: the check for noise makes two before and one after."""
     CALLS.clear()
-    return planned(contestant, problem, budget, seconds).execute()
+    record = planned(contestant, problem, budget, seconds).execute()
+    CALLS[:] = CALLS[2:-1]
+    return record
 
 
 @pytest.mark.parametrize("contestant", CONTESTANTS)

@@ -105,7 +105,8 @@ def test_an_objective_that_works_in_a_corner_is_no_typo():
 def test_a_point_that_raises_is_evaluated_once():
     CALLS.clear()
     record = planned("pymoo:DE", edge, 200, bounds=[(-5, -4.4)]).execute()
-    assert len(CALLS) == 200 and record["raised"] == sum(x >= -4.5 for x in CALLS) > 0
+    assert len(CALLS) == 200 + 3  # the check for noise makes two before and one after
+    assert record["raised"] == sum(x >= -4.5 for x in CALLS[2:]) > 0
 
 
 @pytest.mark.parametrize("contestant", ["JSO", "minionpy:jSO", "nlopt:BOBYQA"])

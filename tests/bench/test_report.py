@@ -146,3 +146,9 @@ def test_one_published_function_does_not_shrink_the_ranks(beside):
     made = beside(HEAD)
     assert made.scores.ranks().shape == (3, 2) and made.verdict.startswith("b is best on these 3 problems")
     assert made.tables["overview"].frame.loc["X (published)", "wins / ties / losses"] == "1 / 0 / 0"
+
+
+@pytest.mark.parametrize("mean", ["12.5¹", "10²", "1₂", "3①", "1e⁻³", "2½"])
+def test_a_published_number_with_a_mark_is_refused(beside, mean):
+    with pytest.raises(ValueError, match=f"line 3: '{mean}' is not a number"):
+        beside(f"{HEAD}cec2017,10,5,X,51,{mean},0.01\n")

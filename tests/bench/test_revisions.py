@@ -2,13 +2,11 @@
 
 import json
 
-from hybrid_plugins.bench import compare, comparison, load
+from hybrid_plugins.bench import compare, load
 from hybrid_plugins.bench.comparison import analyse
 
 
-def test_outdated_runs_are_named_and_made_again(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(comparison, "on_processes", lambda runs, workers: (run.execute() for run in runs))
-    monkeypatch.setattr(comparison, "report", lambda *args, **kwargs: None)
+def test_outdated_runs_are_named_and_made_again(in_this_process, tmp_path, capsys):
     names, path = ["JSO", "ng:RandomSearch", "pymoo:NelderMead", "scipy:DE"], tmp_path / "runs.jsonl"
     options = {"suite": "classic", "functions": [1], "budget": 10, "runs": 1, "out": tmp_path, "progress": False}
     fresh = compare(names, **options)["value"].tolist()

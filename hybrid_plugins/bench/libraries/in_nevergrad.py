@@ -1,6 +1,7 @@
 """Nevergrad's optimizers as contestants."""
 
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -39,6 +40,18 @@ def _mended_metamodel() -> Iterator[None]:
         del names["float"]
 
 
+@contextmanager
+def _solver_threads_stopped() -> Iterator[None]:
+    """Nevergrad runs other libraries' solvers in threads. One that waits for a loss keeps Python from exiting."""
+    kind, before = import_module("nevergrad.optimization.recaster")._MessagingThread, set(threading.enumerate())
+    try:
+        yield
+    finally:
+        for thread in set(threading.enumerate()) - before:
+            if isinstance(thread, kind):
+                thread.stop()
+
+
 def nevergrad(name: str, options: Options) -> Runner:
     loaded = sys.modules.get("nevergrad")
     known(name, loaded.optimizers.registry if loaded else registered_in_source(), "ng:")
@@ -46,6 +59,7 @@ def nevergrad(name: str, options: Options) -> Runner:
         raise ValueError(f"ng:{name} takes no parameters: a Nevergrad registry name is already configured")
 
     @_mended_metamodel()
+    @_solver_threads_stopped()
     def run(meter: Meter, seed: int) -> None:
         import nevergrad as ng
 
@@ -59,7 +73,7 @@ def nevergrad(name: str, options: Options) -> Runner:
                 candidate = optimizer.ask()
                 optimizer.tell(candidate, float(meter.values(space.point(candidate.value)[None], _CEILING)[0]))
         finally:
-            if meter.is_noisy:
-                meter.recommend(space.point(optimizer.recommend().value), before)
+            if meter.may_be_noisy:
+                meter.recommend(meter.decode(space.point(optimizer.recommend().value)[None])[0], before)
 
     return run

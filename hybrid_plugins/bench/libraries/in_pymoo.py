@@ -17,10 +17,11 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampli
 from pymoo.optimize import minimize
 
 from ...hosts.pymoo.algorithm import HybridAlgorithm
+from ...problems import RandomKeys
 from ..meter import Meter
-from .genetic import suited_ga
-from .names import Options, Runner, check_options, in_source, known, parameters
-from .samplers import check_cma_options
+from .genetic import Orders, suited_ga
+from .names import Options, Runner, check_options, class_source, known, parameters, stated_parameters
+from .samplers import check_cma_options, cma_defaults
 from .stops import OwnStop, has_own_stop
 
 _CLASSES = {
@@ -67,8 +68,9 @@ def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | Non
         with _seeded_pattern_search(seed):
             minimize(view or meter, algorithm, stop, seed=seed, copy_algorithm=False, copy_termination=False)
     finally:
-        if meter.is_noisy and algorithm.opt is not None:
-            meter.recommend(algorithm.opt[0].X, before)
+        if meter.may_be_noisy and algorithm.opt is not None:
+            x = algorithm.opt[0].X
+            meter.recommend(RandomKeys.encode(x) if isinstance(view, Orders) else x, before)
 
 
 def _run_ga(options: Options, meter: Meter, seed: int) -> None:
@@ -77,14 +79,31 @@ def _run_ga(options: Options, meter: Meter, seed: int) -> None:
 
 
 def _run_cma(name: str, options: Options, meter: Meter, seed: int) -> None:
+    defaults = cma_defaults(meter.n_var)
+    if name == "SimpleCMAES":
+        options = options | {"opts": defaults | (options.get("opts") or {})}
+    else:
+        options = defaults | options
     run_pymoo(build(name, options), meter, seed)
+
+
+def _check_cma(name: str, options: Options) -> None:
+    """`SimpleCMAES` takes pycma's options in `opts`. The other two hand it every keyword that they do not state."""
+    stated = partial(class_source, "pymoo", "algorithms/soo/nonconvex/cmaes.py")
+    own = stated_parameters(stated(name))
+    if name != "SimpleCMAES":
+        check_cma_options(f"pymoo:{name}", options, own | stated_parameters(stated("CMAES")))
+        return
+    check_options(f"pymoo:{name}", options, own | _accepted(LocalSearch))
+    if not isinstance(opts := options.get("opts") or {}, dict):
+        raise ValueError(f"opts of pymoo:{name} must be a dict of pycma's options, such as {{'popsize': 100}}")
+    check_cma_options(f"opts of pymoo:{name}", {str(key): value for key, value in opts.items()}, set())
 
 
 def pymoo(name: str, options: Options) -> Runner:
     """The CMA-ES classes take seconds to import, so they are checked by their source, and built for a run only."""
     if name in CMA:
-        own = in_source("pymoo", "algorithms/soo/nonconvex/cmaes.py", r"(?:^ {8}|, )(\w+)=")
-        check_cma_options(f"pymoo:{name}", options, own | _accepted(LocalSearch))
+        _check_cma(name, options)
         return partial(_run_cma, name, options)
     algorithm = build(name, options)
     return partial(_run_ga, options) if name == "GA" else partial(run_pymoo, algorithm)

@@ -1,5 +1,7 @@
 """pycma, Optuna and minionpy as contestants."""
 
+import ast
+import re
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._extras import require
 from ..meter import Meter
-from .names import Options, Runner, check_options, in_source, known, parameters
+from .names import Options, Runner, check_options, class_source, in_source, known, parameters, stated_parameters
 from .spaces import optuna_space
 
 _MINIONPY = [
@@ -39,11 +41,18 @@ _MINIONPY = [
 
 # The CMA variants would start at the centre of the box, and the others need a start.
 _FROM_A_POINT = {"ACMAES", "BIPOP_aCMAES", "CMAES", "RCMAES", "DA", "L_BFGS_B", "NelderMead"}
+_CLASS_NAMES = {"DE": "Differential_Evolution", "DA": "Dual_Annealing"}
+_UNDOCUMENTED = {"CMAES": {"maxiters"}, "DMSPSO": {"maxiters"}, "L_BFGS_B": {"fd_epsilon"}}
+
+
+def cma_defaults(dim: int) -> Options:
+    """pycma limits each deviation to a third of the box. On one variable it raises when it applies that limit."""
+    return {"maxstd_boundrange": np.inf} if dim == 1 else {}
 
 
 def check_cma_options(contestant: str, options: Options, others: set[str]) -> None:
     """pycma also takes the start of an option's name, in any case, if only one begins so."""
-    names = in_source("cma", "options_parameters.py", r"^    (\w+)=") if options else set()
+    names = in_source("cma", "options_parameters.py", r"^    (\w+)=") - {"seed", "randn"} if options else set()
     lower = [name.lower() for name in names]
     unclear = [k for k in options if k.lower() not in lower and sum(n.startswith(k.lower()) for n in lower) != 1]
     check_options(contestant, unclear, names | others)
@@ -69,13 +78,14 @@ def cma(name: str, options: Options) -> Runner:
 
         def recommend(es: Any) -> None:
             """Under noise pycma advises the mean. Its own restarts count as restarts."""
-            if meter.is_noisy and es.best.f <= meter.seen:
-                meter.recommend(in_box(es.result.xfavorite), np.inf)
+            if meter.may_be_noisy and es.best.f <= meter.seen:
+                meter.recommend(meter.decode(in_box(es.result.xfavorite)[None])[0], np.inf)
 
         def values(U: list[NDArray[Any]]) -> list[float]:
             return meter.values(in_box(np.array(U))).tolist()
 
-        settings = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0, **options}
+        settings = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "verb_disp": 0}
+        settings |= cma_defaults(meter.box.dim) | options
         if len(integers):
             bounds = [lower.tolist(), (lower + widths).tolist()]
             settings = {
@@ -101,7 +111,7 @@ def optuna(name: str, options: Options) -> Runner:
 
     def run(meter: Meter, seed: int) -> None:
         library.logging.set_verbosity(library.logging.ERROR)
-        study = library.create_study(sampler=library.samplers.TPESampler(**{"seed": seed, **options}))
+        study = library.create_study(sampler=library.samplers.TPESampler(seed=seed, **options))
         space = optuna_space(meter.box)
         for _ in range(meter.horizon):
             trial = study.ask(space)
@@ -110,11 +120,22 @@ def optuna(name: str, options: Options) -> Runner:
     return run
 
 
+def _minionpy_options(name: str) -> set[str]:
+    """The options are read by compiled code, and the docstrings of each class are the only list of them."""
+    definition = class_source("minionpy", "algorithms.py", _CLASS_NAMES.get(name, name))
+    parts: list[ast.ClassDef | ast.FunctionDef] = [
+        definition,
+        *(node for node in definition.body if isinstance(node, ast.FunctionDef)),
+    ]
+    text = "\n".join(ast.get_docstring(part) or "" for part in parts)
+    marked = re.findall(r'"(\w+)"\s*:|\*\*(\w+)\*\*|``([a-z]\w+)``', text)
+    return {"".join(groups) for groups in marked} - stated_parameters(definition) | _UNDOCUMENTED.get(name, set())
+
+
 def minionpy(name: str, options: Options) -> Runner:
     known(name, _MINIONPY, "minionpy:")
-    if options:  # its docstrings are the only list of them
-        documented = in_source("minionpy", "algorithms.py", r'"(\w+)"\s*:|``(\w+)``|\*\*(\w+)\*\*')
-        check_options(f"minionpy:{name}", options, documented)
+    if options:
+        check_options(f"minionpy:{name}", options, _minionpy_options(name))
 
     def run(meter: Meter, seed: int) -> None:
         bounds = list(zip(meter.box.lower.tolist(), meter.box.upper.tolist(), strict=True))

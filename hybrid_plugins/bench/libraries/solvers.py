@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._extras import require
-from ..losses import compressed
 from ..meter import Meter
+from .losses import compressed
 from .names import Options, Runner, check_options, known, parameters
 
 _SLSQP = ["disp", "eps", "finite_diff_rel_step", "ftol", "iprint", "maxiter", "workers"]

@@ -63,7 +63,8 @@ def expected(runs: pd.DataFrame, algorithms: list[str]) -> Table | None:
     """The page has a few of each problem's targets, and the CSV file all."""
     rows: list[list[Any]] = []
     data, bold = [], set()
-    known = runs[runs["targets"].notna() & (runs["suite"] != "noisy")]  # under noise a lucky hit shows nothing
+    is_noisy = (runs["suite"] == "noisy") | (runs.groupby("problem")["repeats"].transform("max") > 0)
+    known = runs[runs["targets"].notna() & ~is_noisy]  # under noise a lucky hit shows nothing
     for problem, on_problem in known.groupby("problem", sort=False):
         results = list(_by_target(on_problem))
         data += [[problem, target, name, *result] for target, cells in results for name, result in cells.items()]

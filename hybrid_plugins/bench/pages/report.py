@@ -95,6 +95,11 @@ class Report:
             facts.append(f"Ranks and shares use only what every algorithm ran: {common}.")
         if failed := (runs["status"] != "ok").sum():
             facts.append(f"{counted(failed, 'run')} failed, which counts as losing.")
+        if noisy := list(runs["problem"][runs["repeats"] > 0].unique()):
+            facts.append(
+                f"There is noise in {verdict.listed(noisy)}, so a run is judged by the mean of new evaluations of the "
+                "point that it returns."
+            )
         if runs["raised"].any():
             facts.append(f"The objective raised an error at {counted(runs['raised'].sum(), 'point')}.")
         count, tests = int(results.paired.groupby(["problem", "algorithm"]).size().max()), len(scores.problems)

@@ -8,7 +8,7 @@ logarithm, which keeps their order. A point's number does not depend on what els
 
 import numpy as np
 
-from ..operators.types import Floats
+from ...operators.types import Floats
 
 CEILING = 1e100  # for a library that has none of its own; the square of this is still finite
 _PENALTY = 1e15  # an infeasible point is this times (1 + violation)
