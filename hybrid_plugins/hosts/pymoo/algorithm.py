@@ -71,9 +71,7 @@ class HybridAlgorithm(AskTell):
         generation = self.n_iter or 1
         while (self.n_iter or 1) == generation:
             infills = self.infill()
-            derivatives = (
-                wanted_derivatives(self._search, self.problem) if self._search and self._asked is not None else []
-            )
+            derivatives = [] if self._asked is None else wanted_derivatives(self._started(), self.problem)
             wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, *derivatives]))
             options = {"evaluate_values_of": wanted} if derivatives else {}
             self.evaluator.eval(self.problem, infills, algorithm=self, **options)
