@@ -31,7 +31,7 @@ from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
-from hybrid_plugins.problems import Classic
+from hybrid_plugins.problems import Classic, RandomKeys, Tour
 
 FIRST_INSTANCE = 301  # no tuning has used these
 SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
@@ -51,6 +51,7 @@ def without(part: str | None) -> AutoHybrid:
 def on_suite(suite: str, per_variable: int, dim: int, algorithm: AutoHybrid, function: int, instance: int) -> float:
     seed = 1000 * instance + function
     problem = SUITES[suite].make(function, dim, instance, seed)
+    problem = RandomKeys(problem) if isinstance(problem, Tour) else problem
     optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
     meter = Meter(problem, per_variable * problem.n_var, None, optimum + 1e-8, [])
     with suppress(Finished), np.errstate(all="ignore"):
@@ -126,7 +127,7 @@ KINDS = [
     suite("printed", 200, ["noise measurement"]),
     suite("noisy", 500, ["races", "surrogate", "widening"]),
     suite("pbo", 50, ["screening"], dim=64),
-    suite("taillard", 500, ["temperature"], functions=range(11, 21)),
+    suite("tours", 500, ["temperature"], dim=30),
     suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),

@@ -18,7 +18,7 @@ _DIGITS = 13  # that survive any conversion on the way, such as to a logarithm a
 def nearby(x: Floats, asked: Floats, ranges: Floats, is_real: Mask) -> Indices:
     """Return the rows of `asked` that x could have been rounded from, the nearest first. Integers arrive unchanged."""
     distances = np.abs(asked - x) / ranges
-    rows = np.flatnonzero((distances <= _REACH * is_real).all(axis=1))
+    rows = np.flatnonzero((distances <= np.where(is_real, _REACH, 0)).all(axis=1))
     return rows[distances[rows].sum(axis=1).argsort(kind="stable")]
 
 

@@ -10,6 +10,7 @@ _LARGEST = 256  # batch
 _FIRST_SHARE, _SHARE = 0.1, 0.02  # of the run that it may use; the first call is often slow for reasons of its own
 _STEP_FACTOR, _MOST_STEPS = 100, 4  # between the steps that are tried on one variable, and their number
 _STEP_SHARE = 0.1  # of the budget, beyond which variables take their steps together
+_RANDOM_POINTS = 4  # that show how much the results vary within the region
 _NEGLIGIBLE = 1e-3  # a relative loss
 
 
@@ -42,7 +43,7 @@ class Pilot(Prelude):
     It evaluates random batches of doubling size while that pays, as it does with a pool or a vectorised problem.
     """
 
-    evaluations_before = 0  # the last batch
+    evaluations_before = 0  # those before its latest batch, as `began` is the progress then
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -66,15 +67,16 @@ class Pilot(Prelude):
 class Sizing(Prelude):
     """Finds out whether the tiny numbers in a guess are the size of their variables, or only a way to say "near 0".
 
-    Each such variable takes ever longer steps from the guess to either side, up to its `longest`. The longest step
-    that does no noticeable harm is its size, and its region is widened to match.
+    Each such variable takes ever longer steps from the guess to either side, up to its `longest`. A step is harmless
+    if its result is no worse than random points of the region can be, which allows for noise too. The longest such
+    step is the variable's size, and its region is widened to match.
     """
 
     def __init__(self, context: Context, guess: Floats, longest: Floats) -> None:
         super().__init__(context)
-        box, columns = context.box, self.tiny(guess, longest)
+        self.guess, box, columns = guess, context.box, self.tiny(guess, longest)
         affordable = max(1, int(_STEP_SHARE * context.budget / (2 * _MOST_STEPS)))
-        rows = [guess]
+        rows = list(box.sample(context.rng, _RANDOM_POINTS))
         for group in np.array_split(columns[np.abs(guess[columns]).argsort()], min(len(columns), affordable)):
             sizes = np.abs(guess[group])
             count = min(int(np.log(longest[group] / sizes).max() / np.log(_STEP_FACTOR) + 0.5), _MOST_STEPS)
@@ -93,13 +95,16 @@ class Sizing(Prelude):
         return Batch(self.X, INITIAL)
 
     def tell(self, points: Points) -> bool:
-        violation, value = points.key(0)
-        limit = violation * (1 + _NEGLIGIBLE), value + _NEGLIGIBLE * abs(value)
+        usual, steps = points.Y[:_RANDOM_POINTS, :2], points.take(np.arange(_RANDOM_POINTS, len(points)))
+        # The worst value and the worst violation that are usual. If all of them have failed, nothing is worse.
+        worst = np.where(usual < np.inf, usual, -np.inf).max(axis=0)
+        limits = np.where(worst > -np.inf, worst + _NEGLIGIBLE * np.abs(worst), np.inf)
         # A step whose result is lost gets the benefit of the doubt, as too wide a region is the lesser evil.
-        is_harmless = [points.key(row) <= limit or tag is SKIPPED for row, tag in enumerate(points.tags)]
-        steps = np.abs(self.X[is_harmless] - self.X[0]).max(axis=0, initial=0)
-        self.context.box.widen(self.X[0], steps)
-        if row := points.best_row():
-            self.given.append(points.take([row]))
+        is_lost = np.array([tag is SKIPPED for tag in steps.tags])
+        is_harmless = (steps.Y[:, :2] <= limits).all(axis=1) | is_lost
+        self.context.box.widen(self.guess, np.abs(steps.X[is_harmless] - self.guess).max(axis=0, initial=0))
+        best = steps.take([steps.best_row()])
+        if all(best.key() < given.key(given.best_row()) for given in self.given):
+            self.given.append(best)
         self.is_over = True
         return False

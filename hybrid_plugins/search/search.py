@@ -43,7 +43,7 @@ class Search:
     expected = math.inf
     is_timed = False
     warm_up = 0, 0.0  # the evaluations and the progress before the speed was measured, which say nothing of it
-    planned = math.inf  # the evaluations that a timed run's strategy was built for, until the run ends
+    planned = math.inf  # the evaluations that a timed run's strategy was built for, until the run ends. Otherwise inf
     strategies = 0  # how often the strategy has been replaced
 
     def __init__(
@@ -140,11 +140,14 @@ class Search:
 
     def _end_prelude(self, prelude: Prelude) -> None:
         context = self.context
-        if isinstance(prelude, Pilot):
-            context.budget = self.planned = min(self.limit, self.expected, prelude.budget)
-            if prelude.began < 1:
-                self.warm_up = prelude.evaluations_before, 1 - (1 - self.warm_up[1]) * (1 - prelude.began)
-        self._replace(self.build if isinstance(prelude, Pilot) or not self.is_timed else Pilot, prelude.given)
+        if not isinstance(prelude, Pilot):
+            self._replace(Pilot if self.is_timed else self.build, prelude.given)
+            return
+        context.budget = self.planned = min(self.limit, self.expected, prelude.budget)
+        if prelude.began < 1:  # that is a share of what any earlier warm-up has left of the run
+            _, spent = self.warm_up
+            self.warm_up = prelude.evaluations_before, spent + (1 - spent) * prelude.began
+        self._replace(self.build, prelude.given)
 
     def _review_plan(self) -> None:
         """The first calls can be far slower than the rest, as when the objective is compiled. Then measure again."""

@@ -119,6 +119,21 @@ def test_a_tiny_initial_value_is_a_first_scale_and_no_limit(Algorithm, tiny, bes
 
 
 @pytest.mark.hosts_only
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_tiny_initial_value_that_looks_right_at_the_guess(Algorithm, noise):
+    def f(x, y):
+        return (x - 1) ** 2 + 10 * (x + y - 4) ** 2
+
+    errors, rng = [], np.random.default_rng(0)
+    for seed in range(3):
+        parametrization = ng.p.Instrumentation(ng.p.Scalar(init=1e-8, lower=0), ng.p.Scalar(init=5.0))
+        parametrization.function.deterministic = not noise
+        optimizer = optimizer_for(Algorithm(), parametrization, 300, seed=seed)
+        errors.append(f(*optimizer.minimize(lambda x, y: f(x, y) + rng.normal(0, noise)).args))
+    assert np.median(errors) < 0.2
+
+
+@pytest.mark.hosts_only
 def test_many_tiny_initial_values_with_workers_and_a_checkpoint(Algorithm):
     optimizer = optimizer_for(Algorithm(), ng.p.Array(init=np.full(40, 1e-9)), 200, workers=4)
     step(optimizer, bowl, 3)
@@ -132,14 +147,20 @@ class Shuffled(Sampling):
         return np.array([random_state.permutation(problem.n_var) for _ in range(n_samples)])
 
 
-@pytest.mark.parametrize("start", ["pop", "opt", "array", "own sampling"])
+@pytest.mark.hosts_only
+@pytest.mark.parametrize("start", ["pop", "opt", "array", "floats", "x0"])
 def test_a_warm_start_of_orders(Algorithm, start):
     tour = create_random_tsp_problem(8)
     first = minimize(tour, Algorithm(sampling=PermutationRandomSampling()), ("n_eval", 60), seed=1)
     array = Shuffled()._do(tour, 5, np.random.default_rng(0))
-    sampling = {"pop": first.pop, "opt": first.opt, "array": array, "own sampling": Shuffled()}[start]
-    second = minimize(tour, Algorithm(sampling=sampling), ("n_eval", 100), seed=2)
+    given = {"pop": first.pop, "opt": first.opt, "array": array, "floats": array.astype(float), "x0": first.opt}[start]
+    second = minimize(tour, Algorithm(**{"x0" if start == "x0" else "sampling": given}), ("n_eval", 100), seed=2)
     assert sorted(second.X) == list(range(8)) and (second.F <= first.F or start not in ("pop", "opt"))
+
+
+def test_an_own_sampling_of_orders_is_refused_with_what_to_do():
+    with pytest.raises(ValueError, match=r"gives permutations.*PermutationRandomSampling"):
+        minimize(create_random_tsp_problem(8), JSO(sampling=Shuffled()), ("n_eval", 100))
 
 
 def test_a_single_order_could_be_integers_so_it_warns():

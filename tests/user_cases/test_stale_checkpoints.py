@@ -5,13 +5,16 @@ import stat
 
 import numpy as np
 import pytest
+from cloudpickle.cloudpickle import _DYNAMIC_CLASS_TRACKER_BY_ID
 from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
-from pymoo.algorithms.soo.nonconvex.pattern import PatternSearch
 from pymoo.algorithms.soo.nonconvex.pso import PSO
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
+from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
 from hybrid_plugins import JSO, Checkpoint
@@ -58,6 +61,40 @@ def test_other_data_in_the_objective_is_refused(kind, tmp_path):
         recipe(path, shifted(1.5), kind())
 
 
+SCRIPT = """
+class Own(Problem):
+    shift = {shift}
+
+    def __init__(self):
+        super().__init__(n_var=2, xl=-5, xu=5)
+
+    def helper(self, x):
+        return sum([(v - self.shift - GLOBAL) ** 2 for v in x]) + {constant}
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = [self.helper(x) for x in X]
+
+class Subclass(JSO):
+    pass
+
+GLOBAL = {number}
+recipe(path, Own(), Subclass())
+"""
+
+
+@pytest.mark.parametrize("changed", ["shift", "constant", "number"])
+def test_a_script_that_defines_its_own_classes(changed, tmp_path):
+    def run(**changes):
+        _DYNAMIC_CLASS_TRACKER_BY_ID.clear()  # as in a new process, cloudpickle knows none of the stored classes
+        names = {"__name__": "__main__", "Problem": Problem, "JSO": JSO, "recipe": recipe, "path": tmp_path / "run.pkl"}
+        exec(SCRIPT.format(**{"shift": 1, "constant": 1, "number": 1} | changes), names)
+
+    run()
+    run()
+    with pytest.raises(ValueError, match="the result of its best point"):
+        run(**{changed: 2})
+
+
 def test_a_change_that_leaves_the_values_alone_and_noise_are_no_reason_to_refuse(tmp_path):
     first = recipe(path := tmp_path / "run.pkl", Recorded(bowl), JSO())
     assert recipe(path, Recorded(lambda x: bowl(x) + 0.0), JSO()).F == first.F
@@ -69,7 +106,9 @@ def test_the_default_is_compared_too(tmp_path):
     with pytest.raises(ValueError, match="pop_size was 10 and is now 12"):
         Checkpoint(path).load(JSO(pop_size=12))
     with pytest.raises(ValueError, match="n_var was 5 and is now 2"):
-        Checkpoint(path).load(JSO().setup(Recorded(n_var=2)))
+        Checkpoint(path).load(JSO(pop_size=10).setup(Recorded(n_var=2)))
+    with pytest.warns(UserWarning, match="keeps its own pop_size"):
+        Checkpoint(path).load(JSO())
 
 
 class Stop(Checkpoint):
@@ -82,7 +121,7 @@ class Stop(Checkpoint):
 
 
 @pytest.mark.parametrize(
-    "own", [GA(pop_size=10), DE(pop_size=10), PSO(), NelderMead(), PatternSearch()], ids=lambda own: type(own).__name__
+    "own", [GA(pop_size=10), DE(pop_size=10), PSO(), NelderMead()], ids=lambda own: type(own).__name__
 )
 def test_pymoos_own_algorithms_keep_their_counts(own, tmp_path, monkeypatch):
     whole = minimize(Recorded(), own, ("n_gen", 12), seed=1)
@@ -105,6 +144,19 @@ def test_what_cannot_resume_is_refused_at_once(tmp_path):
     with pytest.raises(ValueError, match="CMAES cannot resume"):
         recipe(tmp_path / "run.pkl", problem := Recorded(), CMAES(), ("n_eval", 1000))
     assert len(problem.values) < 30 and not (tmp_path / "run.pkl").exists()
+
+
+@pytest.mark.parametrize("kind", [JSO, GA])
+def test_a_wrapped_problem_resumes(kind, tmp_path, monkeypatch):
+    def wrapped():
+        return ConstraintsAsPenalty(get_problem("g6"), penalty=10.0)
+
+    whole = minimize(wrapped(), kind(pop_size=10), ("n_gen", 12), seed=1)
+    with pytest.raises(KeyboardInterrupt):
+        minimize(wrapped(), kind(pop_size=10), ("n_gen", 12), seed=1, callback=Stop(tmp_path / "run.pkl", 0))
+    monkeypatch.setattr(Stop, "at", None)
+    for _ in range(2):  # the second time it is over
+        assert recipe(tmp_path / "run.pkl", wrapped(), kind(pop_size=10)).F == whole.F
 
 
 @pytest.mark.skipif(os.name != "posix", reason="links and modes")

@@ -37,8 +37,9 @@ class HybridAlgorithm(AskTell):
                 "settings. Use the algorithm without it: it relaxes constraints early in a run by itself"
             )
         is_rounded = isinstance(kwargs.get("repair", self.repair), RoundingRepair)
-        is_permutation = starts.gives_orders(sampling := kwargs.get("sampling", self.sampling), self, problem)
+        sampling, x0 = kwargs.get("sampling", self.sampling), kwargs.get("x0", self.x0)
         is_bits = starts.gives_bits(sampling, self, problem)
+        is_permutation = not is_bits and starts.gives_orders(sampling, x0, self, problem)
         self._variables = Variables(problem, is_rounded, is_permutation, is_bits)
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(self._variables.free)))

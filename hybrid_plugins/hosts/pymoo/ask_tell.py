@@ -107,7 +107,7 @@ class AskTell(Stepping):
         own, is_users = rows >= 0, (rows < 0) | is_changed
         told_X = X[rows]
         if is_users.any():
-            clips = self._repairs() or not (rows < 0).any()
+            clips = self._repairs() or bool(own.all())  # only a point of the user's own must be inside the bounds
             told_X[is_users] = self._variables.encode(infills[is_users].get("X"), "infills", clips=clips)
         told = from_individuals(told_X, infills, self.problem, self._stamp())
         points = Points.skipped(X.copy(), told.Y.shape[1])
@@ -118,7 +118,7 @@ class AskTell(Stepping):
             add_derivatives(points, derivatives, infills[places].get, self._variables, search.context)
         is_late = [rows[i] < 0 and _PLACE in individual.data for i, individual in enumerate(infills)]
         with shield:
-            self._count(search, infills, self._n_eval_at_ask + len(infills) - sum(is_late))
+            self._count(search, infills, self._n_eval_at_ask + len(infills) - int(sum(is_late)))
             self._has_ended = self._tell(search, told, points)
             if not own.all():
                 search.inject(told.take(np.flatnonzero(~own)), ())

@@ -10,6 +10,8 @@ from typing import Any
 import cloudpickle
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
+from pymoo.core.individual import Individual
+from pymoo.core.meta import Meta
 
 from ... import _checks as check
 from ..._files import write_atomically
@@ -50,13 +52,16 @@ class Checkpoint(Callback):
             algorithm = pickle.loads(self.path.read_bytes())
         except (pickle.UnpicklingError, EOFError) as error:
             raise ValueError(f"{self.path} is not a whole checkpoint: {error}") from error
-        if not isinstance(algorithm, Algorithm if default is None else type(default)):
+        # A class that the script defines is stored whole, and comes back as another class of the same name.
+        names = [kind.__qualname__ for kind in type(algorithm).__mro__]
+        if not isinstance(algorithm, Algorithm) or (default is not None and type(default).__qualname__ not in names):
             wanted = "a pymoo algorithm" if default is None else type(default).__name__
             raise ValueError(f"{self.path} holds {type(algorithm).__name__}, not {wanted}")
         if not isinstance(algorithm, Parameters) and algorithm.is_initialized:
             if algorithm.has_next():
                 _check_resumable(algorithm)
             _finish_generation(algorithm, time.time() - self.path.stat().st_mtime)
+        _mend_wrapper(algorithm.problem)
         algorithm._origin = Origin(self.path, algorithm)
         if default is not None:
             algorithm._origin.compare_with(default)
@@ -70,8 +75,16 @@ class Checkpoint(Callback):
         ):
             if not isinstance(algorithm, Parameters):
                 _check_resumable(algorithm)
+            _mend_wrapper(algorithm.problem)
             write_atomically(self.path, cloudpickle.dumps(algorithm))
             self._saved = time.time()
+
+
+def _mend_wrapper(problem: Any) -> None:
+    """pymoo's wrappers of problems share their attributes with an inner object, which a pickle leaves empty."""
+    while isinstance(problem, Meta):
+        problem.__super__.__dict__ = problem.__dict__
+        problem = problem.__object__
 
 
 def _check_resumable(algorithm: Algorithm) -> None:
@@ -86,10 +99,10 @@ def _check_resumable(algorithm: Algorithm) -> None:
 
 def _finish_generation(algorithm: Algorithm, seconds_on_disk: float) -> None:
     """Do for one of pymoo's own algorithms what pymoo does after the callback that saved it."""
-    offspring = algorithm.off
+    offspring = [algorithm.off] if isinstance(algorithm.off, Individual) else algorithm.off
     # One that the user saved between two generations has been counted on, and so is ahead of its offspring.
     if offspring is None or not len(offspring) or offspring[0].get("n_iter") in (None, algorithm.n_iter):
         algorithm.n_iter += 1
         if algorithm.archive is not None and offspring is not None:
-            algorithm.archive = algorithm.archive.add(offspring)
+            algorithm.archive = algorithm.archive.add(algorithm.off)
     algorithm.start_time += max(seconds_on_disk, 0.0)

@@ -5,6 +5,7 @@ So when ``minimize`` copies or runs a loaded algorithm, its problem is read from
 """
 
 import inspect
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType, MethodType
@@ -17,7 +18,8 @@ from pymoo.optimize import minimize
 
 from .parameters import Parameters
 
-_DEPTH = 8  # to which attributes are compared
+_DEPTH = 10  # to which attributes are compared
+_TRIES = 5  # the equal results from which a new value is not put down to noise
 _PLAIN = bool | int | float | str | bytes | np.generic | np.ndarray | None
 
 
@@ -28,6 +30,7 @@ class Origin:
         self.path, self.algorithm, self.problem = path, algorithm, algorithm.problem
 
     def __deepcopy__(self, memo: object) -> None:
+        """This is the moment to check, as ``minimize`` begins by copying its algorithm. The copy has no origin."""
         self.check_call()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -44,8 +47,10 @@ class Origin:
     def compare_with(self, default: Algorithm) -> None:
         """Compare with the algorithm that the script would start anew: its chosen parameters, and any problem."""
         if isinstance(default, Parameters):
-            saved = {name: getattr(self.algorithm, name) for name in default._changed()}
-            self._refuse([_change(name, saved[name], new) for name, new in default._changed().items()])
+            saved, chosen = self.algorithm._changed(), default._changed()
+            self._refuse([_change(name, getattr(self.algorithm, name), new) for name, new in chosen.items()])
+            if names := sorted(saved.keys() - chosen.keys()):  # the default may only have been meant to name the class
+                warnings.warn(f"the run in {self.path} keeps its own {', '.join(names)}", stacklevel=3)
         self._compare_problem(default.problem)
 
     def _compare_problem(self, new: Any) -> None:
@@ -65,17 +70,17 @@ class Origin:
         best, wanted = self.algorithm.opt[0], ["F", "G", "H"]
         X = np.array([best.X])
         saved = np.concatenate([np.ravel(best.get(name)) for name in wanted])
-        found = np.concatenate(problem.evaluate(X, return_values_of=wanted), axis=None)
-        if _is_close(found, saved):
+        results = (np.concatenate(problem.evaluate(X, return_values_of=wanted), axis=None) for _ in range(_TRIES))
+        found = next(results)
+        if _is_close(found, saved) or not all(_is_close(found, again) for again in results):
             return None
-        again = np.concatenate(problem.evaluate(X, return_values_of=wanted), axis=None)
-        return _change("the result of its best point", saved, found) if _is_close(found, again) else None
+        return _change("the result of its best point", saved, found)
 
     def _refuse(self, changes: list[str | None]) -> None:
         if any(changes):
             raise ValueError(
                 f"{self.path} is the checkpoint of another run: {'; '.join(filter(None, changes))}. "
-                "Remove the file or name another one, to start anew"
+                "To start anew, name another file. To go on with the saved problem, pass algorithm.problem to minimize"
             )
 
 
@@ -94,12 +99,17 @@ def _outline(problem: Problem) -> dict[str, Any]:
     """Return what a problem declares. Any difference in that makes it another one."""
     outline = {name: getattr(problem, name) for name in ("n_var", "n_obj", "n_ieq_constr", "n_eq_constr", "xl", "xu")}
     outline["vars"] = {
-        name: (type(variable).__name__, getattr(variable, "bounds", None), repr(getattr(variable, "options", None)))
-        if all(isinstance(option, _PLAIN) for option in getattr(variable, "options", ()))
-        else (type(variable).__name__, len(variable.options))
+        name: (type(variable).__name__, getattr(variable, "bounds", None) or _shown(getattr(variable, "options", ())))
         for name, variable in (getattr(problem, "vars", None) or {}).items()
     }
     return outline | {"vtype": problem.vtype}
+
+
+def _shown(option: Any) -> str:
+    """Return plain data as text, and of any other object only its class, as its text may hold an address."""
+    if isinstance(option, list | tuple):
+        return f"[{', '.join(map(_shown, option))}]"
+    return repr(option) if isinstance(option, _PLAIN) else type(option).__name__
 
 
 def _may_differ(old: Any, new: Any, depth: int) -> bool:
@@ -107,12 +117,18 @@ def _may_differ(old: Any, new: Any, depth: int) -> bool:
 
     What is still empty or a count of 0 in the new problem is taken for a record of its calls.
     """
-    if old is new or not depth or (isinstance(new, list | dict | set | int) and not new):
+    if old is new or not depth or (type(new) in (list, dict, set, int) and not new):
         return False
     if isinstance(old, _PLAIN) or isinstance(new, _PLAIN):
         return not np.array_equal(old, new)
     before, now = _parts(old), _parts(new)
     return len(before) != len(now) or any(_may_differ(a, b, depth - 1) for a, b in zip(before, now, strict=True))
+
+
+def _names(code: CodeType) -> list[str]:
+    """Return the names that some code looks up, those in its comprehensions and inner functions included."""
+    inner = [name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant)]
+    return [*code.co_names, *inner]
 
 
 def _parts(thing: Any) -> list[Any]:
@@ -124,9 +140,12 @@ def _parts(thing: Any) -> list[Any]:
         return [thing.co_code, thing.co_consts, thing.co_names]
     if isinstance(thing, FunctionType | MethodType):
         function: Any = getattr(thing, "__func__", thing)
-        used = inspect.getclosurevars(function)
-        return [function.__code__, function.__defaults__, *used.nonlocals.values(), *used.globals.values()]
+        cells = inspect.getclosurevars(function).nonlocals.values()
+        used = [function.__globals__.get(name) for name in _names(function.__code__)]
+        return [function.__code__, function.__defaults__, *cells, *used]
     if isinstance(thing, Problem):
         own = [value for name, value in vars(thing).items() if name not in ("data", "elementwise_runner")]
-        return [type(thing).__name__, type(thing)._evaluate, *own]
+        classes = [kind for kind in type(thing).__mro__ if kind not in Problem.__mro__]
+        shared = [value for kind in classes for name, value in sorted(vars(kind).items()) if not name.startswith("__")]
+        return [type(thing).__name__, *shared, *own]
     return [getattr(thing, name) for name in ("func", "args", "keywords") if hasattr(thing, name)]  # of a partial

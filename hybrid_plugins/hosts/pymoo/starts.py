@@ -20,6 +20,10 @@ from .variables import Variables
 _CHANCE = 1e-6  # that random integer points are all permutations, below which they are taken to be meant as such
 _DRAWS = 12  # from a sampling, to see what it gives
 _FEW_ITEMS = 4  # with no more, a single integer point is often a permutation by chance
+_NOT_KEPT = (
+    "but the variables are searched independently of each other. If the problem takes a permutation, pass "
+    "sampling=PermutationRandomSampling()"
+)
 
 
 def apply(operator: Any, algorithm: Any, problem: Problem, argument: Any, rng: np.random.Generator) -> Any:
@@ -47,32 +51,42 @@ def gives_bits(sampling: Any, algorithm: Any, problem: Problem) -> bool:
     return np.asarray(sampling.get("X") if isinstance(sampling, Population) else sampling).dtype == bool
 
 
-def gives_orders(sampling: Any, algorithm: Any, problem: Problem) -> bool:
-    """Return whether the sampling says that the problem takes a permutation.
+def gives_orders(sampling: Any, x0: Any, algorithm: Any, problem: Problem) -> bool:
+    """Return whether the start points say that the problem takes a permutation.
 
     Integer points can be permutations by chance. So it takes a result of ours, or too many different ones for that.
     """
-    if isinstance(sampling, PermutationRandomSampling):
-        return True
-    individuals = sampling if isinstance(sampling, Population) else [sampling] * isinstance(sampling, Individual)
-    if any(individual.data.get(IS_ORDER) for individual in individuals):
+    if isinstance(sampling, PermutationRandomSampling) or _is_result_on_orders(sampling) or _is_result_on_orders(x0):
         return True
     if callable(sampling):
-        if problem.xl is not None and not _takes_integers(problem):
+        if problem.xl is not None:  # a trial could use up what it has to give, so `check_drawn` looks at it later
             return False
         sampling = _draw(sampling, algorithm, problem, _DRAWS)
-    count, size = _count_orders(sampling, problem), problem.n_var
-    return count > 2 and count * (math.lgamma(size + 1) - size * math.log(size)) < math.log(_CHANCE)
+    return _are_surely_orders(sampling, problem)
+
+
+def check_drawn(samples: Any, problem: Problem) -> None:
+    """Refuse a sampling that turns out to give permutations, in a run that would not keep them so."""
+    if _are_surely_orders(samples, problem):
+        raise ValueError(f"the sampling gives permutations, {_NOT_KEPT}. A sampling of your own can derive from that")
 
 
 def warn_of_orders(given: Any, name: str, problem: Problem) -> None:
     """Warn if start points look like permutations, in a run that will not keep them so."""
     if _takes_integers(problem) and problem.n_var > _FEW_ITEMS and _count_orders(given, problem):
-        warnings.warn(
-            f"{name} holds permutations, but the variables are searched as independent integers. If the problem takes "
-            "a permutation, pass sampling=PermutationRandomSampling(), and your own orders as x0",
-            stacklevel=3,
-        )
+        warnings.warn(f"{name} holds permutations, {_NOT_KEPT}, and your own orders as x0", stacklevel=3)
+
+
+def _is_result_on_orders(given: Any) -> bool:
+    if isinstance(given, Population):
+        return any(map(_is_result_on_orders, given))
+    return isinstance(given, Individual) and IS_ORDER in given.data
+
+
+def _are_surely_orders(given: Any, problem: Problem) -> bool:
+    """A random point of n integers below n is a permutation with a chance of n! / nⁿ."""
+    count, n = _count_orders(given, problem), problem.n_var
+    return count > 2 and count * (math.lgamma(n + 1) - n * math.log(n)) < math.log(_CHANCE)
 
 
 def _takes_integers(problem: Problem) -> bool:
@@ -85,7 +99,8 @@ def _count_orders(given: Any, problem: Problem) -> int:
         X = np.atleast_2d(given.get("X") if isinstance(given, Population | Individual) else given)
     except ValueError:  # they are ragged, which is reported later
         return 0
-    has_shape = X.dtype.kind in "iu" and X.ndim == 2 and X.shape[1] == problem.n_var
+    kinds = "iuf" if _takes_integers(problem) else "iu"  # a file of integers is often read as floats
+    has_shape = X.dtype.kind in kinds and X.ndim == 2 and X.shape[1] == problem.n_var
     return len(np.unique(X, axis=0)) if has_shape and (np.sort(X) == np.arange(problem.n_var)).all() else 0
 
 

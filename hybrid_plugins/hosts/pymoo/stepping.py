@@ -150,6 +150,8 @@ class Stepping(Storable):
         if starts.is_drawn(self.sampling):
             size = max(1, search.strategy.size - (0 if search.starts is None else len(search.starts)))
             samples = starts.apply(self.sampling, self, self.problem, size, self.random_state)
+            if not self._variables.is_order:
+                starts.check_drawn(samples, self.problem)
             self._add_starts(search, samples, "sampling")
 
     def _add_starts(self, search: Search, given: Any, name: str) -> None:
