@@ -31,7 +31,8 @@ from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
-from hybrid_plugins.problems import Classic, RandomKeys, Tour
+from hybrid_plugins.problems import Classic, RandomKeys
+from hybrid_plugins.problems.tours import Tour
 
 FIRST_INSTANCE = 301  # no tuning has used these
 SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough

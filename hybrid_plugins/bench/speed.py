@@ -149,7 +149,7 @@ def measure(budget: int, repeats: int = 1) -> pd.DataFrame:
             "than minionpy": paired.rdiv(paired["minionpy jSO"], axis=0).median(),
             "µs in Nevergrad": nevergrad,
             "relative to Nevergrad DE": nevergrad / nevergrad["Nevergrad DE"],
-            "µs on small budgets": {name: _on_small_budgets(a, budget) for name, a in ALGORITHMS.items()},
+            "µs on small budgets": {name: _on_small_budgets(a, budget) for name, a in (_PYMOO | ALGORITHMS).items()},
             "µs at D=300": {name: _microseconds(partial(_pymoo, a, 300, fifth)) for name, a in ALGORITHMS.items()},
             "peak MB": {name: _peak_megabytes(partial(_pymoo, a, 30, fifth)) for name, a in ALGORITHMS.items()},
         }
