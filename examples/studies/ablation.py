@@ -31,8 +31,7 @@ from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
-from hybrid_plugins.problems import Classic, RandomKeys
-from hybrid_plugins.problems.tours import Tour
+from hybrid_plugins.problems import BlockingFlowShop, Classic, RandomKeys
 
 FIRST_INSTANCE = 301  # no tuning has used these
 SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
@@ -52,7 +51,6 @@ def without(part: str | None) -> AutoHybrid:
 def on_suite(suite: str, per_variable: int, dim: int, algorithm: AutoHybrid, function: int, instance: int) -> float:
     seed = 1000 * instance + function
     problem = SUITES[suite].make(function, dim, instance, seed)
-    problem = RandomKeys(problem) if isinstance(problem, Tour) else problem
     optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
     meter = Meter(problem, per_variable * problem.n_var, None, optimum + 1e-8, [])
     with suppress(Finished), np.errstate(all="ignore"):
@@ -100,6 +98,13 @@ def with_steps(algorithm: AutoHybrid, function: int, instance: int) -> float:
     return 0.0 if value is None else float(Targets(1.0, 1e-4, relative=1.0).reached(value[0] - optimum, optimum))
 
 
+def on_flow_shop(algorithm: AutoHybrid, number: int, instance: int) -> float:
+    """The targets run from 10% to 0.1% above the best known makespan."""
+    shop = BlockingFlowShop.taillard(number)
+    value = minimize(RandomKeys(shop), algorithm, ("n_eval", 250 * shop.n_var), seed=instance).F[0]
+    return float(Targets(0.1, 1e-3, relative=1.0).reached(value - shop.optimum, shop.optimum))
+
+
 class Kind(NamedTuple):
     label: str
     run: Callable[[AutoHybrid, Any, int], float]
@@ -128,7 +133,7 @@ KINDS = [
     suite("printed", 200, ["noise measurement"]),
     suite("noisy", 500, ["races", "surrogate", "widening"]),
     suite("pbo", 50, ["screening"], dim=64),
-    suite("tours", 500, ["temperature"], dim=30),
+    Kind("flow shops of 20 jobs, 250·D", on_flow_shop, range(11, 21), ["temperature"]),
     suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),
