@@ -1,5 +1,6 @@
 """The search space."""
 
+import copy
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +43,10 @@ class Box:
         self.grid = grid or Grid.plain(discrete)
         self.continuous = np.flatnonzero(~discrete)
         self.is_open = bool((self.low > self.lower).any() or (self.high < self.upper).any())
+
+    def __deepcopy__(self, memo: object) -> "Box":
+        """Only the region of an open box ever changes, and then its arrays are replaced. So copies can share them."""
+        return copy.copy(self) if self.is_open else self
 
     def clip(self, X: Floats) -> Floats:
         return clip(X, *self.bounds)

@@ -64,6 +64,10 @@ class Variables:
         self.free = np.flatnonzero(self.lower < self.upper)
         self.is_plain = self.vars is None and self.dtype is float and len(self.free) == len(lower)
 
+    def __deepcopy__(self, memo: object) -> "Variables":
+        """They never change, so the copies in a history share them."""
+        return self
+
     def box(self) -> Box:
         if not len(self.free):  # a search needs a variable, so it gets one that means nothing
             return Box(np.zeros(1), np.ones(1), np.ones(1, dtype=bool))
