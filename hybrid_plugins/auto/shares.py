@@ -6,7 +6,7 @@ that all go on from the best point are judged by their pace, which is their gain
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .settings import Settings
 
@@ -31,6 +31,10 @@ class Record:
     best: Key = WORST
     recent: tuple[Key, ...] = ()  # the results of its latest starts
     pace: float = math.inf  # so that a search which is untried comes first
+
+    def __deepcopy__(self, memo: object) -> "Record":
+        """Its fields are replaced and never changed, so the copies in a pymoo history can share them."""
+        return replace(self)
 
     def add(self, key: Key, spent: int, is_first_turn: bool, settings: Settings) -> None:
         """Add the result of a turn. A later turn of the same search replaces the result of the earlier one."""

@@ -1,7 +1,9 @@
 """Evaluated points and their ranking: feasible ones by value, then the others by violation, and failures last."""
 
+import copy
 import math
 from collections.abc import Sequence
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -67,6 +69,12 @@ class Points:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Points, (self.X, self.Y, self.tags)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Points":
+        """A history copies many of these, and most have no tags to go through."""
+        if id(self.tags) not in memo and set(map(type, self.tags.tolist())) <= {NoneType}:
+            memo[id(self.tags)] = self.tags.copy()
+        return Points(*(copy.deepcopy(array, memo) for array in (self.X, self.Y, self.tags)))
 
     @property
     def f(self) -> Floats:

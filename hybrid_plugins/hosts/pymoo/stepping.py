@@ -167,6 +167,7 @@ class Stepping(Storable):
         parts = () if self._is_plainly_limited() else criteria(self.termination)
         if parts and (tolerances := [criterion for criterion in parts if isinstance(criterion, TOLERANCES)]):
             self._stalls.excuse(tolerances, self._search)
+        evaluations = self.evaluator.n_eval
         try:
             super()._post_advance()
         finally:  # the generation is over even if a callback raises
@@ -175,7 +176,8 @@ class Stepping(Storable):
             self._take_edits()
         if self.termination.force_termination or self._is_exhausted():
             self.termination.perc = 1.0  # pymoo itself would run one more generation
-        if not self.has_next():  # a callback may have spent the rest of the budget
+        has_callback_evaluated = self.evaluator.n_eval > evaluations  # and so perhaps spent the rest of the budget
+        if self.termination.has_terminated() or (has_callback_evaluated and not self.has_next()):
             self.finalize()
 
     def _set_optimum(self) -> None:
