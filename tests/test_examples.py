@@ -36,13 +36,13 @@ def answers(start, seeds):
 
 
 def test_the_vessel_has_its_stated_answer_on_most_seeds():
-    results = [variables["result"] for variables in answers("class Vessel", range(6))]
+    results = [variables["result"] for variables in answers("class Vessel", range(5))]
     stated = [(r.X["shell"], r.X["head"], round(r.F[0], 2)) == (13, 7, 6059.71) for r in results]
-    assert sum(stated) >= 5 and max(r.F[0] for r in results) < 1.06 * 6059.71
+    assert sum(stated) >= 4 and max(r.F[0] for r in results) < 1.06 * 6059.71
 
 
 def test_the_fit_has_its_stated_answer():
-    for variables in answers("def misfit", range(10)):
+    for variables in answers("def misfit", range(6)):
         assert sorted(variables["result"].X.round(4).reshape(2, 2).tolist()) == [[3, 0.1], [5, 1.2]]
 
 

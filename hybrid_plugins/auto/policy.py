@@ -223,7 +223,7 @@ NEEDS: dict[str, Callable[[Problem], bool]] = {
     "real": lambda problem: problem.real > 0,
     "numeric": lambda problem: problem.numeric > 0,
     "discrete": lambda problem: problem.discrete > 0,
-    "mostly not numeric": lambda problem: problem.dim - problem.numeric >= problem.numeric,
+    "for walks": lambda problem: problem.dim - problem.numeric >= problem.numeric or problem.has_unbounded_integer,
     "real and discrete": lambda problem: problem.real > 0 and problem.discrete > 0,
     "many numeric": lambda problem: problem.is_large and problem.numeric > 0,
     "many real": lambda problem: problem.is_large and problem.real > 0,
@@ -240,9 +240,7 @@ class Rule(NamedTuple):
 POLICY = (
     Rule("enumeration", "discrete", _enumeration, "due when a stage finds no new points"),
     Rule("bayesian", "discrete", _bayesian, "due once, with few variables and few evaluations"),
-    Rule(
-        "annealing", "mostly not numeric", _annealing, "due once, unless Bayesian optimisation has run; then by results"
-    ),
+    Rule("annealing", "for walks", _annealing, "due once, unless Bayesian optimisation has run; then by results"),
     Rule("sample", "numeric", _sample, "due before the opening, or a first descent that has no guess"),
     Rule("first descent", "real", _first_descent, "due once, and for any guess that beats all descents so far"),
     Rule("opening", "many numeric", _opening, "due once, unless a guess beats the sample or gradients are supplied"),

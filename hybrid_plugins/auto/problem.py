@@ -15,6 +15,7 @@ class Problem:
     discrete: int  # the others: bits, integers, choices, or the keys of an order
     numeric: int  # those of either kind that have more than two values in an order, which CMA-ES and DE can search
     is_order: bool
+    has_unbounded_integer: bool
     is_large: bool  # whether a matrix of D × D is out of the question
     budget: float  # as first planned; the context has the present estimate
     workers: int
@@ -31,6 +32,7 @@ class Problem:
             discrete=box.dim - real,
             numeric=0 if grid.is_order else int((~(is_bit | grid.unordered)).sum()),
             is_order=grid.is_order,
+            has_unbounded_integer=bool((grid.integer & ((box.low > box.lower) | (box.high < box.upper))).any()),
             is_large=box.dim > DENSE_UP_TO,
             budget=context.budget,
             workers=context.workers,

@@ -81,4 +81,5 @@ def test_a_file_of_the_checkpoint_callback_with_a_history(tmp_path, monkeypatch)
     algorithm = Checkpoint("run.pkl").load(AutoHybrid())
     assert (algorithm.evaluator.n_eval, algorithm.opt[0].f) == (87, 8.95462143820147)
     assert [entry.n_gen for entry in algorithm.history if len(entry.pop)] == list(range(1, 19))
+    algorithm.callback.seconds = 3600  # saving the history in every generation would be slow
     assert algorithm.run().F[0] < 1e-6 and Checkpoint("run.pkl").load().evaluator.n_eval == 600

@@ -20,6 +20,7 @@ from ..support import Recorded, bowl, optimizer_for, serve, step
 
 
 @pytest.mark.parametrize("missing", [np.inf, np.nan])
+@pytest.mark.hosts_only
 def test_the_violation_guides_where_the_objective_has_no_value(Algorithm, host, missing):
     def f(x):
         return bowl(x) if (x >= 2).all() else missing
@@ -55,6 +56,7 @@ class Clock:
 
 
 @pytest.mark.parametrize("delays", [[0.5], [0.2], [0.2, 0.2, 0.2], [2.5]])
+@pytest.mark.hosts_only
 def test_the_plan_follows_the_speed_after_slow_first_calls(Algorithm, delays, monkeypatch):
     def largest_batch(delays, seconds):
         problem = Recorded(Clock(delays, monkeypatch))
@@ -81,6 +83,7 @@ class Rounding(Repair):
 
 
 @pytest.mark.parametrize("view", ["pop", "off", "opt"])
+@pytest.mark.hosts_only
 def test_an_edit_in_place_leaves_the_result_the_best_point(Algorithm, view):
     def edit(algorithm):
         if algorithm.n_gen % 3 == 0:
@@ -96,6 +99,7 @@ def test_an_edit_in_place_leaves_the_result_the_best_point(Algorithm, view):
     assert result.opt[0].get("mass") == result.X.sum()
 
 
+@pytest.mark.hosts_only
 def test_a_callback_that_spends_the_budget(Algorithm):
     def again(algorithm):
         while algorithm.n_gen == 3 and algorithm.evaluator.n_eval < 200:
@@ -109,6 +113,7 @@ def test_a_callback_that_spends_the_budget(Algorithm):
 @pytest.mark.parametrize(
     ("tiny", "best"), [({"init": 1e-8, "lower": 0}, 1.0), ({"init": 1e-12}, -0.5), ({"init": 1e-8}, 3e-8)]
 )
+@pytest.mark.hosts_only
 def test_a_tiny_initial_value_is_a_first_scale_and_no_limit(Algorithm, tiny, best):
     errors = []
     for seed in range(3):
@@ -180,6 +185,7 @@ def test_feasible_points_are_repeated_when_they_run_out(Algorithm):
     assert tried == 16 * [1]
 
 
+@pytest.mark.hosts_only
 def test_minus_infinity_is_named(Algorithm, host):
     def f(x):
         return -np.inf if x[0] > 1 else bowl(x - 2)

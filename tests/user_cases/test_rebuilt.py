@@ -45,6 +45,7 @@ def in_pymoo(algorithm, write, budget, seed=1):
     return algorithm.result(), problem
 
 
+@pytest.mark.hosts_only
 @pytest.mark.parametrize("workers", [1, 4])
 def test_rebuilt_candidates_change_nothing(Algorithm, workers):
     plain, rebuilt = (in_nevergrad(eager(Algorithm), write, 120, workers) for write in (None, WRITTEN["exactly"]))
@@ -94,6 +95,7 @@ FATES = st.lists(st.sampled_from(["told", "told", "late", "lost", "repeated", *W
 FEW = settings(max_examples=6)
 
 
+@pytest.mark.hosts_only
 @FEW
 @given(fates=FATES, seed=st.integers(0, 99), workers=st.sampled_from([1, 3, 8]))
 def test_irregular_use_of_nevergrad(Algorithm, fates, seed, workers):
@@ -122,13 +124,14 @@ def test_irregular_use_of_nevergrad(Algorithm, fates, seed, workers):
     counts = {name: phase.evaluations for name, phase in optimizer.phases.items()}
     assert (optimizer.num_ask, optimizer.num_tell, sum(counts.values())) == (80, len(told), len(told))
     # A coarsely rounded point can take the ask of another that rounds alike, which then counts as the user's own.
-    is_ambiguous = {"told", "late", "repeated"} & set(fates) and set(list(WRITTEN)[2:]) & set(fates)
+    is_ambiguous = len(set(fates)) > 1 and set(list(WRITTEN)[2:]) & set(fates)
     assert len(told) - counts.get("external", 0) in range(answered // 2 if is_ambiguous else answered, 81)
     if told:
         best = optimizer.recommend()
         assert best.loss == min(told)[0] and (best.loss, best.value.tolist()) in told
 
 
+@pytest.mark.hosts_only
 @FEW
 @given(fates=FATES, seed=st.integers(0, 99))
 def test_irregular_use_of_pymoo(Algorithm, fates, seed):

@@ -67,6 +67,7 @@ def test_a_subclass_resumes():
 
 @pytest.mark.parametrize("hook", ["_initialize_infill", "_infill"])
 @pytest.mark.parametrize("change", ["add", "move", "replace"])
+@pytest.mark.hosts_only
 def test_a_hook_can_choose_points(Algorithm, hook, change):
     def with_optimum(self):
         if change == "replace":

@@ -28,7 +28,7 @@ def test_the_attribute_is_the_registrys_optimizer_and_pickles(name):
 @pytest.mark.parametrize(
     "imports",
     [
-        "import hybrid_plugins",
+        "import hybrid_plugins, sys; assert 'nevergrad' not in sys.modules",
         "import nevergrad, hybrid_plugins",
         f"import pickle; pickle.loads({pickle.dumps(ng.optimizers.registry['JSO'])!r})",
     ],

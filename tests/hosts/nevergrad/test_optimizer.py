@@ -1,7 +1,5 @@
 """The registry, parametrizations, and what we assume of Nevergrad."""
 
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import nevergrad as ng
@@ -23,19 +21,6 @@ def test_nevergrads_own_check(name):
 
     np.random.seed(0)
     check_optimizer(ng.optimizers.registry[name], budget=300)
-
-
-@pytest.mark.parametrize(
-    "imports",
-    [
-        "import hybrid_plugins, sys; assert 'nevergrad' not in sys.modules; import nevergrad",
-        "import nevergrad, hybrid_plugins",
-        "import hybrid_plugins.hosts.nevergrad.optimizer, nevergrad",
-    ],
-)
-def test_registry_whichever_is_imported_first(imports):
-    script = f"{imports}; print(*nevergrad.optimizers.registry)"
-    assert set(ALGORITHMS) <= set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
 
 
 def bounded(method):
