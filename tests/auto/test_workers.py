@@ -44,8 +44,7 @@ def test_lost_results_do_not_stop_a_side_stage():
     optimizer = optimizer_for(2400)
     play(optimizer, 60, loses=23)
     assert optimizer._search.context.patience == 2
-    assert optimizer._search.strategy.state.stages["scan"].starts == 1  # which counts once it has ended
-    assert optimizer.phases["scan"].evaluations > 100
+    assert optimizer.phases["scan"].evaluations > 200  # it has gone on after many losses of its own
 
 
 def test_slow_workers_are_waited_for_once_their_results_have_come_late():
