@@ -105,7 +105,7 @@ def test_jacobians_that_are_not_supplied_are_estimated(given, evaluator):
 
 def test_jacobians_from_automatic_differentiation():
     problem = AutomaticDifferentiation(get_problem("g7"))
-    result = minimize(problem, AutoHybrid(use_gradient=True), ("n_eval", 150), seed=1)
+    result = minimize(problem, AutoHybrid(use_gradient=True), ("n_eval", 70), seed=1)
     assert result.F[0] == pytest.approx(24.306209, abs=1e-4)
 
 

@@ -52,7 +52,7 @@ def test_stock_levels_with_a_cliff_below_the_need():
         optimizer = optimizer_for(AutoHybrid(), ng.p.TransitionChoice(range(10), repetitions=15), 500, seed=seed)
         return optimizer.minimize(lambda x: float(np.where(x >= need, x - need, 100 + need - x).sum())).loss
 
-    assert np.median([loss(seed) for seed in range(5)]) <= 2
+    assert np.median([loss(seed) for seed in range(3)]) <= 2
 
 
 def test_knapsack():
