@@ -115,12 +115,13 @@ def test_classes_can_be_renamed_and_moved(tmp_path):
         print(published.run().X.tolist())
         optimizer.tell(pending, ripples(pending.value))
         assert optimizer.minimize(ripples).loss <= {optimizer.recommend().loss} and optimizer.num_tell == 400
-        print(len(pickle.load(gzip.open({str(ROOT / "tests/stored/format-5/more-pymoo.pkl.gz")!r}))) > 30)
+        if {not np.__version__.startswith("1.")}:  # NumPy 1 cannot read the random generators of NumPy 2
+            assert len(pickle.load(gzip.open({str(ROOT / "tests/stored/format-5/more-pymoo.pkl.gz")!r}))) > 30
     """
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     before = f"{runs[0].evaluator.n_eval} {runs[0].opt[0].f}"
-    assert done.stdout.splitlines() == [before, str(runs[1].run().X.tolist()), "True"]
+    assert done.stdout.splitlines() == [before, str(runs[1].run().X.tolist())]
 
 
 def tour(x):
