@@ -10,7 +10,7 @@ from ...operators.redraw import any_step
 from ...operators.types import Floats
 from ...search.box import Box
 
-_KEPT, _HALVINGS, _TRIES, _LEAST_MISSES = 50, 16, 100, 10
+_KEPT, _HALVINGS, _TRIES, _LAST_TRIES, _LEAST_MISSES = 50, 16, 100, 10_000, 10
 
 
 class Anchors:
@@ -35,10 +35,10 @@ class Anchors:
         self.repeats += 1
         return self.latest[rng.integers(len(self.latest))]
 
-    def seek(self, rng: Generator, x: Floats, box: Box, violation: Callable[[Floats], float]) -> None:
+    def seek(self, rng: Generator, x: Floats, box: Box, violation: Callable[[Floats], float], is_last: bool) -> None:
         """Look for the first by changing one variable at a time, which can meet many constraints one after another."""
         least, x = self.nearest or (violation(x), x)
-        for column in rng.integers(box.dim, size=_TRIES):
+        for column in rng.integers(box.dim, size=_LAST_TRIES if is_last else _TRIES):
             other = box.sample(rng, 1)[0] if rng.random() < 0.7 else box.clip(x + any_step(rng, box.scale))
             new = x.copy()
             new[column] = other[column]

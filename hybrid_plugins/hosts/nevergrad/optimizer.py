@@ -172,10 +172,11 @@ class HybridOptimizer(base.Optimizer):
         variables, dispatcher, anchors = running.variables, running.dispatcher, running.anchors
         rng, is_blind = dispatcher.search.context.rng, bool((cheap == np.inf).any())
         is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
-        has_run_out = anchors.has_run_out(internals.most_tries(self))
+        has_run_out = anchors.has_run_out(tries := internals.most_tries(self))
         is_stuck = anchors.misses % _MISSES == 0 or has_run_out
-        if is_stuck and is_blind and anchors.first is None:
-            anchors.seek(rng, ticket.x, variables.box, variables.violation)
+        is_last_try = anchors.misses == tries  # before Nevergrad sends out an infeasible point
+        if (is_stuck or is_last_try) and is_blind and anchors.first is None:
+            anchors.seek(rng, ticket.x, variables.box, variables.violation, is_last_try)
         x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
         with shield:
             if x is not None and is_sample and (moved := dispatcher.redirect(ticket, x)):
