@@ -7,12 +7,13 @@ from types import ModuleType
 
 
 def _missing(name: str | None) -> ModuleNotFoundError:
-    advice = 'It comes with the bench extra: in a clone of hybrid-plugins, run  pip install ".[bench]"'
+    extra = "peers" if name in ("fcmaes", "PyNomad") else "bench"
+    advice = f'It comes with the {extra} extra: in a clone of hybrid-plugins, run  pip install ".[{extra}]"'
     return ModuleNotFoundError(f"{name} is not installed. {advice}", name=name)
 
 
 def require(module: str) -> ModuleType:
-    """Import a module that comes with the ``bench`` extra."""
+    """Import a module that comes with an extra."""
     try:
         return import_module(module)
     except ModuleNotFoundError as error:

@@ -60,7 +60,7 @@ def compare(
         `instances` chooses. A dict names them.
     bounds : for a function of x, (low, high) together with `dim`, or such a pair for each variable.
     reading : for a file of processing times, options of `BlockingFlowShop.from_file`, such as {"columns": [2, 3]}.
-    budget : evaluations per run, such as 3000 or "200D". The default is "10000D".
+    budget : evaluations per run, such as 3000 or "200D". The default is "10000D", or an assorted problem's own.
     seconds : a budget in time instead, such as 5 or "0.01mn".
     runs : the runs of each algorithm on each instance of each problem.
     seed : all the runs' seeds follow from it.

@@ -13,7 +13,7 @@ from .._extras import locate, require
 from ..algorithms import ALGORITHMS
 from ..problems import Classic
 from .cases import Case
-from .libraries import in_nevergrad, in_pymoo, samplers, solvers
+from .libraries import compiled, in_nevergrad, in_pymoo, samplers, solvers
 from .libraries.names import Options, Runner, known, refuse_reserved
 from .libraries.trials import StandIn, first_error, missing_package
 
@@ -36,6 +36,8 @@ LIBRARIES = {
     "cma": Library("cma", samplers.cma),
     "optuna": Library("optuna", samplers.optuna),
     "minionpy": Library("minionpy", samplers.minionpy),
+    "fcmaes": Library("fcmaes", compiled.fcmaes),
+    "nomad": Library("PyNomad", compiled.nomad),
 }
 _MOST_FOR_A_TRIAL = 100  # variables; with more, an optimizer may take long to start
 _SPEC = re.compile(r"(?:(?P<library>\w+):)?(?P<name>[^()]+)(?P<options>\(.*\))?", re.DOTALL)

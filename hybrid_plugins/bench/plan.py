@@ -16,6 +16,7 @@ from .contestants import check_variables, runner, try_parameters, try_start
 from .libraries.names import check_options
 from .runs import Run
 from .sources import Context, Source, own_cases
+from .suites import SUITES
 from .targets import targets_of
 
 Contestant: TypeAlias = str | Algorithm
@@ -93,7 +94,7 @@ def make_plan(
     for about in problems:
         about["budget"] = about["seconds"] = None
         if seconds is None:
-            about["budget"] = max(1, round(_amount("budget", "10000D" if budget is None else budget, about)))
+            about["budget"] = max(1, round(_amount("budget", _usual_budget(about) if budget is None else budget, about)))
         else:
             about["seconds"] = _amount("seconds", seconds, about)
         # A best-known makespan can be beaten, so reaching it ends no run.
@@ -118,6 +119,11 @@ def make_plan(
         for case, about in zip(cases, problems, strict=True)
         for label, contestant in contestants.items()
     ]
+
+
+def _usual_budget(about: dict[str, Any]) -> int | str:
+    own = SUITES[about["suite"]].budget if about["suite"] else None
+    return "10000D" if own is None else own(about["function"], about["instance"])
 
 
 def _usual_tolerance(about: dict[str, Any]) -> float:

@@ -9,6 +9,7 @@ from scipy import stats
 from .power import ALPHA
 from .targets import targets_of
 
+FAR_BEHIND = 0.2  # of the targets
 BUDGETS = np.geomspace(1e-3, 1, 61)  # the shares of the budget at which a curve has a point
 
 
@@ -62,6 +63,26 @@ def mean_over_problems(values: Any, problems: pd.Series) -> Share:
         variance, freedom = means.var() / len(counts), len(counts) - 1
     mean, half = means.mean().to_numpy(), stats.t.ppf(1 - ALPHA / 2, freedom) * np.sqrt(variance.to_numpy())
     return Share(mean, np.fmax(mean - half, 0), np.fmin(mean + half, 1))
+
+
+def far_behind(runs: pd.DataFrame) -> dict[str, Share]:
+    """Return for each algorithm how often it reaches `FAR_BEHIND` fewer of the targets than its best rival.
+
+    The luckiest of several rivals would be ahead of anyone. So the rival for a run is the one that is best in the
+    problem's other runs, and its result in that run counts. A problem with a single run is left out.
+    """
+    flags: dict[str, list[bool]] = {}
+    for _, on_problem in runs[runs["targets"].notna()].groupby("problem", sort=False):
+        table = on_problem.pivot_table("targets", ["instance", "run"], "algorithm", sort=False).dropna()
+        if min(table.shape) < 2:
+            continue
+        shares = table.to_numpy()
+        elsewhere = shares.sum(axis=0) - shares
+        for column, name in enumerate(table.columns):
+            rivals = np.where(np.arange(len(table.columns)) == column, -np.inf, elsewhere).argmax(axis=1)
+            lags = shares[np.arange(len(shares)), rivals] - shares[:, column]
+            flags.setdefault(name, []).extend(lags > FAR_BEHIND + 1e-9)
+    return {name: share_of_runs(pd.Series(values)) for name, values in flags.items()}
 
 
 def share_of_runs(flags: pd.Series) -> Share:

@@ -11,7 +11,9 @@ from pymoo.problems import get_problem
 from ..problems import BBOB, CEC2011, CEC2013, CEC2017, BlockingFlowShop, Classic, GearTrain
 from ..problems.designs import Design
 from ..problems.fits import Fit
+from ..problems.flawed import ASSORTED, FLAWS, assorted, stretched, walled
 from ..problems.inexact import Float32, Inexact, Noisy, Printed
+from ..problems.nonsmooth import HiddenIntegers, LinearFit, Penalised
 from ..problems.particles import LennardJones, Thomson
 from ..problems.suites import PBO, ConstrainedBBOB, MixedBBOB, WideBBOB
 from ..problems.tours import Tour
@@ -38,6 +40,7 @@ _CEC2017: Groups = {
 }
 _CLASSIC: Groups = {"unimodal": range(1, 8), "multimodal": range(8, 14)}
 _FITS: Groups = {"least squares": range(1, 9), "absolute deviations": range(9, 17), "physical models": (17, 18)}
+_FLAWS: Groups = {flaw: [n for n in ASSORTED if n % len(FLAWS) == place] for place, flaw in enumerate(FLAWS)}
 _PBO: Groups = {
     "OneMax and linear": (1, *range(3, 11)),
     "LeadingOnes": (2, *range(11, 18)),
@@ -53,6 +56,7 @@ class Suite:
     has_instances: bool = False
     groups: Groups = field(default_factory=dict)
     max_dim: int = MAX_DIM
+    budget: Callable[[int, int], int] | None = None  # from function and instance, if each problem has its own
 
 
 def _classic(shifted: bool, function: int, dim: int, instance: int, seed: int) -> Problem:
@@ -66,6 +70,10 @@ def _fit(function: int, dim: int, instance: int, seed: int) -> Problem:
 
 def _with_instances(kind: Any, dim: int, **more: Any) -> Suite:
     return Suite(kind.FUNCTIONS, lambda f, dim, instance, _: kind(f, dim, instance), dim, has_instances=True, **more)
+
+
+def _from_bbob(make: Callable[[int, int, int], Problem]) -> Suite:
+    return replace(SUITES["bbob"], make=lambda f, dim, instance, _: make(f, dim, instance))
 
 
 def _inexact(flaw: Callable[[Problem, int], Inexact], suite: Suite) -> Suite:
@@ -97,4 +105,17 @@ SUITES |= {
     "noisy": _inexact(Noisy, SUITES["bbob"]),
     "printed-constrained": _inexact(lambda problem, _: Printed(problem, as_error=False), SUITES["constrained"]),
     "printed-bbob-constrained": _inexact(lambda problem, _: Printed(problem), SUITES["bbob-constrained"]),
+    "assorted": Suite(
+        ASSORTED,
+        lambda f, _, instance, __: assorted(f, instance)[0],
+        has_instances=True,
+        groups=_FLAWS,
+        budget=lambda f, instance: assorted(f, instance)[1],
+    ),
+    "stretched": _from_bbob(partial(stretched, "stretched", -5000, 5000)),
+    "unit-box": _from_bbob(partial(stretched, "unit-box", 0, 1)),
+    "walls": _from_bbob(walled),
+    "penalties": Suite(Penalised.FUNCTIONS, lambda f, *_: Penalised(f)),
+    "hidden-integers": _with_instances(HiddenIntegers, 10, groups=_BBOB),
+    "kinks": _with_instances(LinearFit, 10, max_dim=200),  # its optimum takes a linear program
 }

@@ -40,6 +40,13 @@ _BY_SUITE = {
     "noisy": Targets(last=1e-3),
     "printed-constrained": Targets(last=1e-4, relative=1.0),
     "printed-bbob-constrained": Targets(last=1e-4),
+    "assorted": Targets(last=1e-4),
+    "stretched": Targets(last=1e-6),
+    "unit-box": Targets(last=1e-6),
+    "walls": Targets(last=1e-4),
+    "penalties": Targets(last=1e-4),
+    "hidden-integers": Targets(last=1e-6),
+    "kinks": Targets(last=1e-5, relative=0.0),
 }
 
 

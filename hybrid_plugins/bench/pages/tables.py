@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..power import ALPHA
-from ..shares import Share, share_of_runs
+from ..shares import FAR_BEHIND, Share, far_behind, share_of_runs
 from ..statistics import Scores, holm, relative_deviation
 from .table import Table
 from .verdict import counted, digits_to_tell_apart
@@ -53,6 +53,9 @@ def overview(shared: pd.DataFrame, scores: Scores, curves: dict[str, Share]) -> 
         f"Ranks are by mean result, on {counted(len(ranks), 'problem')}. Wins, ties and losses are against {first}. "
         "Time includes the objective, and whatever else the machine was doing."
     )
+    if behind := far_behind(shared):
+        frame = frame.assign(**_with_interval("far behind", behind))
+        note += f" A run is far behind if the rival that is best in the other runs has {FAR_BEHIND} more of the targets."
     return Table("Overview", note, frame.join(run_columns(shared)))
 
 

@@ -1,0 +1,89 @@
+"""BiteOpt and NOMAD as contestants. They come with the ``peers`` extra.
+
+Both are compiled, and swallow an exception from the objective. So the first one is kept, and raised once they return.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.individual import Individual
+
+from ..._extras import require
+from ..meter import Meter
+from .names import Options, Runner, check_options, known
+
+_NOMAD_OPTIONS = {"DIRECTION_TYPE", "NM_SEARCH", "QUAD_MODEL_SEARCH", "VNS_MADS_SEARCH", "LH_SEARCH"}
+
+
+def fcmaes(name: str, options: Options) -> Runner:
+    known(name, ["BiteOpt"], "fcmaes:")
+    check_options("fcmaes:BiteOpt", options, ["M", "popsize", "stall_criterion"])
+
+    def run(meter: Meter, seed: int) -> None:
+        from scipy.optimize import Bounds
+
+        errors: list[BaseException] = []
+
+        def value(x: NDArray[Any]) -> float:
+            try:
+                return float(meter.values(np.array(x)[None])[0])
+            except BaseException as error:
+                errors.append(error)
+                raise
+
+        with np.printoptions():  # importing it changes how NumPy prints
+            minimize = require("fcmaes.bitecpp").minimize
+        box, rng = meter.box, np.random.default_rng(seed)
+        minimize(value, Bounds(box.lower, box.upper), box.sample(rng, 1)[0], meter.horizon, rg=rng, **options)
+        if errors:
+            raise errors[0]
+
+    return run
+
+
+def nomad(name: str, options: Options) -> Runner:
+    """It is told which variables are integers, and gets the constraints for its progressive barrier."""
+    known(name, ["NOMAD"], "nomad:")
+    check_options("nomad:NOMAD", options, _NOMAD_OPTIONS)
+
+    def run(meter: Meter, seed: int) -> None:
+        library, box, errors = require("PyNomad"), meter.box, list[BaseException]()
+        is_integer = box.grid.integer
+        constraints = meter.n_ieq_constr + meter.n_eq_constr
+        parameters = {
+            "BB_INPUT_TYPE": f"( {' '.join(np.where(is_integer, 'I', 'R'))} )",
+            "BB_OUTPUT_TYPE": "OBJ" + " PB" * constraints,
+            "MAX_BB_EVAL": meter.horizon,
+            "SEED": seed,
+            "DISPLAY_DEGREE": 0,
+            **options,
+        }
+        start, lower, upper = box.snap(np.array([box.sample(np.random.default_rng(seed), 1)[0], box.lower, box.upper]))
+        lines = [f"{key} {value}" for key, value in parameters.items()]
+        library.optimize(_black_box(meter, errors), start.tolist(), lower.tolist(), upper.tolist(), lines)
+        if errors:
+            raise errors[0]
+
+    return run
+
+
+def _black_box(meter: Meter, errors: list[BaseException]) -> Callable[[Any], int]:
+    """Return NOMAD's objective, which writes its outputs into the point, and returns whether it has any."""
+
+    def evaluate(point: Any) -> int:
+        if errors:
+            return 0
+        try:
+            x = np.array([point.get_coord(i) for i in range(point.size())])
+            out = meter.evaluate(meter.decode(x[None]), return_as_dictionary=True, return_values_of=["F", "G", "H"])
+        except BaseException as error:
+            errors.append(error)
+            return 0
+        tolerance = Individual.default_config()["cv_eq"]["eps"]
+        outputs = np.r_[out["F"][0], out["G"][0], np.abs(out["H"][0]) - tolerance]
+        point.setBBO(" ".join(map(repr, outputs.tolist())).encode())
+        return int(np.isfinite(outputs).all())
+
+    return evaluate
