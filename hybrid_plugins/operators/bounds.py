@@ -27,6 +27,17 @@ def midpoint(V: Floats, parents: Floats, lower: Floats, upper: Floats) -> Floats
     return V
 
 
+def mirror(V: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Mirror a coordinate that is outside in the bound that it crossed, and clip it if it then passes the other."""
+    if len(outside := _outside(V, lower, upper)):
+        if lower.ndim:
+            columns = outside % V.shape[1]
+            lower, upper = lower.take(columns), upper.take(columns)
+        values = V.take(outside)
+        V.put(outside, clip(2 * clip(values, lower, upper) - values, lower, upper))
+    return V
+
+
 def redraw(rng: Generator, V: Floats, lower: Floats, upper: Floats, low: Floats, high: Floats) -> Floats:
     """Redraw a coordinate that is outside [lower, upper] uniformly from [low, high]."""
     if len(outside := _outside(V, lower, upper)):

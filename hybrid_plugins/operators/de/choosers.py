@@ -88,13 +88,45 @@ class Sinusoids(TerminalHistory):
         frequency, g = cauchy_F(rng, self.frequency, len(slot), slots=slot), self.generation
         if t <= 0.5:
             # The other sinusoid has the fixed frequency 0.5, and so is 0 at every whole g.
-            amplitude = min(1.0, g / self.generations) if rng.random() < 0.5 else 0.0
+            amplitude = min(1.0, g / self.generations) if self._swings(rng) else 0.0
             F = 0.5 + 0.5 * amplitude * np.sin(2 * math.pi * g * frequency)
         return F, CR, frequency
+
+    def _swings(self, rng: Generator) -> bool:
+        """Return whether F follows the sinusoid with the learned frequency."""
+        return rng.random() < 0.5
 
     def learn(self, won: Successes) -> None:
         self.frequency[self.next] = lehmer_mean(won.choices[0], won.weights)
         super().learn(won)
+
+
+class CompetingSinusoids(Sinusoids):
+    """LSHADE-cnEpSin: a generation takes the sinusoid that had the higher rate of success in the last 20.
+
+    A coin decides until there have been so many. An idle sinusoid is credited with one success in two trials, which is
+    more than a running one usually has, so the two take turns.
+    """
+
+    period = 20
+
+    def __init__(self, slots: int, F: float, CR: float, generations: int) -> None:
+        super().__init__(slots, F, CR, generations)
+        self.is_swinging: bool | None = None  # in this generation, once that is decided
+        self.tallies = np.zeros((self.period, 2, 2))  # for each generation and sinusoid, the successes and the trials
+
+    def _swings(self, rng: Generator) -> bool:
+        if self.is_swinging is None and self.generation <= self.period:
+            self.is_swinging = super()._swings(rng)
+        elif self.is_swinging is None:
+            steady, swinging = (successes / trials for successes, trials in self.tallies.sum(axis=0).tolist())
+            self.is_swinging = swinging >= steady
+        return self.is_swinging
+
+    def end_generation(self, successes: int, trials: int) -> None:
+        ran, idle = (successes, trials), (1, 2)
+        self.tallies[self.generation % self.period] = (idle, ran) if self.is_swinging else (ran, idle)
+        self.generation, self.is_swinging = self.generation + 1, None
 
 
 class SharedHistory(TerminalHistory):
@@ -111,3 +143,11 @@ class SharedHistory(TerminalHistory):
         share = 1 - float(won.weights @ won.choices[0])
         self.chance[self.next] = min(max(0.8 * self.chance.item(self.next) + 0.2 * share, 0.2), 0.8)
         super().learn(won)
+
+
+class SemiAdaptiveHistory(SharedHistory):
+    """LSHADE-SPACMA: for half of the run only CR adapts, and F is uniform from 0.45 to 0.55."""
+
+    def _around(self, rng: Generator, slot: Indices, t: float) -> tuple[Floats, ...]:
+        F, CR, schemes = super()._around(rng, slot, t)
+        return (0.45 + 0.1 * rng.random(len(slot)) if t <= 0.5 else F), CR, schemes

@@ -59,6 +59,16 @@ def donors(rng: Generator, size: int, targets: Indices, count: int) -> Indices:
     return offsets
 
 
+def other_than(rng: Generator, size: int, *excluded: Indices) -> Indices:
+    """Return for each trial an index below `size` that differs from its `excluded` ones, which may repeat."""
+    taken = np.sort(excluded, axis=0)
+    taken[1:][taken[1:] == taken[:-1]] = size  # so that a repeated index is skipped only once
+    drawn = draw(rng, size - (taken < size).sum(axis=0), taken.shape[1])
+    for index in taken:
+        drawn += drawn >= index
+    return drawn
+
+
 @dataclass
 class ClassicMutation:
     """One of the six schemes in `SCHEMES`."""
