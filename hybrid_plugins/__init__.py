@@ -3,11 +3,12 @@
 from ._nevergrad import as_nevergrad
 from ._nevergrad import register_with_nevergrad as _register_with_nevergrad
 from .algorithms.auto import AutoHybrid
+from .algorithms.cec2017 import LSHADESPACMA, EBOwithCMAR, LSHADEcnEpSin
 from .algorithms.classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .algorithms.jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
 from .algorithms.jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
 from .algorithms.olpso import OLPSO
-from .algorithms.rivals import EBLSHADE, ELSHADE, ODE, OXDE, LSHADEEpSin, SaDE
+from .algorithms.rivals import EBLSHADE, ELSHADE, ODE, OXDE, AMECoDEs, LSHADEEpSin, SaDE
 from .algorithms.shade import JSO, LSHADE, SHADE
 from .hosts.pymoo.checkpoint import Checkpoint
 from .problems.random_keys import RandomKeys
@@ -24,6 +25,7 @@ __all__ = [
     "JSOCMAESLBFGS",
     "JSOLBFGS",
     "LSHADE",
+    "LSHADESPACMA",
     "ODE",
     "OLPSO",
     "OXDE",
@@ -31,10 +33,13 @@ __all__ = [
     "RJADETAADPLS",
     "RJADETALS",
     "SHADE",
+    "AMECoDEs",
     "AutoHybrid",
     "Checkpoint",
     "ClassicDE",
+    "EBOwithCMAR",
     "LSHADEEpSin",
+    "LSHADEcnEpSin",
     "RandomKeys",
     "SaDE",
     "as_nevergrad",

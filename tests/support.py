@@ -94,7 +94,7 @@ def solve(host, algorithm, problem, budget, seed=1):
 def eager(algorithm_class, **options):
     """Return the algorithm set so that all its phases occur within a few hundred evaluations."""
     settings = {"pop_size": 10, "kappa": 3, "elite_start": 0.1, "stagnation_limit": 1, "sigma": 5.0, "local_share": 0.5}
-    settings |= {"learning_period": 5}
+    settings |= {"learning_period": 5, "descent_rate": 1.0}
     fields = algorithm_class.__dataclass_fields__
     return algorithm_class(**{name: value for name, value in settings.items() if name in fields} | options)
 

@@ -1,6 +1,7 @@
-"""Five of the rivals on the functions for which mean errors are published: the table of docs/rivals.md.
+"""Nine of the rivals on the functions for which errors are published: the tables of docs/rivals.md.
 
-Usage: python examples/studies/rivals.py FOLDER. Run it again to resume. This reaches into the package's internals.
+Usage: python examples/studies/rivals.py FOLDER [rivals] [rivals-cec2017]. Run it again to resume. This reaches into the
+package's internals.
 """
 
 import sys
@@ -87,17 +88,32 @@ CHECKS: dict[str, tuple[Any, dict[str, Any], int]] = {
     "olpso": (SWARMS, classic("sphere rosenbrock rastrigin ackley griewank"), 200_000),
     "epsin": (["LSHADEEpSin"], {f"cec2014-f{f}-d10": CEC2014(f) for f in (8, 9, 11, 13, 23)}, 100_000),
 }
-
-
-def main(folder: str) -> None:
-    runs = [
-        compare(algorithms, problems=problems, budget=budget, tolerance=0, runs=RUNS, out=f"{folder}/{name}")
+ENTRIES = ["EBOwithCMAR", "LSHADESPACMA", "LSHADEcnEpSin"]
+# For each file of summaries, its folders and their options for compare.
+TABLES: dict[str, dict[str, dict[str, Any]]] = {
+    "rivals": {
+        name: {"algorithms": algorithms, "problems": problems, "budget": budget, "tolerance": 0}
         for name, (algorithms, problems, budget) in CHECKS.items()
-    ]
-    table = pd.concat(map(errors, runs))
-    save(table, folder, "rivals")
-    print(table.to_string(index=False, float_format="{:.3g}".format))
+    },
+    "rivals-cec2017": {
+        "entries": {"algorithms": ENTRIES, "suite": "cec2017", "dim": 10},
+        "amecodes": {
+            "algorithms": ["AMECoDEs"],
+            "suite": "cec2017",
+            "dim": 30,
+            "functions": [1, 3, 4, 5, 7, 8, 9, 10, 12, 13, 21, 22, 25],
+        },
+    },
+}
+
+
+def main(folder: str, *names: str) -> None:
+    for name in names or TABLES:
+        runs = [compare(**options, runs=RUNS, out=f"{folder}/{part}") for part, options in TABLES[name].items()]
+        table = pd.concat(map(errors, runs))
+        save(table, folder, name)
+        print(table.to_string(index=False, float_format="{:.3g}".format))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -2,12 +2,13 @@
 
 from ..hosts.pymoo.algorithm import HybridAlgorithm
 from .auto import AutoHybrid
+from .cec2017 import LSHADESPACMA, EBOwithCMAR, LSHADEcnEpSin
 from .classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .docstrings import complete
 from .jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
 from .jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
 from .olpso import OLPSO
-from .rivals import EBLSHADE, ELSHADE, ODE, OXDE, LSHADEEpSin, SaDE
+from .rivals import EBLSHADE, ELSHADE, ODE, OXDE, AMECoDEs, LSHADEEpSin, SaDE
 from .shade import JSO, LSHADE, SHADE
 
 # What is here is in Nevergrad's registry, in the compare tool and in the suite of user cases.
@@ -19,6 +20,7 @@ ALGORITHMS: dict[str, type[HybridAlgorithm]] = {
         (JADE, RJADETA, RJADETALS, RJADETAADPLS),
         (SHADE, LSHADE, JSO, JSOCMAES, JSOLBFGS, JSOCMAESLBFGS),
         (SaDE, ODE, OXDE, LSHADEEpSin, EBLSHADE, ELSHADE, OLPSO),
+        (EBOwithCMAR, LSHADEcnEpSin, LSHADESPACMA, AMECoDEs),
     )
     for algorithm in family
 }

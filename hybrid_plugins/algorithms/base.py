@@ -17,8 +17,8 @@ class WithPopulation(HybridAlgorithm):
         super()._check()
         check.optional_integer("pop_size", self.pop_size, 4)
 
-    def _size(self, usual: int, context: Context) -> int:
-        return fitted_size(usual, context) if self.pop_size is None else int(self.pop_size)
+    def _size(self, usual: int, context: Context, trials: int = 1) -> int:
+        return fitted_size(usual, context, trials) if self.pop_size is None else int(self.pop_size)
 
 
 @dataclass(eq=False, repr=False)

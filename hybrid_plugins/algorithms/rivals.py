@@ -1,20 +1,24 @@
-"""The DEs that the three papers compare themselves with."""
+"""The DEs that the three papers compare themselves with, apart from the entries of CEC 2017."""
 
 from dataclasses import dataclass
 
 from .. import _checks as check
 from ..operators.de.adaptation import Constant
+from ..operators.de.archive import Archive
 from ..operators.de.choosers import SharedHistory, Sinusoids, generations_allowed
+from ..operators.de.elites import TwoElites, TwoMeans
 from ..operators.de.mixtures import Either, FourSchemes, Ordered
 from ..operators.de.mutation import ClassicMutation
 from ..search.de.evolution import Evolution
 from ..search.de.mixed_evolution import MixedEvolution, SelfAdaptiveEvolution
 from ..search.de.opposition_step import Jump, OpposedEvolution
 from ..search.de.orthogonal_step import OrthogonalEvolution, OrthogonalStep
+from ..search.de.twin_evolution import TwinEvolution
 from ..search.de.walk_step import WalkStep, fitted_rounds
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 from .classic import ClassicDE
+from .jade import JADE
 from .shade import LSHADE
 
 
@@ -131,3 +135,24 @@ class EBLSHADE(ELSHADE):
 
     def _ordered(self) -> Ordered:
         return Ordered(p=0.1)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class AMECoDEs(JADE):
+    """DE with two trials for each member, guided by different elites, and a shift of members that keep failing.
+
+    It is by Cui et al. (2018).
+
+    Parameters
+    ----------
+    pop_size : The size of the population; by default 200, or fewer on a small budget.
+    p : One trial is pulled toward a random one of this best share of the population, and the other toward the best of
+        as many neighbours on a ring.
+    """
+
+    p: float = 0.1
+
+    def _strategy(self, context: Context) -> Evolution:
+        size = self._size(200, context, trials=2)
+        mutation = TwoElites(self.p, Archive(context.box.dim, self.archive_rate))
+        return TwinEvolution(context, size, mutation, TwoMeans(self.F, self.CR, self.c))

@@ -11,9 +11,12 @@ from .slack import Slack
 _COPIES = 8  # of the population, at the height of a generation
 
 
-def fitted_size(usual: int, context: Context) -> int:
-    """Return the usual population size, or a smaller one where the budget would not last 100 generations."""
-    return int(min(usual, max(context.budget // 100, min(20, context.budget // 20), 6)))
+def fitted_size(usual: int, context: Context, trials: int = 1) -> int:
+    """Return the usual population size, or a smaller one where the budget would not last 100 generations.
+
+    Each member has so many `trials` in a generation.
+    """
+    return int(min(usual, max(context.budget // (100 * trials), min(20, context.budget // 20), 6)))
 
 
 class Members(Strategy):

@@ -12,7 +12,7 @@ from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
-from hybrid_plugins import LSHADE, OLPSO, RJADETA
+from hybrid_plugins import LSHADE, OLPSO, RJADETA, AMECoDEs
 
 from ..support import Recorded, bowl, eager, optimizer_for, ripples, solve, step
 
@@ -29,6 +29,8 @@ OWN_PHASES = {
     "ODE": {"opposition"},
     "OXDE": {"orthogonal"},
     "LSHADEEpSin": {"gaussian-walk"},
+    "EBOwithCMAR": {"cmaes", "bfgs"},
+    "AMECoDEs": {"shift"},
     "OLPSO": {"swarm", "orthogonal"},
 }
 
@@ -88,7 +90,8 @@ def test_few_variables(Algorithm, host, dim):
 def test_no_budget_in_pymoo_ends_once_converged(Algorithm):
     problem = Recorded(n_var=2)
     assert minimize(problem, Algorithm(), seed=1).F[0] < 1e-12
-    assert len(problem.X) <= (20_000 if Algorithm.__name__.startswith("JDE") else 19_000)
+    # jDE converges slowly, and AMECoDEs scatters a population that has converged.
+    assert len(problem.X) <= (20_000 if Algorithm.__name__.startswith(("JDE", "AMECoDEs")) else 19_000)
 
 
 @pytest.mark.hosts_only
@@ -138,7 +141,8 @@ def test_all_of_several_limits(Algorithm):
 def test_pymoos_tolerances(Algorithm):
     problem = Recorded(n_var=2)
     assert minimize(problem, Algorithm(), DefaultSingleObjectiveTermination(), seed=1).F[0] < 1e-4
-    assert len(problem.X) < (30_000 if Algorithm is OLPSO else 20_000)  # a swarm's inertia falls only with time
+    # A swarm's inertia falls only with time, and a generation of AMECoDEs has two trials for each member.
+    assert len(problem.X) < (30_000 if Algorithm in (OLPSO, AMECoDEs) else 20_000)
 
 
 def test_terminate_from_a_callback(Algorithm):

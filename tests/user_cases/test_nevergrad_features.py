@@ -55,7 +55,8 @@ def test_plans_follow_max_time(Algorithm, monkeypatch):
     optimizer.minimize(timed.call, max_time=4)
     assert len(timed.X) <= 401 and optimizer._search.strategy.size <= 20
     step(optimizer_for(Algorithm(), budget=10**6), blind.call, 400)
-    assert min(timed.values) < max(min(blind.values), 1e-12)
+    score = np.median if Algorithm.__name__ == "EBOwithCMAR" else min  # its CMA-ES can find a good point with no plan
+    assert score(timed.values) < max(score(blind.values), 1e-12)
 
 
 @pytest.mark.parametrize("workers", [1, 8])

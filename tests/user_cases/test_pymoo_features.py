@@ -23,7 +23,7 @@ from pymoo.termination.ftol import SingleObjectiveSpaceTermination
 from pymoo.termination.robust import RobustTermination
 from pymoo.termination.xtol import DesignSpaceTermination
 
-from hybrid_plugins import JSO, LSHADE, OLPSO, RJADETA, AutoHybrid, RandomKeys
+from hybrid_plugins import JSO, LSHADE, OLPSO, RJADETA, AMECoDEs, AutoHybrid, RandomKeys
 
 from ..support import Recorded, bowl, eager, ripples
 
@@ -51,6 +51,7 @@ def test_a_generation_is_about_a_population(Algorithm, dim):
     problem = Recorded(ripples, dim)
     result = minimize(problem, Algorithm(), ("n_gen", 20), seed=1)
     size = 100 if issubclass(Algorithm, AutoHybrid | LSHADE) else len(result.pop)
+    size *= 2 if Algorithm is AMECoDEs else 1  # each member has two trials
     designs = result.phases["orthogonal"].evaluations if Algorithm is OLPSO else 0  # they are its local search
     assert 20 * size <= len(problem.X) < 30 * size + designs
 

@@ -114,10 +114,13 @@ class Evolution(Members):
         rng, parents = self.context.rng, rows_at(self.members.X, targets)
         drawn = self.control.sample(rng, targets, self.context.progress)
         mutants = self.repaired(self._mutants(targets, drawn), parents)
-        return mutants, Batch(binomial(rng, parents, mutants, drawn[1]), PHASE, (targets, *drawn))
+        return mutants, Batch(self._crossed(parents, mutants, drawn), PHASE, (targets, *drawn))
 
     def _mutants(self, targets: Indices, drawn: tuple[Floats, ...]) -> Floats:
         return self.mutation(self.context.rng, self.members.X, self.order(), targets, drawn[0], self.context.progress)
+
+    def _crossed(self, parents: Floats, mutants: Floats, drawn: tuple[Floats, ...]) -> Floats:
+        return binomial(self.context.rng, parents, mutants, drawn[1])
 
     def _select(self, trials: Points, targets: Indices, *drawn: Floats) -> Mask:
         members, slack = self.members, self.slack.level

@@ -14,7 +14,7 @@ class MixedEvolution(Evolution):
     mutation: Mixture
 
     def _mutants(self, targets: Indices, drawn: tuple[Floats, ...]) -> Floats:
-        context, (F, _, schemes) = self.context, drawn
+        context, F, schemes = self.context, drawn[0], drawn[2]
         return self.mutation(context.rng, self.members.X, self.order(), targets, F, context.progress, schemes)
 
 

@@ -138,7 +138,8 @@ def test_phases_account_for_all_improvement(Algorithm):
     assert sum(phase.improvement for phase in result.phases.values()) == pytest.approx(start - result.F[0])
 
 
-@pytest.mark.parametrize("Algorithm", ALGORITHMS.values())
+# As published, the Gaussian of LSHADE-SPACMA starts at the centre.
+@pytest.mark.parametrize("Algorithm", [Algorithm for name, Algorithm in ALGORITHMS.items() if name != "LSHADESPACMA"])
 def test_neither_centre_nor_diagonal_is_visited(Algorithm):
     problem = Recorded(lambda x: ripples(x - [1, -2, 0.5, 2, -3]))
     minimize(problem, eager(Algorithm), ("n_eval", 600), seed=1)

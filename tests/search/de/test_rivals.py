@@ -4,7 +4,19 @@ import numpy as np
 import pytest
 from pymoo.optimize import minimize
 
-from hybrid_plugins import EBLSHADE, ELSHADE, ODE, OLPSO, OXDE, LSHADEEpSin, SaDE
+from hybrid_plugins import (
+    EBLSHADE,
+    ELSHADE,
+    LSHADESPACMA,
+    ODE,
+    OLPSO,
+    OXDE,
+    AMECoDEs,
+    EBOwithCMAR,
+    LSHADEcnEpSin,
+    LSHADEEpSin,
+    SaDE,
+)
 
 from ...support import Recorded, bowl
 from .test_families import started
@@ -12,14 +24,17 @@ from .test_families import started
 
 @pytest.mark.parametrize(
     ("Algorithm", "size"),
-    [(SaDE, 50), (ODE, 100), (OXDE, 30), (LSHADEEpSin, 180), (EBLSHADE, 180), (ELSHADE, 180), (OLPSO, 40)],
+    [(SaDE, 50), (ODE, 100), (OXDE, 30), (OLPSO, 40), (AMECoDEs, 200)]
+    + [(shade, 180) for shade in (LSHADEEpSin, EBLSHADE, ELSHADE, EBOwithCMAR, LSHADEcnEpSin, LSHADESPACMA)],
 )
 def test_population_sizes_at_the_papers_budget(Algorithm, size):
     assert len(started(Algorithm(), Recorded(n_var=10), 100_000).off) == size
 
 
 @pytest.mark.parametrize(
-    ("Algorithm", "moves"), [(SaDE, True), (ODE, True), (EBLSHADE, True), (OXDE, False), (LSHADEEpSin, False)]
+    ("Algorithm", "moves"),
+    [(Algorithm, True) for Algorithm in (SaDE, ODE, EBLSHADE, AMECoDEs)]
+    + [(Algorithm, False) for Algorithm in (OXDE, LSHADEEpSin, EBOwithCMAR, LSHADEcnEpSin, LSHADESPACMA)],
 )
 def test_ties(Algorithm, moves):
     algorithm = started(Algorithm(30), Recorded(lambda x: 0.0), 100_000)
@@ -103,6 +118,8 @@ def test_only_eblshade_has_a_donor_among_the_best():
         (SaDE, "learning_period", 0),
         (ODE, "jump_rate", 1.5),
         (LSHADEEpSin, "walk_rounds", -1),
+        (EBOwithCMAR, "descent_rate", 2),
+        (LSHADEcnEpSin, "rotation_rate", -0.1),
         (OLPSO, "topology", "star"),
         (OLPSO, "refresh_gap", 0),
     ],
