@@ -35,15 +35,19 @@ DENG = ["JDEHLS", "JDE", "SaDE", "ODE", "OXDE"]
 OTHER_SEARCHES = [f"{HYBRID}(local_search='{search}')" for search in ("solis-wets", "mts-ls1")]
 PARTS = ["JSOCMAES", "JSOLBFGS", HYBRID, *OTHER_SEARCHES]
 RIVALS = ["LSHADEEpSin", "EBLSHADE", "ELSHADE", "OLPSO"]
+RIVALS += ["EBOwithCMAR", "LSHADEcnEpSin", "LSHADESPACMA", "AMECoDEs", "cma:IPOP"]
 SHOP = [HYBRID, "JSO", "EBLSHADE", "OLPSO"]
 CLASSIC = {"suite": ["classic", "shifted"], "dim": 30}
 
 
-def jso(dim: int, runs: int, rivals: list[str], has_parts: bool = False) -> Table:
+def jso(dim: int, runs: int, rivals: list[str], has_parts: bool = False, has_auto: bool = False) -> Table:
     rankings, pairs = [[HYBRID, "JSO", *rivals]], against(HYBRID, ["JSO", *rivals])
     if has_parts:
         rankings.append(["JSO", *PARTS])
         pairs += [(part, "JSO") for part in PARTS if part != HYBRID] + against(HYBRID, OTHER_SEARCHES)
+    if has_auto:  # in a ranking of its own, so that it does not shift the ranks that the paper's claims are about
+        rankings.append(["AutoHybrid", *rankings[0]])
+        pairs += against("AutoHybrid", rankings[0])
     return Table({"suite": "cec2017", "dim": dim, "runs": runs}, rankings, pairs)
 
 
@@ -59,9 +63,10 @@ TABLES = {
         [(f"DEHLS{scheme}", f"ClassicDE{scheme}") for scheme in ["", *GREEDY]],
     ),
     "hadamard-rivals": Table(CLASSIC | {"runs": 10}, [DENG], against("JDEHLS", DENG)),
-    "jso-10": jso(10, 10, RIVALS),
-    "jso-30": jso(30, 5, RIVALS, has_parts=True),
-    "jso-50": jso(50, 5, []),
+    "jso-10": jso(10, 10, RIVALS, has_auto=True),
+    "jso-30": jso(30, 5, RIVALS, has_parts=True, has_auto=True),
+    "jso-50": jso(50, 5, ["AMECoDEs", "ELSHADE"]),
+    "jso-100": jso(100, 3, []),
     "gear": Table(
         {"suite": "gear-train", "budget": 1000, "runs": 31},
         [],
