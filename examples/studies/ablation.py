@@ -52,7 +52,8 @@ def on_suite(suite: str, per_variable: int, dim: int, algorithm: AutoHybrid, fun
     seed = 1000 * instance + function
     problem = SUITES[suite].make(function, dim, instance, seed)
     optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
-    meter = Meter(problem, per_variable * problem.n_var, None, optimum + 1e-8, [])
+    budget = own(function, instance) if (own := SUITES[suite].budget) else per_variable * problem.n_var
+    meter = Meter(problem, budget, None, optimum + 1e-8, [])
     with suppress(Finished), np.errstate(all="ignore"):
         runner(algorithm)(meter, seed)
     error = np.inf if meter.violation else meter.value - optimum
@@ -114,7 +115,9 @@ class Kind(NamedTuple):
 
 def suite(name: str, per_variable: int, parts: list[str], dim: int = 10, functions: Sequence[int] = ()) -> Kind:
     run = partial(on_suite, name, per_variable, dim)
-    return Kind(f"{name}, {per_variable:,}·D", run, functions or SUITES[name].functions, parts)
+    return Kind(
+        f"{name}, {per_variable:,}·D" if per_variable else name, run, functions or SUITES[name].functions, parts
+    )
 
 
 def many(dim: int, budget: int, functions: list[str], part: str) -> Kind:
@@ -122,7 +125,17 @@ def many(dim: int, budget: int, functions: list[str], part: str) -> Kind:
     return Kind(label, partial(with_many_variables, dim, budget), functions, [part])
 
 
+def flawed(flaw: str, parts: list[str]) -> Kind:
+    return suite("assorted", 0, parts, functions=SUITES["assorted"].groups[flaw])._replace(label=f"assorted, {flaw}")
+
+
 KINDS = [
+    suite("assorted", 0, ["short de"]),
+    flawed("idle", ["holding", "subspace", "idle test"]),
+    flawed("walls", ["order of failures"]),
+    suite("kinks", 300, ["ridge"]),
+    suite("hidden-integers", 200, ["stairs"]),
+    suite("stretched", 200, ["twins"]),
     suite("bbob", 200, ["first descent", "scan", "cmaes"]),
     suite("bbob", 2000, ["restart", "polish"]),
     suite("cec2017", 10_000, ["de"], functions=[5, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]),

@@ -1,4 +1,4 @@
-"""Which stage suits when, and which method and scale a stage uses. Nothing here changes the run.
+"""Which stage suits when. Nothing here changes the run.
 
 Whenever a turn ends, each rule of `POLICY` that suits the problem makes a bid for its stage. The first stage that is
 `DUE` runs. If none is, the fastest of those that bid `BY_PACE` does. Otherwise the stages share the budget by the
@@ -7,15 +7,12 @@ weights that they bid and by their results. A bid of 0 is a pass.
 
 import math
 from collections.abc import Callable
-from enum import Enum, auto
 from typing import NamedTuple
 
-from ..search.constrained_polish import has_constraint_values
-from ..search.points import Points
+from .methods import can_follow_ridge, has_small_budget, is_tuning
 from .problem import Problem
 from .run import Run
-from .scales import LinearScale, LogScale, Scale, wide_variables
-from .shares import WORST, most_deserving
+from .shares import WORST
 from .state import Neighbourhood
 
 DUE, BY_PACE = math.inf, -1.0
@@ -23,26 +20,11 @@ DUE, BY_PACE = math.inf, -1.0
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
+    *("holding", "subspace", "order of failures", "twins"),
 )
 
 
 # ---- The questions that the rules ask
-
-
-def is_tuning(run: Run) -> bool:
-    """Whether there are few evaluations and few variables, some of them discrete, as in tuning a program."""
-    problem, settings = run.problem, run.settings
-    is_small = problem.budget <= settings.tuning_budget and problem.dim <= settings.modelled_variables
-    return is_small and problem.discrete > 0 and not problem.is_order and settings.uses("bayesian")
-
-
-def has_small_budget(run: Run) -> bool:
-    """Whether the budget is so small that a model of all points so far is worth keeping and fitting."""
-    problem, settings = run.problem, run.settings
-    if problem.discrete:
-        return is_tuning(run)
-    is_small = run.context.budget <= max(settings.small_budget, settings.small_budget_per_variable * problem.dim)
-    return is_small and problem.dim <= settings.trust_region_variables and not problem.has_gradients
 
 
 def can_descend(run: Run) -> bool:
@@ -50,6 +32,11 @@ def can_descend(run: Run) -> bool:
     problem, settings = run.problem, run.settings
     gradients = settings.restart_trial if problem.is_large else settings.least_gradients
     return problem.real > 0 and (run.left >= gradients * problem.real or problem.has_gradients or has_small_budget(run))
+
+
+def is_too_rough(run: Run) -> bool:
+    """Whether a short step shows no slope, as the function is flat or the errors in its values hide it."""
+    return run.state.noise.step >= run.settings.coarsest_step or bool(run.state.flat.all())
 
 
 def cannot_afford_differences(run: Run) -> bool:
@@ -68,6 +55,20 @@ def can_improve_best(run: Run, neighbourhood: Neighbourhood) -> bool:
     """Whether a local search from the best point is worth a try: none has ended there, and it is not too early."""
     best = run.context.best
     return best is not None and best.key() < run.state.local_optima[neighbourhood] and not _is_converging(run)
+
+
+def has_untested_end(run: Run) -> bool:
+    """Whether a descent has ended at the best point, and that has not been tested for a kink or a wall."""
+    best = run.context.best
+    if best is None or best.key() < run.state.local_optima[Neighbourhood.REAL]:
+        return False
+    return can_improve_best(run, Neighbourhood.RIDGE) and can_follow_ridge(run, best)
+
+
+def _cmaes_has_finished(run: Run) -> bool:
+    """Whether one run of CMA-ES is over. It gains late, so until then every further competitor could spoil it."""
+    record = run.state.stages["cmaes"]
+    return record.starts > record.is_paused
 
 
 def _is_converging(run: Run) -> bool:
@@ -136,12 +137,19 @@ def _bayesian(run: Run) -> float:
 
 
 def _annealing(run: Run) -> float:
-    return run.settings.annealing_weight if _has_run(run, "annealing") or is_tuning(run) else DUE
+    return run.settings.minor_weight if _has_run(run, "annealing") or is_tuning(run) else DUE
 
 
 def _sample(run: Run) -> float:
     is_needed = cannot_afford_differences(run) or (_needs_first_descent(run) and not has_unused_guess(run))
     return DUE if is_needed and not _has_run(run, "sample") else 0
+
+
+def _idle_test(run: Run) -> float:
+    problem, state, settings, context = run
+    is_plain = not (problem.discrete or context.constraints or state.has_generous_bounds or problem.workers > 1)
+    could_pay = has_small_budget(run) and problem.dim >= 2 * settings.idle_probes and context.best is not None
+    return DUE if is_plain and could_pay and _needs_first_descent(run) and not _has_run(run, "idle test") else 0
 
 
 def _first_descent(run: Run) -> float:
@@ -167,21 +175,41 @@ def _polish(run: Run) -> float:
     return DUE if is_possible and can_improve_best(run, Neighbourhood.REAL) else 0
 
 
+def _stairs(run: Run) -> float:
+    """Where nothing has a slope, CMA-ES gets much further than steps in single variables."""
+    must_wait = run.state.flat.all() and not _has_run(run, "cmaes")
+    return DUE if run.state.flat.any() and can_improve_best(run, Neighbourhood.STAIRS) and not must_wait else 0
+
+
+def _ridge(run: Run) -> float:
+    """It earns a large share by getting far from where the descent stopped, and its last digits can wait."""
+    _, state, settings, context = run
+    record = state.stages["ridge"]
+    if has_untested_end(run):
+        return DUE
+    if not record.is_paused:
+        return 0
+    leads = context.best is not None and record.recent[-1] <= context.best.key() and _has_run(run, "cmaes")
+    if state.has_ridges and leads and run.left < settings.ridge_reserve * run.ridge_sweep:
+        return DUE
+    return settings.major_weight if state.has_ridges and not record.is_refining else settings.minor_weight
+
+
 def _discrete_polish(run: Run) -> float:
     must_wait = _is_pacing(run) and run.context.progress < polish_time(run)
     return DUE if can_improve_best(run, Neighbourhood.DISCRETE) and not must_wait else 0
 
 
 def _de(run: Run) -> float:
-    state, settings, dim = run.state, run.settings, run.problem.dim
-    if _has_run(run, "de"):
-        return 0
-    if run.context.evaluations - state.advanced_at >= settings.short_run * dim and run.has_left(settings.de_run):
-        return DUE
-    # Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints.
-    sqp_has_had_time = state.is_constrained and run.context.evaluations >= settings.restart_trial * dim
-    sqp_has_failed = sqp_has_had_time and not state.is_confirmed and not run.problem.is_large
-    return DUE if sqp_has_failed and run.has_left(settings.short_run) else 0
+    has_stalled = run.context.evaluations - run.state.advanced_at >= run.settings.short_run * run.problem.dim
+    return DUE if has_stalled and run.has_left(run.settings.de_run) and not _has_run(run, "de") else 0
+
+
+def _short_de(run: Run) -> float:
+    """Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints."""
+    sqp_has_had_time = run.context.evaluations >= run.settings.restart_trial * run.problem.dim
+    sqp_has_failed = run.state.is_constrained and sqp_has_had_time and not run.state.is_confirmed
+    return 1 if (_cmaes_has_finished(run) or sqp_has_failed) and run.has_left(run.settings.short_de_run) else 0
 
 
 def _paced(run: Run) -> float:
@@ -201,19 +229,26 @@ def _cmaes(run: Run) -> float:
 
 def _restart(run: Run) -> float:
     """It draws the discrete variables at random and leaves them so. The more there are, the less it can do."""
-    can_compete = can_descend(run) and run.state.noise.step < run.settings.coarsest_step
+    can_compete = can_descend(run) and not is_too_rough(run)
     is_only_bidder = not run.settings.uses("cmaes")  # in the ablation; otherwise CMA-ES never passes
     return run.problem.real / run.problem.dim if can_compete or is_only_bidder else 0
 
 
 def _basin_hopping(run: Run) -> float:
-    has_parts_to_keep = run.context.best is not None and run.problem.dim > 1
-    return 1 if run.state.has_generous_bounds and has_parts_to_keep and can_descend(run) else 0
+    """It is a restart with a better start, so it waits for a sign that descents are a match for CMA-ES."""
+    state, stages = run.state, run.state.stages
+    if run.context.best is None or run.problem.dim == 1 or not can_descend(run):
+        return 0
+    restarts_lead = _has_run(run, "cmaes") and stages["restart"].best < stages["cmaes"].best
+    has_earned = (restarts_lead or _cmaes_has_finished(run) or state.given is not None) and not (
+        state.is_constrained or is_too_rough(run)
+    )
+    return run.problem.real / run.problem.dim if state.has_generous_bounds or has_earned else 0
 
 
 def _neighbour_descent(run: Run) -> float:
     is_possible = run.context.best is not None and can_descend(run)
-    return run.settings.neighbour_weight if run.state.is_constrained and is_possible else 0
+    return run.settings.major_weight if run.state.is_constrained and is_possible else 0
 
 
 # ---- The table
@@ -242,12 +277,15 @@ POLICY = (
     Rule("bayesian", "discrete", _bayesian, "due once, with few variables and few evaluations"),
     Rule("annealing", "for walks", _annealing, "due once, unless Bayesian optimisation has run; then by results"),
     Rule("sample", "numeric", _sample, "due before the opening, or a first descent that has no guess"),
+    Rule("idle test", "real", _idle_test, "due before the first descent on a small budget"),
     Rule("first descent", "real", _first_descent, "due once, and for any guess that beats all descents so far"),
     Rule("opening", "many numeric", _opening, "due once, unless a guess beats the sample or gradients are supplied"),
     Rule("scan", "real", _scan, "due once, if it is affordable and no constraint has been broken"),
     Rule("discrete polish", "discrete", _discrete_polish, "due at a best point where no walk has ended"),
     Rule("polish", "real", _polish, "due at a best point where no descent has ended"),
-    Rule("de", "numeric", _de, "due once, when the others stall, or fail to agree under constraints"),
+    Rule("stairs", "real", _stairs, "due at a best point where a descent has found flat variables"),
+    Rule("ridge", "real", _ridge, "due at a best point where a descent has ended; then by results"),
+    Rule("de", "numeric", _de, "due once, when the others stall on a large budget"),
     Rule("sweep", "many numeric", _paced, "by pace, while the best point improves"),
     Rule("redraw", "many numeric", _paced, "by pace, while the best point improves"),
     Rule("blocks", "many real", _paced, "by pace, while the best point improves"),
@@ -256,98 +294,12 @@ POLICY = (
     Rule("lbfgs", "many real", _lbfgs, "by pace, while the best point improves and several gradients are left"),
     Rule("cmaes", "numeric", _cmaes, "by results; less with constraints or generous bounds"),
     Rule("restart", "real", _restart, "by results, unless the values are too rough for gradients"),
-    Rule("basin hopping", "real", _basin_hopping, "by results, in generous bounds"),
+    Rule(
+        "basin hopping",
+        "real",
+        _basin_hopping,
+        "by results, with a guess or generous bounds, or once CMA-ES is behind or over",
+    ),
+    Rule("short de", "numeric", _short_de, "by results, once CMA-ES is over or SQP's restarts disagree"),
     Rule("neighbour descent", "real and discrete", _neighbour_descent, "by results, with constraints"),
 )
-
-
-# ---- The methods within a stage
-
-
-class Descent(Enum):
-    SQP = auto()
-    TRUST_REGION = auto()
-    NOISE_TOLERANT_BFGS = auto()
-    SR1 = auto()
-    BFGS = auto()
-
-
-def descent_method(run: Run, point: Points, must_reach_last_digits: bool) -> Descent:
-    """Return the method for a descent from a point."""
-    if has_constraint_values(run.context, point) and run.settings.uses("sqp"):
-        return Descent.SQP
-    if has_small_budget(run) and not point.cv[0] and run.settings.uses("trust region"):
-        return Descent.TRUST_REGION
-    if run.state.noise.is_inexact and run.state.noise.at(point.f[0]) and not point.cv[0]:
-        return Descent.NOISE_TOLERANT_BFGS
-    if looks_ahead(run) and not must_reach_last_digits and run.settings.uses("sr1"):
-        return Descent.SR1
-    return Descent.BFGS
-
-
-def looks_ahead(run: Run) -> bool:
-    """Whether idle workers probe the gradient at a trial step. Under noise they do more good in CMA-ES."""
-    problem = run.problem
-    has_workers = problem.workers - 1 >= run.settings.look_ahead_workers * (problem.dim + 1)
-    return has_workers and not (run.state.noise.is_random or problem.is_large)
-
-
-def side_stages(run: Run) -> int:
-    """Return how many further descents the workers have room for. Noise and discrete variables need wide searches."""
-    problem = run.problem
-    suits = run.context.best is not None and not (problem.discrete or run.state.noise.is_random)
-    return problem.workers // (problem.dim + 1) if suits and run.settings.uses("side stages") else 0
-
-
-def filler(run: Run) -> str:
-    """Return the stage that takes the workers which are still idle. It can use any number of points."""
-    return "cmaes" if run.problem.numeric else "annealing"
-
-
-def uses_surrogate(run: Run) -> bool:
-    """Whether a quadratic model helps CMA-ES. It cannot tell which samples are feasible."""
-    problem, settings = run.problem, run.settings
-    is_small = run.context.budget <= settings.long_run * problem.dim and problem.dim <= settings.modelled_variables
-    # With workers it runs whole generations on the model, which noise and rounding make too unreliable.
-    is_reliable = problem.workers == 1 or not (run.state.noise.is_random or problem.discrete)
-    return is_small and is_reliable and not run.state.is_constrained and settings.uses("surrogate")
-
-
-def uses_jso(run: Run) -> bool:
-    """Whether DE is jSO, which copes better with constraints and plateaus than the variant after L-SRTDE."""
-    return run.state.is_constrained or run.problem.discrete > 0
-
-
-# ---- The scale of a stage
-
-
-def scale_kinds(run: Run) -> list[type[Scale]]:
-    return [LinearScale, LogScale] if len(wide_variables(run.context.box, run.settings)) else [LinearScale]
-
-
-def leading_scale(run: Run) -> type[Scale]:
-    """Return the kind of scale for a stage that runs only once: in generous bounds, the one with the best result."""
-    if not run.state.has_generous_bounds:
-        return LinearScale
-    logarithms_first = reversed(scale_kinds(run))  # so that they win a tie
-    return min(logarithms_first, key=lambda kind: run.state.scales[kind.name].best)
-
-
-def first_scale(run: Run) -> type[Scale]:
-    """Return the kind for the first descent. Logarithms would bend linear constraints, so SQP tries without first."""
-    return LogScale if run.state.has_generous_bounds and not run.state.is_constrained else LinearScale
-
-
-def restart_scale(run: Run) -> type[Scale]:
-    """Return the kind for a restart. The scales compete for restarts as the stages do for turns."""
-    kinds = {kind.name: kind for kind in scale_kinds(run)}
-    weights = dict.fromkeys(kinds, 1.0)
-    if LogScale.name in kinds and not run.state.has_generous_bounds:
-        weights[LogScale.name] = run.settings.doubted_scale_weight
-    return kinds[most_deserving(weights, run.state.scales, run.settings)]
-
-
-def scale_at(run: Run, point: Points) -> type[Scale]:
-    """Return the kind for a descent from a given point, which follows the sizes of its variables."""
-    has_small = LinearScale(run.context.box, run.settings).has_small(point.X[0], run.settings.small_size)
-    return LogScale if has_small else LinearScale

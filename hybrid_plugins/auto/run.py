@@ -24,5 +24,10 @@ class Run(NamedTuple):
         """The evaluations that the run is expected to have left."""
         return self.context.budget * (1 - self.context.progress)
 
+    @property
+    def ridge_sweep(self) -> int:
+        """The evaluations in which the r-algorithm adapts to every direction once: a few more lines than D."""
+        return (self.problem.real + self.settings.ridge_line) ** 2
+
     def has_left(self, per_variable: float) -> bool:
         return self.left >= per_variable * self.problem.dim

@@ -61,15 +61,17 @@ class LinearScale:
         return points
 
     def has_small(self, x: Floats, share: float) -> bool:
-        """Return whether a wide variable of x is small for this scale: not 0, but below a share of the box's width."""
-        return bool(len(self.wide) and ((x != 0) & (np.abs(x) < share * self._spans(x)))[self.wide].any())
+        """Return whether the wide variables of x are smaller than those of all but a `share` of random points.
 
-    def has_only_large(self, x: Floats, share: float) -> bool:
-        return bool((np.abs(x) > share * self._spans(x))[self.wide].all())
+        Among many variables, one is small by chance. So the k-th smallest of n has to be below k/n of that share of
+        its range, which is Simes's test (1986). A variable that is exactly 0 has no size, and does not count.
+        """
+        sizes = np.sort(np.where(x == 0, np.inf, np.abs(x) / self._spans(x))[self.wide])
+        return bool((sizes * len(sizes) < share * np.arange(1, len(sizes) + 1)).any())
 
     def _spans(self, x: Floats) -> Floats:
-        """Return the width of the stage's box, converted to the user's units at x."""
-        return self.box.scale
+        """Return the largest size in the stage's box, converted to the user's units at x."""
+        return _sizes(self.box)[1]
 
 
 class LogScale(LinearScale):
@@ -99,6 +101,13 @@ class LogScale(LinearScale):
         X[:, self.wide] = any_magnitude(rng, X[:, self.wide], least[self.wide], largest[self.wide])
         return self.outer.clip(X)
 
+    def enlarged(self, rng: Generator, X: Floats, share: float) -> Floats:
+        """Return the points with each small variable moved out to a random size, on average a share of its largest."""
+        sizes = 2 * share * _sizes(self.outer)[1] * rng.random(X.shape)
+        X = X.copy()
+        X[:, self.wide] = np.copysign(np.maximum(np.abs(X), sizes), X)[:, self.wide]
+        return self.outer.clip(X)
+
     def to_user(self, X: Floats) -> Floats:
         """A point on a bound stays exactly on it, which the way back through the warp would not ensure."""
         inside = self.outer.clip(self.warp.backward(X))
@@ -113,7 +122,26 @@ class LogScale(LinearScale):
         return warped
 
     def _spans(self, x: Floats) -> Floats:
-        return self.box.scale * self.warp.slopes(x)
+        return _sizes(self.box)[1] * self.warp.slopes(x)
+
+
+class Subspace(LinearScale):
+    """The linear scale in some variables alone. The others keep their values at `point`."""
+
+    def __init__(self, box: Box, settings: Settings, point: Points | None, is_kept: Mask) -> None:
+        super().__init__(box, settings)
+        assert point is not None
+        self.origin, self.columns = point.X, np.flatnonzero(is_kept)
+        lower, upper, low, high = (side[is_kept] for side in (box.lower, box.upper, box.low, box.high))
+        self.box = Box(lower, upper, np.zeros(len(lower), dtype=bool), low, high)
+
+    def to_user(self, X: Floats) -> Floats:
+        whole = self.origin.repeat(len(X), axis=0)
+        whole[:, self.columns] = X
+        return whole
+
+    def to_stage(self, points: Points) -> Points:
+        return Points(points.X[:, self.columns], points.Y, points.tags)
 
 
 Scale = LinearScale | LogScale

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
-from . import policy
+from . import methods, policy
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
 from .policy import BY_PACE, DUE, Rule
@@ -90,9 +90,13 @@ class Scheduler(Strategy):
             found.append(f"the values are noisy, with a deviation of about {self.belief.noise:.2g}")
         if state.noise.is_inexact and not state.noise.is_random:
             found.append("the values are rounded or rough")
+        if state.has_ridges:
+            found.append("the function has kinks or walls")
+        if state.idle.any():
+            found.append(f"{state.idle.sum()} of the variables had no effect")
         if state.is_confirmed:
             found.append(f"{len(state.finders)} independent searches reached this result")
-        if policy.leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
+        if methods.leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
             found.append("a logarithmic scale did best")
         return found
 
@@ -131,7 +135,7 @@ class Scheduler(Strategy):
 
     def _observe(self, points: Points) -> None:
         self.state.observe(points)
-        if policy.has_small_budget(self.run):
+        if methods.has_small_budget(self.run):
             self.state.add_to_archive(points)
 
     def _is_turn_over(self, stage: Stage) -> bool:
@@ -155,7 +159,7 @@ class Scheduler(Strategy):
 
     def _take_outcome(self, stage: Stage, goes_on: bool = False) -> None:
         spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
-        outcome = stage.outcome() if goes_on else stage.outcome()._replace(is_converging=False)
+        outcome = stage.outcome()._replace(is_paused=True) if goes_on else stage.outcome()._replace(is_converging=False)
         self.state.add_outcome(stage.name, stage.serial, outcome, spent, is_first_turn=not stage.turns)
         self.noise_handling.race.nominate(stage)
         stage.turns += 1
@@ -198,7 +202,7 @@ class Scheduler(Strategy):
 
     def _fill_in(self, n: int) -> Batch:
         """Return points of the filler. It counts as paused, so it goes on from there if it gets a turn."""
-        name = policy.filler(self.run)
+        name = methods.filler(self.run)
         while True:
             stage = self.paused[name] = self.paused.get(name) or self._start(name)
             if (batch := stage.spare(n)) is not None:
@@ -217,8 +221,8 @@ class Scheduler(Strategy):
     def _add_side_stage(self) -> None:
         """Start a side stage, if there is room for one and the bids prefer it to the filler."""
         main = self.stage
-        if main is not None and not main.is_global and len(self.side_stages) < policy.side_stages(self.run):
-            names = [name for name in self.names if self.kinds[name].can_run_beside or name == policy.filler(self.run)]
+        if main is not None and not main.is_global and len(self.side_stages) < methods.side_stages(self.run):
+            names = [name for name in self.names if self.kinds[name].can_run_beside or name == methods.filler(self.run)]
             name = self._choose(names, main=main)
             if self.kinds[name].can_run_beside:
                 self.side_stages.append(SideStage(self._start(name)))

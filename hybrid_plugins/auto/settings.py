@@ -20,7 +20,7 @@ class Settings:
     short_run: int = 400
     """The evaluations per variable that a global search needs to converge once.
 
-    So it is the length of a first CMA-ES, annealing or scan, the least for jSO, and how long DE waits for the others.
+    So it is the length of a first CMA-ES, annealing or scan, and how long DE waits for the others.
     """
     long_run: int = 1000
     """The evaluations per variable that CMA-ES plans for at first, so that all large budgets begin alike.
@@ -51,10 +51,10 @@ class Settings:
     """The weight of CMA-ES where a restart's is 1. It solves more of the problems that one descent does not."""
     hampered_cmaes_weight: float = 0.5
     """The same with constraints, which it sees only as a ranking, or on the plateaus of generous bounds."""
-    annealing_weight: float = 0.15
-    """The weight of further annealings where CMA-ES competes with them, which is the better global search."""
-    neighbour_weight: float = 3.0
-    """The weight of descents from a discrete neighbour. On a constraint no single variable can gain alone."""
+    major_weight: float = 3.0
+    """The weight of a search that is made for what has stopped the descents: a ridge, or a constraint on integers."""
+    minor_weight: float = 0.15
+    """The weight of one that is unlikely to gain much: a further annealing, a doubted scale, a ridge's last digits."""
 
     # ---- Telling results apart
 
@@ -70,9 +70,9 @@ class Settings:
     # ---- Generous bounds
 
     small_size: float = 0.03
-    """A variable below this share of its largest size is better searched by its logarithm."""
+    """Variables below this share of their largest size are better searched by their logarithms."""
     large_size: float = 0.1
-    """If every wide variable of a new best point is above this share, the bounds were tight enough after all."""
+    """If a new best point is not even this small, the bounds were tight enough after all. The twins have this size."""
     unresolved_size: float = 1e-3
     """Below this share, differences and stopping tests that were made for the whole range are too coarse."""
     wide_bound: float = 1e3
@@ -82,12 +82,10 @@ class Settings:
     """Bounds of one sign that are this far apart, such as [1e-5, 0.1], suggest that the user thinks in logarithms."""
     knee: float = 0.1
     """Below this share of a variable's present size the logarithmic scale turns linear, so that 0 can be reached."""
-    doubted_scale_weight: float = 0.15
-    """The weight of the logarithmic scale among the restarts, while no result speaks for it."""
-    doubted_scale_delay: int = 20
-    """Evaluations per variable that are booked on both scales at the start, so that the doubted one has to wait."""
     scale_sample: int = 16
-    """The points on each scale that a rank test needs to tell the two apart."""
+    """The points that are drawn by orders of magnitude to test the bounds. Each has a twin that is not so small."""
+    scale_leaders: int = 3
+    """The bounds are generous if so many of those beat all twins. In a tight box that has a chance of about 5%."""
     plateau_rounds: int = 16
     """Rounds of redrawing single variables before a descent. They cost about as much as a short descent."""
     constrained_plateau_rounds: int = 4
@@ -100,9 +98,9 @@ class Settings:
     first_step: float = 0.1
     """The first step from a random point. A polish starts with one of `unresolved_size`."""
     guess_step: float = 0.01
-    """The first step of a model from the user's guess, whose first points would otherwise cover the box."""
+    """The first step along a ridge, or of a model from a guess, whose first points would otherwise cover the box."""
     bold_step_factor: float = 3.5
-    """SQP and the trust region start with a longer step, as the constraints or the model cut it short."""
+    """SQP, the trust region and the r-algorithm restart with a longer step, as they cut it short by themselves."""
     least_gradients: int = 3
     """The gradients in which a descent gets going. With fewer left, none begins and the run counts as nearly over.
 
@@ -114,6 +112,14 @@ class Settings:
     """From this many idle workers per probe, a trial step goes out together with the probes of its gradient."""
     coarsest_step: float = 0.03
     """If errors in the values call for differences this long, restarts of a descent cannot compete with CMA-ES."""
+    idle_probes: int = 3
+    """The variables that are tested for having no effect. If two thirds have none, one is nearly sure to be found."""
+    ridge_line: int = 4
+    """The evaluations in a usual line search of the r-algorithm. A sweep is D plus this many lines."""
+    ridge_turn: int = 2
+    """The sweeps in which the r-algorithm gains a digit or two, and shows whether it gets far."""
+    ridge_reserve: int = 14
+    """The sweeps that it needs for all digits. With fewer left, it no longer shares while it leads."""
     scan_rounds: int = 20
     """The points on each axis that a scan needs to find the best of several basins."""
 
@@ -143,6 +149,8 @@ class Settings:
     """With several workers, the generations that run on a perfect surrogate for each one that is evaluated."""
     de_run: int = 1500
     """The evaluations per variable below which CMA-ES is a better global search than DE."""
+    short_de_run: int = 80
+    """The evaluations per variable for the first short run of DE. Each later one is as long as all before it."""
     de_optimism: float = 1000
     """The multiple of the spread in its population that DE may still gain. It often gains late."""
     de_check_interval: int = 10
@@ -207,7 +215,7 @@ class Settings:
     opening_population: int = 20
     """The DE that opens the run moves all variables at once. A small population makes the first gains soonest."""
     opening_generations: int = 50
-    """After this many generations, searches in a few variables at a time gain more."""
+    """After this many generations, searches in a few variables at a time gain more. A short DE is sized by it too."""
     paced_turn: int = 60
     """The evaluations in a turn that goes by pace. A shorter turn says too little about the pace."""
     least_paced_share: float = 0.015

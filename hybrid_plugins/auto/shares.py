@@ -30,6 +30,8 @@ class Record:
     spent: int = 0  # evaluations
     best: Key = WORST
     recent: tuple[Key, ...] = ()  # the results of its latest starts
+    is_paused: bool = False  # whether its latest start can go on
+    is_refining: bool = False  # whether that has settled on a minimum, and would only add digits
     pace: float = math.inf  # so that a search which is untried comes first
 
     def __deepcopy__(self, memo: object) -> "Record":

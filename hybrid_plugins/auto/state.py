@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..operators.direct.stairs import FIRST_STEP
+from ..operators.types import Floats, Mask
 from ..search.points import Points
 from ..search.protocol import Context
 from .noise.estimate import NoiseEstimate
@@ -21,6 +23,8 @@ class Neighbourhood(Enum):
     """The variables that a local search moves. A point can be a local optimum in one and not in the other."""
 
     REAL = auto()
+    RIDGE = auto()  # the real ones too, but along kinks and walls
+    STAIRS = auto()  # the real ones in which the function is flat
     DISCRETE = auto()
 
 
@@ -30,10 +34,18 @@ class Outcome(NamedTuple):
     best: Points | None  # of all its turns
     scale: Scale
     is_independent: bool  # whether it started elsewhere than at the best point, and so can confirm that
+    is_paused: bool = False  # which the scheduler fills in
+    is_refining: bool = False  # whether further turns would only add digits
     is_converging: bool = False  # whether it is a population that will go on to improve on its best point
     local_optimum: tuple[Neighbourhood, Key] | None = None  # a result from which its moves gain nothing
     gain: float | None = None  # in this turn, for a stage that competes by pace
     shows_generous_bounds: bool = False
+    shows_ridges: bool = False
+    # What it has found out about the variables, if anything. See the fields of `State` with these names.
+    flat: Mask | None = None
+    idle: Mask | None = None
+    stair_steps: Floats | None = None
+    ridge_steps: Floats | None = None
 
 
 class State:
@@ -47,6 +59,8 @@ class State:
         # `observe`
         self.is_constrained = False  # whether an infeasible point has been met
         self.largest_batch = 0
+        self.worst_value = -math.inf  # of those that are finite
+        self.ceiling = math.nan  # the worst value that several points have shared. It probably stands for a failure
         # `add_to_archive`
         self.archive = Points.skipped(np.empty((0, problem.dim)))  # the results so far, for models to be fitted to
         # `add_given`
@@ -55,10 +69,14 @@ class State:
         self.local_optima = dict.fromkeys(Neighbourhood, WORST)  # the best that is known in each
         # `add_outcome`
         self.stages: dict[str, Record] = defaultdict(Record)
-        delay = settings.doubted_scale_delay * problem.dim
-        self.scales = {kind.name: Record(spent=delay) for kind in (LinearScale, LogScale)}
+        self.scales = {kind.name: Record() for kind in (LinearScale, LogScale)}
         self.converging: Key = WORST  # the best result of a paused population
         self.has_generous_bounds = False  # whether results have shown the bounds to be much too wide
+        self.has_ridges = False  # whether a descent has stopped at a kink or a wall, far from the minimum
+        self.ridge_steps: Floats | None = None  # the last ones of the r-algorithm, if it has reached the best point
+        self.flat: Mask = np.zeros(problem.dim, dtype=bool)  # the variables without a slope at the best point
+        self.idle = self.flat  # those of them that have no effect there even over their whole range
+        self.stair_steps: Floats = np.full(problem.dim, FIRST_STEP)  # the share of its range that changes each
         self.best_reported: Points | None = None  # the best point that a stage has reported
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
         self.gained_at = 0  # the evaluations at the end of the last turn that improved on that point
@@ -73,6 +91,19 @@ class State:
         self.largest_batch = max(self.largest_batch, len(points))
         if not self.is_constrained and np.count_nonzero(points.cv):
             self.is_constrained = bool(((points.cv > 0) & (points.cv < np.inf)).any())
+        if points.f.item(points.f.argmax()) >= self.worst_value:
+            values = np.append(points.f[points.f < math.inf], self.worst_value)
+            self.worst_value = values.max()
+            if np.count_nonzero(values == self.worst_value) > 1:
+                self.ceiling = self.worst_value
+
+    def with_failures(self, points: Points) -> Points:
+        """Return the points with those at the `ceiling` as failures. Their value would spoil a model or a gradient."""
+        if math.isnan(self.ceiling) or not np.count_nonzero(has_failed := points.f == self.ceiling):
+            return points
+        marked = Points(points.X, points.Y.copy(), points.tags)
+        marked.f[has_failed], marked.gradients, marked.jacobians = math.inf, points.gradients, points.jacobians
+        return marked
 
     def add_to_archive(self, points: Points) -> None:
         self.archive = Points.join([self.archive, points.bare()])
@@ -86,11 +117,14 @@ class State:
 
     def add_local_optimum(self, neighbourhood: Neighbourhood, key: Key) -> None:
         self.local_optima[neighbourhood] = min(self.local_optima[neighbourhood], key)
+        if neighbourhood is Neighbourhood.RIDGE:
+            self.add_local_optimum(Neighbourhood.REAL, key)
 
     def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_first_turn: bool) -> None:
         """Take the outcome of a turn of the stage with this name and serial number."""
         key = WORST if outcome.best is None else outcome.best.key()
         self.stages[name].add(key, spent, is_first_turn, self.settings)
+        self.stages[name].is_paused, self.stages[name].is_refining = outcome.is_paused, outcome.is_refining
         if outcome.gain is not None:
             self.stages[name].add_gain(outcome.gain, spent, self.settings)
         if outcome.is_independent:
@@ -101,15 +135,25 @@ class State:
             self.converging = key
         elif key <= self.converging:  # that population has ended, or another stage has caught up with it
             self.converging = WORST
+        self._add_flat_variables(outcome, key)
         if outcome.best is not None:
             self._compare_with_best(outcome.best, serial, outcome)
         self.has_generous_bounds |= outcome.shows_generous_bounds
+        self.has_ridges |= outcome.shows_ridges
+
+    def _add_flat_variables(self, outcome: Outcome, key: Key) -> None:
+        if outcome.flat is not None and (self.best_reported is None or key <= self.best_reported.key()):
+            self.flat, self.idle = outcome.flat, self.idle & outcome.flat
+        if outcome.idle is not None:
+            self.idle = outcome.idle
+        if outcome.stair_steps is not None:
+            self.stair_steps = outcome.stair_steps
 
     def _compare_with_best(self, point: Points, serial: int, outcome: Outcome) -> None:
         key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
         is_same = self._is_same_as_best(point)
         if key < before:
-            self.best_reported, self.gained_at = point, self.context.evaluations
+            self.best_reported, self.gained_at, self.ridge_steps = point, self.context.evaluations, outcome.ridge_steps
             if not is_same:
                 self.finders = set()
             if not np.allclose(key, before, rtol=self.settings.same_point, atol=self.settings.precision):
@@ -123,7 +167,7 @@ class State:
         linear, small = LinearScale(self.context.box, self.settings), self.settings.small_size
         if outcome.is_independent and isinstance(outcome.scale, LogScale) and linear.has_small(point.X[0], small):
             self.has_generous_bounds = True
-        elif linear.has_only_large(point.X[0], self.settings.large_size):
+        elif not linear.has_small(point.X[0], self.settings.large_size):
             self.has_generous_bounds = False
 
     def _is_same_as_best(self, point: Points | None) -> bool:

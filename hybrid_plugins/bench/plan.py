@@ -94,7 +94,9 @@ def make_plan(
     for about in problems:
         about["budget"] = about["seconds"] = None
         if seconds is None:
-            about["budget"] = max(1, round(_amount("budget", _usual_budget(about) if budget is None else budget, about)))
+            about["budget"] = max(
+                1, round(_amount("budget", _usual_budget(about) if budget is None else budget, about))
+            )
         else:
             about["seconds"] = _amount("seconds", seconds, about)
         # A best-known makespan can be beaten, so reaching it ends no run.

@@ -15,7 +15,8 @@ from .suites import MixedBBOB
 class Penalised(Benchmark):
     """One of pymoo's g problems as its relative error plus 1,000 times its summed violation, with no constraints.
 
-    These are the ones with only inequalities, except g10, whose violations are too small for that penalty.
+    These are the ones with only inequalities, except g10, whose violations are too small for that penalty. On g2
+    it is too weak in one corner, where all variables are nearly 0, so a run that finds that corner counts as solved.
     """
 
     FUNCTIONS = (1, 2, 4, 6, 7, 8, 9, 12, 16, 18, 19, 24)

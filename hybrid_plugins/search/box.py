@@ -48,6 +48,13 @@ class Box:
         """Only the region of an open box ever changes, and then its arrays are replaced. So copies can share them."""
         return copy.copy(self) if self.is_open else self
 
+    def holding(self, held: Mask) -> "Box":
+        """Return the box for a local search that leaves some variables as they are."""
+        box = copy.copy(self)
+        box.continuous = self.continuous[~held[self.continuous]]
+        vars(box).pop("widths", None)
+        return box
+
     def clip(self, X: Floats) -> Floats:
         return clip(X, *self.bounds)
 

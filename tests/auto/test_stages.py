@@ -40,13 +40,13 @@ def de_share(problem, budget):
     return phases["de"].evaluations / budget if "de" in phases else 0
 
 
-def test_de_gets_a_large_budget_once_the_others_stop_gaining():
-    assert de_share(Recorded(ripples, n_var=3), 3000) == 0 and de_share(Recorded(ripples, n_var=3), 12_000) > 0.2
+def test_de_gets_a_chance_on_any_budget_and_more_once_the_others_stop_gaining():
+    assert 0 < de_share(Recorded(ripples, n_var=3), 3000) < de_share(Recorded(ripples, n_var=3), 12_000)
 
 
 def test_de_waits_while_the_others_gain():
     problem = Recorded(lambda x: bowl(x) - 0.01 * (len(problem.X) // 50), n_var=3)  # every search finds a new best
-    assert de_share(problem, 7500) == 0 < de_share(Recorded(n_var=3), 7500)
+    assert de_share(problem, 7500) < de_share(Recorded(n_var=3), 7500) / 2
 
 
 def test_de_takes_over_the_constraints_that_sqp_cannot_use():

@@ -1,6 +1,7 @@
 """A run of active CMA-ES. It needs no gradient, and a large population sees through small ripples."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from ...operators.types import Floats, Indices
 from ...search.box import FAR
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from .. import policy
+from .. import methods
 from ..run import Run
+from ..scales import Subspace
 from ..shares import WORST, Key, gap
 from ..state import Outcome
 from .averaging import Averaging
@@ -52,13 +54,17 @@ class CMAESStage(Stage):
 
     def __init__(self, run: Run) -> None:
         is_first = not run.state.stages[self.name].starts
-        super().__init__(run, policy.leading_scale(run) if is_first else policy.restart_scale(run))
+        scales_compete = run.state.has_generous_bounds and not is_first
+        super().__init__(run, methods.restart_scale(run) if scales_compete else methods.leading_scale(run))
+        if methods.uses_subspace(run):
+            self.scale = Subspace(run.context.box, run.settings, run.context.best, ~run.state.idle)
+            run = run._replace(problem=replace(run.problem, dim=self.scale.box.dim))  # by which it plans
         evaluations = planned_evaluations(run)
         guesses = run.state.given if is_first else None
         self.is_independent = guesses is None  # a guess is where the first descent has started too
-        self.es = self._new_es(population_size(run, evaluations), guesses)
+        self.es = self._new_es(population_size(run, evaluations), self._first_mean(guesses, is_first))
         self.turn = evaluations / self.settings.cmaes_turns
-        self.surrogate = Surrogate(self.es.lower, self.es.upper) if policy.uses_surrogate(run) else None
+        self.surrogate = Surrogate(self.es.lower, self.es.upper) if methods.uses_surrogate(run) else None
         self.history = History(run, self.es.size)
         self.averaging = Averaging(run, self.history.window)
         self.is_over = False
@@ -66,9 +72,16 @@ class CMAESStage(Stage):
         self.samples: list[Floats] = []  # those of this generation whose results are in
         self.results: list[Points] = []
 
-    def _new_es(self, size: int, given: Points | None) -> BoxedCMAES:
+    def _first_mean(self, given: Points | None, is_first: bool) -> Floats:
+        """Without a guess it starts at random. But all that is known of an unbounded variable is its initial value."""
+        if given:
+            return self.scale.to_stage(given).X[0]
         box = self.scale.box
-        mean = self.scale.to_stage(given).X[0] if given else box.sample(self.context.rng, 1)[0]
+        is_unbounded = (box.lower < box.low) & (box.high < box.upper)
+        return np.where(is_unbounded & is_first, (box.low + box.high) / 2, box.sample(self.context.rng, 1)[0])
+
+    def _new_es(self, size: int, mean: Floats) -> BoxedCMAES:
+        box = self.scale.box
         deviation = self.settings.cmaes_deviation * float(((box.high - box.low) / box.scale).max())
         shared = mean / box.scale, deviation, size, box.lower / box.scale, box.upper / box.scale
         integer_steps = box.grid.integer / box.scale
@@ -130,16 +143,31 @@ class CMAESStage(Stage):
     def _learn(self, samples: Floats, points: Points) -> None:
         order = points.order()
         self.history.add(points.key(order[0]), median := points.key(order[len(order) // 2]))
-        if self.surrogate is None:
-            self.es.learn(samples, order)
-        else:
-            self.es.learn(*self._ranked_by_surrogate(self.surrogate, samples, points))
+        marked = self.run.state.with_failures(points)
+        if self.surrogate is not None:
+            samples, order = self._ranked_by_surrogate(self.surrogate, samples, marked)
+        self.es.learn(samples, self._with_failures_ordered(samples, order, np.flatnonzero(marked.f == np.inf)))
+        if self.surrogate is not None:
             if self.run.state.is_constrained:  # that has come to light only now
                 self.surrogate = None
             elif self.context.workers > 1 and self.settings.uses("model generations"):
                 self._evolve_on_model(self.surrogate)
         self.averaging.follow(self.es, points.f, median[1])
         self.is_over = self._should_stop()
+
+    def _with_failures_ordered(self, samples: Floats, order: Indices, failed: Indices) -> Indices:
+        """Failed samples have no order of their own. Those nearest to a good point come first, which leads back to it.
+
+        So on an island in a flat, it shrinks around the island.
+        """
+        state = self.run.state
+        if not len(failed) or state.is_constrained or not self.settings.uses("order of failures"):
+            return order
+        good = [point for point in (self.best, self.context.best) if point and state.with_failures(point).f < np.inf]
+        if not good:
+            return order
+        distances = self.es.distances(samples[failed], self.scale.to_stage(good[0]).X[0] / self.scale.box.scale)
+        return np.r_[order[~np.isin(order, failed)], failed[distances.argsort()]]
 
     def _ranked_by_surrogate(self, surrogate: Surrogate, samples: Floats, points: Points) -> tuple[Floats, Indices]:
         noise = self.run.state.noise

@@ -1,4 +1,4 @@
-"""The two stages that run adaptive differential evolution."""
+"""The stages that run adaptive differential evolution."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from ...search.de.front_evolution import FrontEvolution
 from ...search.de.jso import JSOSettings
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
-from .. import policy
+from .. import methods, policy
 from ..run import Run
 from ..scales import LogScale
 from ..shares import gap
@@ -43,13 +43,13 @@ class EvolutionStage(_WithDE):
     can_make_way = False
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run, policy.leading_scale(run))
+        super().__init__(run, methods.leading_scale(run))
         self.first_progress = run.context.progress
         until_polish, rest = policy.polish_time(run) - self.first_progress, 1 - self.first_progress
         self.share = max(until_polish, self.settings.main_share * rest)  # of the whole budget
         context = replace(self._scaled_context(), progress=0.0, budget=self.share * run.context.budget)
         size = min(self.settings.largest_population, most_rows(run.problem.dim)) if run.problem.is_large else None
-        self.de = JSOSettings(size).build(context) if policy.uses_jso(run) else FrontEvolution(context, size)
+        self.de = JSOSettings(size).build(context) if methods.uses_jso(run) else FrontEvolution(context, size)
         self.generations = 0
         self.is_over = False
         if run.state.given is not None:
@@ -68,13 +68,42 @@ class EvolutionStage(_WithDE):
             self.is_over = self.de.has_converged or self._is_hopeless(spread, self.settings.de_optimism)
 
 
+class ShortEvolution(_WithDE):
+    """A run of jSO that is short enough to take a turn among the others. Each is as long as all before it."""
+
+    name = "short de"
+    is_independent = True
+    can_make_way = False
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, methods.leading_scale(run))
+        settings, dim = run.settings, run.problem.dim
+        length = max(settings.short_de_run * dim, run.state.stages[self.name].spent)
+        self.length, self.spent = min(length, settings.main_share * run.left), 0
+        size = min(int(self.length / settings.opening_generations), settings.largest_population, most_rows(dim))
+        context = replace(self._scaled_context(), progress=0.0, budget=self.length)
+        self.de = JSOSettings(max(size, settings.opening_population // 2, run.problem.workers)).build(context)
+
+    def _ask(self) -> Batch | None:
+        self.de.context.progress = self.spent / self.length
+        return self.de.ask() if self.spent < self.length else None
+
+    def _tell(self, points: Points) -> None:
+        self.spent += len(points)
+        self.de.tell(points)
+
+    def _inject(self, points: Points, notes: Notes) -> None:
+        self.spent += len(points)
+        super()._inject(points, notes)
+
+
 class Opening(_WithDE):
     """The first generations of jSO, which make large gains in many variables at once."""
 
     name = "opening"
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run, policy.first_scale(run))
+        super().__init__(run, methods.first_scale(run))
         size = max(self.settings.opening_population, run.problem.workers)
         self.generations_left = self.settings.opening_generations
         # The progress stays at 0, so the population does not shrink.

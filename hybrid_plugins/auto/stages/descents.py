@@ -7,18 +7,19 @@ import numpy as np
 
 from ...search.points import Points
 from ...search.protocol import Batch
-from .. import policy
-from ..policy import Descent
+from .. import methods, policy
+from ..methods import Descent
 from ..run import Run
-from ..scales import LogScale, Scale
+from ..scales import LinearScale, LogScale, Scale
 from ..state import Neighbourhood, Outcome
-from .local import LocalDescent, best_value
+from .holding import HoldingDescent
+from .local import best_value
 from .stage import Stage
 from .starts import NeighbourStart, PlateauStart, RandomStart, Start
 
 
 class DescentStage(Stage):
-    """Lets a `Start` find a point, and then runs a `LocalDescent` from it.
+    """Lets a `Start` find a point, and then descends from it.
 
     The descent begins anew from where it is if the values turn out to be inexact, or if it needs another scale.
     """
@@ -29,7 +30,7 @@ class DescentStage(Stage):
         super().__init__(run)
         self.start, self.reach, self.cutoff = start, reach, cutoff
         self.point: Points | None = None  # where the descent is, once the start has been found
-        self.descent: LocalDescent | None = None  # made when it is first asked, after the noise has been measured
+        self.descent: HoldingDescent | None = None  # made when it is first asked, after the noise has been measured
         self.unresolved = 0  # for how many gradients in a row a variable has been too small for the scale
         self._descend_if_ready()
 
@@ -41,20 +42,20 @@ class DescentStage(Stage):
     def point_for_noise(self) -> Points | None:
         if self.point is None or self.run.problem.has_gradients:
             return None
-        method = (
-            self.descent.method
-            if self.descent
-            else policy.descent_method(self.run, self.point, self.must_reach_last_digits)
-        )
+        method = self.descent.method if self.descent else self._method(self.point)
         return None if method is Descent.TRUST_REGION else self.point
+
+    def _method(self, point: Points) -> Descent:
+        return methods.descent_method(self.run, point, self.must_reach_last_digits)
 
     def _ask(self) -> Batch | None:
         if self.point is None:
             return self.start.batch
+        if self.run.state.noise.step >= self.settings.coarsest_step and not self.must_reach_last_digits:
+            return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
         if self.descent is None or (self.run.state.noise.is_inexact and not self.descent.knows_noise):
-            self.descent = LocalDescent(
-                self.run, self.scale, self.point, self.reach, self.cutoff, self.must_reach_last_digits
-            )
+            method = self._method(self.point)
+            self.descent = HoldingDescent(self.run, self.scale, self.point, self.reach, method, self.cutoff)
         return self.descent.ask()
 
     def _tell(self, points: Points) -> None:
@@ -67,7 +68,8 @@ class DescentStage(Stage):
         if points.key(row := points.best_row()) < self.point.key():
             self.point = self.latest.take([row])
         is_gradient = len(points) > 1 or points.gradients is not None
-        if is_gradient and self.descent.method is not Descent.TRUST_REGION and self._needs_logarithms(points):
+        has_own_scale = self.descent.method in (Descent.TRUST_REGION, Descent.R_ALGORITHM)
+        if is_gradient and not has_own_scale and self._needs_logarithms(points):
             self._descend(self.point, LogScale)
 
     def _descend_if_ready(self) -> None:
@@ -77,6 +79,8 @@ class DescentStage(Stage):
 
     def _descend(self, point: Points, kind: type[Scale]) -> None:
         self._keep_best(point)
+        if self._method(point) is Descent.R_ALGORITHM:  # logarithms would bend a ridge
+            kind = LinearScale
         self.point, self.scale, self.descent = point, kind(self.context.box, self.settings, point), None
 
     def _needs_logarithms(self, probes: Points) -> bool:
@@ -90,6 +94,8 @@ class DescentStage(Stage):
     def outcome(self) -> Outcome:
         """Its best point is a local minimum, unless the method or the scale was too coarse for the last digits."""
         outcome = super().outcome()
+        if self.descent is not None:
+            outcome = outcome._replace(flat=self.descent.held, ridge_steps=self.descent.ridge_steps)
         is_coarse = self.descent is not None and self.descent.method is Descent.SR1
         if self.best is None or is_coarse or self.scale.has_small(self.best.X[0], self.settings.unresolved_size):
             return outcome
@@ -107,13 +113,13 @@ class FirstDescent(DescentStage):
         if policy.has_unused_guess(run):
             assert run.state.given is not None
             guess = run.state.given.take([0])
-            start = Start(guess, policy.scale_at(run, guess))
-            if policy.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
+            start = Start(guess, methods.scale_at(run, guess))
+            if methods.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
                 reach = run.settings.guess_step
         elif run.context.best is not None:
-            start = PlateauStart(run, run.context.best, policy.first_scale(run))
+            start = PlateauStart(run, run.state.best_reported or run.context.best, methods.first_scale(run))
         else:  # cheap constraints have turned the whole sample away
-            start = RandomStart(run, policy.first_scale(run))
+            start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
 
 
@@ -124,21 +130,28 @@ class Restart(DescentStage):
     is_independent = can_run_beside = True
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run, RandomStart(run, policy.restart_scale(run)), run.settings.first_step, best_value(run))
+        super().__init__(run, RandomStart(run, methods.restart_scale(run)), run.settings.first_step, best_value(run))
 
 
 class BasinHopping(DescentStage):
     """From the best point with about half of its coordinates redrawn.
 
-    In generous bounds a fit often gets some terms right and switches the others off. A hop keeps what is right.
+    A local minimum often has some variables right, as when a fit finds one peak of two. A hop keeps what is right.
+    A user's guess says that good points are near, so then the hops stay within a distance that grows.
     """
 
     name = "basin hopping"
     can_run_beside = True
 
     def __init__(self, run: Run) -> None:
-        start = RandomStart(run, policy.restart_scale(run), kept=run.context.best)
-        super().__init__(run, start, run.settings.first_step, best_value(run))
+        radius = self._radius(run) if run.state.given is not None and not run.state.has_generous_bounds else None
+        start = RandomStart(run, methods.restart_scale(run), run.context.best, radius)
+        super().__init__(run, start, min(radius or 1, run.settings.first_step), best_value(run))
+
+    def _radius(self, run: Run) -> float:
+        """Return a distance that doubles from hop to hop, and begins again once it spans the box."""
+        least = run.settings.guess_step
+        return least * 2 ** (run.state.stages[self.name].starts % math.ceil(-math.log2(least)))
 
 
 class NeighbourDescent(DescentStage):
@@ -164,7 +177,7 @@ class Polishing(DescentStage):
         best = run.context.best
         assert best is not None
         self.start_key = best.key()
-        super().__init__(run, Start(best, policy.scale_at(run, best)), run.settings.unresolved_size)
+        super().__init__(run, Start(best, methods.scale_at(run, best)), run.settings.unresolved_size)
 
     def outcome(self) -> Outcome:
         """Even if it ends too coarsely, its start is done with. Otherwise it would be polished again and again."""

@@ -1,4 +1,4 @@
-"""A local descent from one point, by the method that the policy chooses."""
+"""A local descent from one point, by one of several methods."""
 
 import math
 from dataclasses import replace
@@ -7,21 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from ...operators.gradient.dilation import SHORTEST, SpaceDilation
 from ...operators.gradient.noise_tolerant import NoiseTolerantQuasiNewton
 from ...operators.gradient.quasi_newton import QuasiNewton
 from ...operators.gradient.rank_one import RankOneDescent
 from ...operators.model.trust_region import TrustRegion
 from ...operators.sqp.sqp import SQP
+from ...operators.types import Floats, Mask
 from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Factory, Polish
 from ...search.protocol import Batch
-from ..policy import Descent, descent_method, looks_ahead
+from ..methods import Descent, looks_ahead
 from ..run import Run
 from ..scales import Scale
 
 _PHASES = {
     Descent.SQP: "sqp",
+    Descent.R_ALGORITHM: "subgradient",
     Descent.TRUST_REGION: "model",
     Descent.NOISE_TOLERANT_BFGS: "bfgs",
     Descent.SR1: "sr1",
@@ -38,8 +41,8 @@ def best_value(run: Run) -> float:
 class LocalDescent:
     """Asks and is told in the coordinates of `scale`. The `point` that it starts from is in the user's units.
 
-    `reach` is the length of its first step. It gives up once it cannot get below `cutoff`. `Polish` and
-    `ConstrainedPolish` are the adapters that run any local operator on the real variables of a box.
+    `reach` is the length of its first step. It gives up once it cannot get below `cutoff`, and it leaves alone the
+    variables that are `held`. `Polish` and `ConstrainedPolish` run any local operator on the real variables of a box.
     """
 
     def __init__(
@@ -48,21 +51,25 @@ class LocalDescent:
         scale: Scale,
         point: Points,
         reach: float,
+        method: Descent,
         cutoff: float = math.inf,
-        must_reach_last_digits: bool = False,
+        held: Mask | None = None,
     ) -> None:
-        self.run, self.cutoff = run, cutoff
-        self.method = descent_method(run, point, must_reach_last_digits)
+        self.run, self.scale, self.reach, self.method, self.cutoff = run, scale, reach, method, cutoff
         self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
-        context, start, noise = replace(run.context, box=scale.box), scale.to_stage(point), run.state.noise
+        self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
+
+    def _begin(self, start: Points, held: Mask) -> None:
+        self.start, self.held, self.box = start, held, self.scale.box.holding(held)
+        run, noise, context = self.run, self.run.state.noise, replace(self.run.context, box=self.box)
         self.search: Polish | ConstrainedPolish
         if self.method is Descent.SQP:
-            reach *= run.settings.bold_step_factor
-            sqp = partial(SQP, cutoff=cutoff, reach=reach, evaluations=run.left, step=noise.step, noise=noise.at)
+            reach = self.reach * run.settings.bold_step_factor
+            sqp = partial(SQP, cutoff=self.cutoff, reach=reach, evaluations=run.left, step=noise.step, noise=noise.at)
             self.search = ConstrainedPolish(context, start, sqp, _PHASES[self.method])
         else:
-            self.search = Polish(context, start, self._factory(scale, start, reach), _PHASES[self.method])
+            self.search = Polish(context, start, self._factory(), _PHASES[self.method])
 
     @property
     def best(self) -> Points | None:
@@ -75,6 +82,12 @@ class LocalDescent:
         searches = self.search.searches if isinstance(self.search, Polish) else []
         return any(isinstance(search, QuasiNewton) and search.needs_gradient for search in searches)
 
+    @property
+    def ridge_steps(self) -> Floats | None:
+        """If it is the r-algorithm, the steps that it can take, as the columns of a matrix."""
+        searches = self.search.searches if isinstance(self.search, Polish) else []
+        return next((search.step * search.metric for search in searches if isinstance(search, SpaceDilation)), None)
+
     def ask(self) -> Batch | None:
         return self.search.ask()
 
@@ -82,27 +95,50 @@ class LocalDescent:
         if isinstance(self.search, ConstrainedPolish):
             # The estimate of the budget can move, and points that a cheap constraint turns away cost none of it.
             self.search.search.evaluations = self.share * self.run.left + len(points)
-        elif self.method is Descent.SR1 and self.cutoff < math.inf:
-            for search in self.search.searches:  # the stages beside it may have gained meanwhile
-                assert isinstance(search, RankOneDescent)
+        elif self.method is Descent.R_ALGORITHM or (self.method is Descent.SR1 and self.cutoff < math.inf):
+            for search in self.search.searches:  # other stages may have gained meanwhile
+                assert isinstance(search, RankOneDescent | SpaceDilation)
                 search.cutoff = best_value(self.run)
-        self.search.tell(points)
+        # A line search backs away from a high value by itself, and too many failures would end BFGS.
+        self.search.tell(points if self.method is Descent.BFGS else self.run.state.with_failures(points))
 
-    def _factory(self, scale: Scale, start: Points, reach: float) -> Factory:
-        run, noise = self.run, self.run.state.noise
+    def _factory(self) -> Factory:
+        run, noise, reach = self.run, self.run.state.noise, self.reach
         options: dict[str, Any] = {"cutoff": self.cutoff, "reach": reach}
+        if self.method is Descent.R_ALGORITHM:
+            # Its last digits are dear, so a restart leaves them to the stage that works on the best point.
+            is_restart = self.cutoff < math.inf
+            shortest = run.settings.unresolved_size if is_restart else SHORTEST
+            options["reach"] *= run.settings.bold_step_factor if is_restart else 1
+            return partial(
+                SpaceDilation, rng=run.context.rng, shortest=shortest, metric=self._first_metric(), **options
+            )
         if self.method is Descent.SR1:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
-            options |= self._known_points(scale, start) | {"reach": reach * run.settings.bold_step_factor}
+            options |= self._known_points() | {"reach": reach * run.settings.bold_step_factor}
             options |= {"rng": run.context.rng, "workers": run.problem.workers, "evaluations": run.left}
             return partial(TrustRegion, noise=noise.at, **options)
         if self.method is Descent.NOISE_TOLERANT_BFGS:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
         return partial(QuasiNewton, ahead=looks_ahead(run), **options)
 
-    def _known_points(self, scale: Scale, start: Points) -> dict[str, Any]:
+    def _first_metric(self) -> Floats:
+        """From the best point it goes on with the steps that led there. In generous bounds they follow the sizes."""
+        state, best, box = self.run.state, self.run.context.best, self.box
+        is_at_best = best is not None and self.start.key() <= best.key()
+        if is_at_best and state.ridge_steps is not None and len(state.ridge_steps) == len(box.continuous):
+            return state.ridge_steps / self.reach
+        sizes, wide = np.ones(box.dim), self.scale.wide
+        if state.has_generous_bounds:
+            own = np.abs(self.start.X[0, wide]) / (self.run.settings.small_size * box.scale[wide])
+            sizes[wide] = np.where(own > 0, np.minimum(own, 1), 1)
+        return np.diag(sizes[box.continuous])
+
+    def _known_points(self) -> dict[str, Any]:
         """Return the archive for a model. Infeasible points count as failed, as do those with other discrete values."""
-        archive, box = scale.to_stage(self.run.state.archive or start), scale.box
-        differs = np.delete(box.snap(archive.X) != box.snap(start.X), box.continuous, axis=1).any(axis=1)
+        state, box = self.run.state, self.box
+        archive = self.scale.to_stage(state.with_failures(state.archive)) if state.archive else self.start
+        is_different = (box.snap(archive.X) != box.snap(self.start.X)) & ~state.idle
+        differs = np.delete(is_different, box.continuous, axis=1).any(axis=1)
         return {"X": box.to_unit(archive.X), "F": np.where(differs | (archive.cv > 0), np.inf, archive.f)}

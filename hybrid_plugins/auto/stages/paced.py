@@ -19,7 +19,7 @@ from ...search.box import Box
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
-from ..policy import Descent, leading_scale
+from ..methods import Descent, descent_method, leading_scale
 from ..run import Run
 from ..shares import WORST
 from ..state import Outcome
@@ -160,7 +160,8 @@ class LBFGS(PacedStage):
     def _ask(self) -> Batch | None:
         if self.descent is None:
             assert self.best is not None
-            self.descent = LocalDescent(self.run, self.scale, self.best, self.settings.first_step)
+            method = descent_method(self.run, self.best, must_reach_last_digits=False)
+            self.descent = LocalDescent(self.run, self.scale, self.best, self.settings.first_step, method)
             self.descent.share = self.settings.main_share
         return self.descent.ask()
 

@@ -5,7 +5,8 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
-from ..policy import leading_scale, scan_rounds, scan_width
+from ..methods import leading_scale
+from ..policy import scan_rounds, scan_width
 from ..run import Run
 from .stage import Stage
 

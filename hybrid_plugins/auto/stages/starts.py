@@ -5,7 +5,7 @@ import numpy as np
 from ...operators.redraw import any_step, mix_in
 from ...search.points import Points
 from ...search.protocol import Batch
-from ..policy import has_small_budget, scale_at
+from ..methods import has_small_budget, scale_at
 from ..run import Run
 from ..scales import Scale
 from .encoding import GridEncoding
@@ -21,7 +21,9 @@ def sample_size(run: Run) -> int:
     problem, settings, budget = run.problem, run.settings, run.context.budget
     if has_small_budget(run) and run.context.constraints is None:
         return model_sample_size(run)
-    wanted = settings.opening_population if problem.is_large else problem.dim
+    # A better start pays if there are many descents to come, and constraints do not decide which point looks best.
+    is_worth_more = run.context.constraints is None and 2 * budget >= settings.short_run * problem.dim
+    wanted = settings.opening_population if problem.is_large else problem.dim * (2 if is_worth_more else 1)
     return max(2, min(wanted, int(settings.sample_share * budget)))
 
 
@@ -74,13 +76,18 @@ class PlateauStart(Start):
 
 
 class RandomStart(PlateauStart):
-    """The best of some random points. With `kept`, each of them has some of that point's coordinates."""
+    """The best of some random points. With `kept`, each of them has some of that point's coordinates.
 
-    def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None) -> None:
+    With a `radius` too, they all lie at about that share of the box from it.
+    """
+
+    def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None, radius: float | None = None) -> None:
         super().__init__(run, None, kind)
         rng = run.context.rng
         X = self.scale.sample(rng, sample_size(run))
-        if kept is not None:  # one coordinate is redrawn for sure, and a coin decides for each of the others
+        if kept is not None and radius is not None:
+            X = run.context.box.clip(kept.X + radius * run.context.box.scale * rng.standard_normal(X.shape))
+        elif kept is not None:  # one coordinate is redrawn for sure, and a coin decides for each of the others
             X = mix_in(rng, kept.X[0], X, 1 + rng.binomial(run.problem.dim - 1, 1 / 2))
         self.batch = Batch(X, "random")
 

@@ -55,7 +55,7 @@ def overview(shared: pd.DataFrame, scores: Scores, curves: dict[str, Share]) -> 
     )
     if behind := far_behind(shared):
         frame = frame.assign(**_with_interval("far behind", behind))
-        note += f" A run is far behind if the rival that is best in the other runs has {FAR_BEHIND} more of the targets."
+        note += f" A run is far behind if the best rival of the other runs has {FAR_BEHIND} more of the targets."
     return Table("Overview", note, frame.join(run_columns(shared)))
 
 

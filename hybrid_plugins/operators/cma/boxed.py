@@ -21,6 +21,10 @@ class BoxedCMAES(CMAES):
         self.lower, self.upper = lower, upper
         self.pressure: Floats = np.zeros(len(mean))  # by how much more often, in recent generations
 
+    def distances(self, X: Floats, x: Floats) -> Floats:
+        """Return the Mahalanobis distance of each row from x, in units of σ."""
+        return np.linalg.norm(self._whitened((X - x) / self.sigma), axis=1)
+
     def learn(self, X: Floats, order: Indices) -> None:
         """Take samples as drawn, perhaps in an earlier generation, and their order from best to worst."""
         clipped = clip(X, self.lower, self.upper)
