@@ -131,7 +131,7 @@ def flawed(flaw: str, parts: list[str]) -> Kind:
 
 KINDS = [
     suite("assorted", 0, ["short de"]),
-    flawed("idle", ["holding", "subspace", "idle test"]),
+    flawed("idle", ["holding", "idle test"]),
     flawed("walls", ["order of failures"]),
     suite("kinks", 300, ["ridge"]),
     suite("hidden-integers", 200, ["stairs"]),

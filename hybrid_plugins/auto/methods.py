@@ -87,12 +87,6 @@ def uses_surrogate(run: Run) -> bool:
     return is_small and is_reliable and not run.state.is_constrained and settings.uses("surrogate")
 
 
-def uses_subspace(run: Run) -> bool:
-    """Whether CMA-ES leaves out the idle variables."""
-    is_plain = not (run.problem.discrete or run.state.has_generous_bounds)
-    return bool(run.state.idle.any()) and is_plain and run.settings.uses("subspace")
-
-
 def uses_jso(run: Run) -> bool:
     """Whether DE is jSO, which copes better with constraints and plateaus than the variant after L-SRTDE."""
     return run.state.is_constrained or run.problem.discrete > 0

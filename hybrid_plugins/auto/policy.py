@@ -20,7 +20,7 @@ DUE, BY_PACE = math.inf, -1.0
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
-    *("holding", "subspace", "order of failures", "twins"),
+    *("holding", "order of failures", "twins"),
 )
 
 
@@ -68,7 +68,7 @@ def has_untested_end(run: Run) -> bool:
 def _cmaes_has_finished(run: Run) -> bool:
     """Whether one run of CMA-ES is over. It gains late, so until then every further competitor could spoil it."""
     record = run.state.stages["cmaes"]
-    return record.starts > record.is_paused
+    return record.starts > (1 if record.is_paused else 0)
 
 
 def _is_converging(run: Run) -> bool:
@@ -209,7 +209,8 @@ def _short_de(run: Run) -> float:
     """Where SQP works, its restarts soon agree. Where it does not, jSO is the best way along the constraints."""
     sqp_has_had_time = run.context.evaluations >= run.settings.restart_trial * run.problem.dim
     sqp_has_failed = run.state.is_constrained and sqp_has_had_time and not run.state.is_confirmed
-    return 1 if (_cmaes_has_finished(run) or sqp_has_failed) and run.has_left(run.settings.short_de_run) else 0
+    leaves_as_much = run.has_left(2 * run.settings.short_de_run)  # for the others
+    return 1 if (_cmaes_has_finished(run) or sqp_has_failed) and leaves_as_much else 0
 
 
 def _paced(run: Run) -> float:

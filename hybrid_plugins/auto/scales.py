@@ -125,23 +125,4 @@ class LogScale(LinearScale):
         return _sizes(self.box)[1] * self.warp.slopes(x)
 
 
-class Subspace(LinearScale):
-    """The linear scale in some variables alone. The others keep their values at `point`."""
-
-    def __init__(self, box: Box, settings: Settings, point: Points | None, is_kept: Mask) -> None:
-        super().__init__(box, settings)
-        assert point is not None
-        self.origin, self.columns = point.X, np.flatnonzero(is_kept)
-        lower, upper, low, high = (side[is_kept] for side in (box.lower, box.upper, box.low, box.high))
-        self.box = Box(lower, upper, np.zeros(len(lower), dtype=bool), low, high)
-
-    def to_user(self, X: Floats) -> Floats:
-        whole = self.origin.repeat(len(X), axis=0)
-        whole[:, self.columns] = X
-        return whole
-
-    def to_stage(self, points: Points) -> Points:
-        return Points(points.X[:, self.columns], points.Y, points.tags)
-
-
 Scale = LinearScale | LogScale

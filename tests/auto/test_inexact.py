@@ -48,9 +48,9 @@ def test_a_good_guess_in_generous_bounds():
     assert rosen(minimize(problem, AutoHybrid(x0=[0.5, 0.5, 0.5]), ("n_eval", 400), seed=1).X) < 1e-3
 
 
-def test_exact_values_cost_few_evaluations_to_tell():
-    result = minimize(Recorded(lambda x: 1 + bowl(x)), AutoHybrid(), ("n_eval", 2000), seed=1)
-    assert result.phases["gauge"].evaluations < 40  # the tests for kinks and flat variables count there too
+def test_exact_values_cost_two_evaluations_to_tell():
+    result = minimize(problem := Recorded(lambda x: 1 + bowl(x)), AutoHybrid(), ("n_eval", 2000), seed=1)
+    assert problem.batches[:3] == [10, 2, 5]  # the sample, the measurement, and the first gradient
     assert "repeat" not in result.phases and "rough" not in result.message
 
 

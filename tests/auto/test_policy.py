@@ -75,7 +75,7 @@ KINDS = {
     "noise measurement": (lambda: Recorded(printed_ripples), 400),
     "screening": (lambda: Recorded(bowl, 30, 0, 1, vtype=bool), 100),
     "temperature": (lambda: Recorded(lambda x: np.sin(x @ np.arange(20.0) ** 2), 20, 0, 1, vtype=bool), 800),
-    **dict.fromkeys(["holding", "subspace"], (lambda: Recorded(lambda x: ripples(x[:3]), 6), 900)),
+    "holding": (lambda: Recorded(lambda x: ripples(x[:3]), 6), 900),
     "order of failures": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else ripples(x), 3), 600),
     **dict.fromkeys(["twins", "logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
     **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),

@@ -1,7 +1,6 @@
 """A run of active CMA-ES. It needs no gradient, and a large population sees through small ripples."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from .. import methods
 from ..run import Run
-from ..scales import Subspace
 from ..shares import WORST, Key, gap
 from ..state import Outcome
 from .averaging import Averaging
@@ -56,9 +54,6 @@ class CMAESStage(Stage):
         is_first = not run.state.stages[self.name].starts
         scales_compete = run.state.has_generous_bounds and not is_first
         super().__init__(run, methods.restart_scale(run) if scales_compete else methods.leading_scale(run))
-        if methods.uses_subspace(run):
-            self.scale = Subspace(run.context.box, run.settings, run.context.best, ~run.state.idle)
-            run = run._replace(problem=replace(run.problem, dim=self.scale.box.dim))  # by which it plans
         evaluations = planned_evaluations(run)
         guesses = run.state.given if is_first else None
         self.is_independent = guesses is None  # a guess is where the first descent has started too

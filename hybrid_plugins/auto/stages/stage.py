@@ -8,7 +8,7 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Context, Notes
 from ..run import Run
-from ..scales import LinearScale, Scale
+from ..scales import LinearScale, LogScale, Scale
 from ..shares import WORST, Key, gap
 from ..state import Outcome
 
@@ -97,7 +97,7 @@ class Stage:
         return replace(self.context, box=self.scale.box)
 
     def _to_user(self, batch: Batch | None) -> Batch | None:
-        if batch is None or type(self.scale) is LinearScale:
+        if batch is None or not isinstance(self.scale, LogScale):
             return batch
         return batch._replace(X=self.scale.to_user(batch.X))
 
