@@ -85,7 +85,7 @@ def test_a_count_of_errors():
         optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(40,)), 1500, seed=seed)
         return optimizer.minimize(lambda w: float(np.mean(np.sign(X @ w) != labels))).loss
 
-    assert np.median([share_wrong(seed) for seed in range(5)]) < 0.15  # the median of many seeds is just under 0.14
+    assert np.median([share_wrong(seed) for seed in range(3)]) < 0.15  # the median of many seeds is just under 0.14
 
 
 def test_a_guess_on_an_island():

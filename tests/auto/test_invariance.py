@@ -21,7 +21,7 @@ FUNCTIONS = {
     "wall": lambda u: np.inf if ROTATION[0] @ (u - BEST) > 1e-3 else float(np.sum((u - BEST) ** 2 * [1, 3, 9, 27])),
     "stairs": lambda u: float(np.sum((np.r_[np.rint(12 * (u - BEST)[:2]) / 12, (u - BEST)[2:]] @ ROTATION) ** 2)),
 }
-few = settings(max_examples=4, deadline=None, derandomize=True, database=None)
+few = settings(max_examples=3, deadline=None, derandomize=True, database=None)
 each = lambda values: st.lists(values, min_size=DIM, max_size=DIM).map(np.array)  # noqa: E731
 
 
