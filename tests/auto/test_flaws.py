@@ -26,6 +26,7 @@ def beale(x):
 
 
 def test_a_function_in_millimetres():
+    pytest.importorskip("ioh")
     inner = BBOB(9)
     assert median(Recorded(lambda x: inner._native(x / 1000), 10, -5e3, 5e3), 2000, 5) < inner.optimum + 1e-6
 
