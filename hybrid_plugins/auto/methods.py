@@ -95,15 +95,11 @@ def uses_jso(run: Run) -> bool:
 # ---- The scale of a stage
 
 
-def scale_kinds(run: Run) -> list[type[Scale]]:
-    return [LinearScale, LogScale] if len(wide_variables(run.context.box, run.settings)) else [LinearScale]
-
-
 def leading_scale(run: Run) -> type[Scale]:
     """Return the kind of scale for a stage that runs only once: in generous bounds, the one with the best result."""
-    if not run.state.has_generous_bounds:
+    if not (run.state.has_generous_bounds and len(wide_variables(run.context.box, run.settings))):
         return LinearScale
-    logarithms_first = reversed(scale_kinds(run))  # so that they win a tie
+    logarithms_first: list[type[Scale]] = [LogScale, LinearScale]  # so that they win a tie
     return min(logarithms_first, key=lambda kind: run.state.scales[kind.name].best)
 
 
