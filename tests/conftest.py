@@ -1,9 +1,12 @@
+import gc
 import os
 
 import pytest
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At the default of 700, the collector walks through everything that is imported again and again.
+gc.set_threshold(50_000)
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 
@@ -15,6 +18,15 @@ def scheduler():
 
     with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=2, dashboard_address="127.0.0.1:0") as cluster:
         yield cluster.scheduler_address
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Let `compare` start no workers and draw no figures, which take seconds."""
+    from hybrid_plugins.bench import comparison
+
+    monkeypatch.setattr(comparison, "on_processes", lambda runs, workers: (run.execute() for run in runs))
+    monkeypatch.setattr(comparison, "report", lambda *args, **kwargs: None)
 
 
 def pytest_addoption(parser):

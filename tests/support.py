@@ -115,3 +115,31 @@ def serve(optimizer, f):
         tried.append(out[0].value)
         optimizer.tell(out.popleft(), f(tried[-1]))
     return tried
+
+
+def on_most(seeds, succeeds):
+    """Return whether more than half of the seeds succeed. Seeds that could not change the answer are not run."""
+    outcomes = []
+    for seed in seeds:
+        outcomes.append(bool(succeeds(seed)))
+        if 2 * outcomes.count(outcomes[-1]) > len(seeds):
+            return outcomes[-1]
+    return False
+
+
+def stopping_below(goal, optimizer, after=0):
+    """Let `minimize` end at a loss below the goal, but not before `after` tells. It plans for the whole budget."""
+    losses = [np.inf]
+    optimizer.register_callback("tell", lambda _, candidate, loss: losses.append(min(losses[-1], loss)))
+    optimizer.register_callback("ask", ng.callbacks.EarlyStopping(lambda o: o.num_tell >= after and losses[-1] < goal))
+    return optimizer
+
+
+def stop_below(goal, after=0):
+    """Return a callback that ends a run in pymoo at a feasible value below the goal, but not before `after` calls."""
+
+    def callback(algorithm):
+        if algorithm.evaluator.n_eval >= after and algorithm.opt[0].feas and algorithm.opt[0].f < goal:
+            algorithm.termination.terminate()
+
+    return callback

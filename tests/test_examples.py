@@ -2,7 +2,6 @@
 
 import re
 import runpy
-import subprocess
 import sys
 from pathlib import Path
 
@@ -15,19 +14,28 @@ ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
+WITH_ANSWERS = ("class Vessel", "def misfit", "def validation_loss")  # blocks that have tests of their own
+
+
+def imports_of(block):
+    return "\n".join(line for line in block.splitlines() if line.startswith(("import", "from")))
+
 
 # The recipes of tools.md need heavy packages, so tests/tools runs them.
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text) and name != "tools.md"])
 def test_python_in_the_docs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(BLOCK.findall(PAGES[page])), {"__name__": "__main__"})
+    blocks = BLOCK.findall(PAGES[page])
+    if page == "examples.md":
+        blocks = [imports_of(block) if any(words in block for words in WITH_ANSWERS) else block for block in blocks]
+    exec("\n".join(blocks), {"__name__": "__main__"})
 
 
 def answers(start, seeds):
-    """Run the block of the worked examples that has these words, with other seeds, and yield its variables."""
+    """Run the block of the worked examples that has these words, with its seed and others, and yield its variables."""
     blocks = BLOCK.findall(PAGES["examples.md"])
-    imports = "\n".join(line for block in blocks for line in block.splitlines() if line.startswith(("import", "from")))
     (block,) = [block for block in blocks if start in block]
+    imports = imports_of("".join(blocks[: blocks.index(block)]))
     for seed in seeds:
         reseeded, count = re.subn(r"(seed=|RandomState\()1\)", rf"\g<1>{seed})", block)
         assert count == 1
@@ -71,7 +79,7 @@ def test_every_parameter_is_documented():
 
 def test_first_comparison(capsys):
     main = runpy.run_path(str(ROOT / "examples" / "first_comparison.py"))["main"]
-    main.__globals__["BUDGET"] = 200
+    main.__globals__.update(BUDGET=200, SEEDS=range(2))
     main()
     rows = capsys.readouterr().out.splitlines()[3:]
     assert len(rows) == 7 and all(float(cell) >= 0 for row in rows for cell in row[16:].split())
@@ -84,6 +92,8 @@ def test_the_studies_find_the_internals_that_they_name(study, monkeypatch):
 
 
 @pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
-def test_dask_example(host, scheduler):
-    printed = subprocess.check_output([sys.executable, ROOT / "examples" / f"dask_{host}.py", scheduler], text=True)
-    assert float(printed.split()[-1]) < 1e-6
+def test_dask_example(host, scheduler, monkeypatch, capsys):
+    script = str(ROOT / "examples" / f"dask_{host}.py")
+    monkeypatch.setattr(sys, "argv", [script, scheduler])
+    runpy.run_path(script, run_name="__main__")
+    assert float(capsys.readouterr().out.split()[-1]) < 1e-6

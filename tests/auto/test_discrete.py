@@ -14,7 +14,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from hybrid_plugins import AutoHybrid
 
-from ..support import Recorded, bowl, optimizer_for, serve
+from ..support import Recorded, bowl, on_most, optimizer_for, serve, stop_below, stopping_below
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 PATTERN = np.random.default_rng(0).integers(2, size=30)
@@ -50,24 +50,27 @@ def test_stock_levels_with_a_cliff_below_the_need():
     def loss(seed):
         need = np.random.default_rng(seed).integers(10, size=15)
         optimizer = optimizer_for(AutoHybrid(), ng.p.TransitionChoice(range(10), repetitions=15), 500, seed=seed)
+        stopping_below(2, optimizer)
         return optimizer.minimize(lambda x: float(np.where(x >= need, x - need, 100 + need - x).sum())).loss
 
-    assert np.median([loss(seed) for seed in range(3)]) <= 2
+    assert on_most(range(3), lambda seed: loss(seed) <= 2)
 
 
 def test_knapsack():
     problem = create_random_knapsack_problem(100)
     best = milp(-problem.P, integrality=1, bounds=(0, 1), constraints=LinearConstraint(problem.W, ub=problem.C)).fun
-    assert np.median([run(problem, 6000, seed).F[0] / best for seed in range(3)]) >= 0.98
+    assert on_most(
+        range(3), lambda seed: run(problem, 6000, seed, callback=stop_below(0.98 * best)).F[0] / best >= 0.98
+    )
 
 
 def test_it_crosses_plateaus():
-    assert run(bits(lambda x: np.ceil(mismatches(x) / 3)), 3000).F[0] == 0
+    assert run(bits(lambda x: np.ceil(mismatches(x) / 3)), 3000, callback=stop_below(1)).F[0] == 0
 
 
 def test_it_leaves_local_optima():
     """Every other level is a step back, so no single flip gains."""
-    assert run(bits(lambda x: mismatches(x) + 2 * (mismatches(x) % 2)), 2000).F[0] == 0
+    assert run(bits(lambda x: mismatches(x) + 2 * (mismatches(x) % 2)), 2000, callback=stop_below(1)).F[0] == 0
 
 
 def test_exchanges_keep_a_fixed_count():
@@ -89,7 +92,7 @@ def test_steps_grow_to_reach_far_integers():
         serve(optimizer, lambda x: float(np.abs(x - [300, -20, 5, 70_000]).sum()))
         return optimizer.recommend().loss
 
-    assert np.median([loss(seed) for seed in range(3)]) < 10
+    assert on_most(range(3), lambda seed: loss(seed) < 10)
 
 
 def test_integers_and_reals_in_one_narrow_valley():

@@ -9,7 +9,7 @@ from scipy.optimize import rosen
 from hybrid_plugins import JSOLBFGS, RJADETAADPLS, RJADETALS, AutoHybrid
 from hybrid_plugins.problems.inexact import Printed
 
-from ..support import Recorded, bowl, eager, printed, solve
+from ..support import Recorded, bowl, eager, on_most, printed, solve
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 HOSTS = pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
@@ -17,13 +17,13 @@ HOSTS = pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
 
 @HOSTS
 def test_rounded_rosenbrock(host):
-    errors = []
-    for seed in range(5):
+    def error(seed):
         problem = Recorded(lambda x: printed(1 + rosen(x)))
         outcome = solve(host, AutoHybrid(), problem, 1000, seed)
         assert outcome.f == min(problem.values) == problem.f(outcome.x)
-        errors.append(rosen(outcome.x))
-    assert np.median(errors) < 1e-3
+        return rosen(outcome.x)
+
+    assert on_most(range(5), lambda seed: error(seed) < 1e-3)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hybrid_plugins.auto.scales import wide_variables
 from hybrid_plugins.auto.settings import Settings
 from hybrid_plugins.search.box import Box
 
-from ..support import Recorded, bowl, optimizer_for, serve, solve
+from ..support import Recorded, bowl, optimizer_for, serve, solve, stopping_below
 
 T = np.linspace(0, 10, 80)
 SIZES = np.array([3e-7, 2, 5e4])
@@ -50,7 +50,7 @@ def test_a_line_fit_has_seven_digits_whatever_the_budget(lower, budget):
 @pytest.mark.parametrize("seed", range(5))
 def test_unbounded_variables_are_searched_at_the_scale_of_the_guess(seed):
     optimizer = optimizer_for(AutoHybrid(), ng.p.Array(init=[1e-6, 1, 1e5], lower=0), 300, seed=seed)
-    assert optimizer.minimize(ratios).loss < 1e-6
+    assert stopping_below(1e-6, optimizer).minimize(ratios).loss < 1e-6
 
 
 @pytest.mark.parametrize("host", ["pymoo", "nevergrad"])

@@ -42,7 +42,7 @@ def test_table_and_files(finished):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
-def test_killed_and_run_again_gives_the_same_results(finished, tmp_path, capsys):
+def test_killed_and_run_again_gives_the_same_results(finished, tmp_path, capsys, in_this_process):
     script = "import sys; from hybrid_plugins.cli import main; main(sys.argv[1:])"
     command = [sys.executable, "-c", script, *COMMAND, tmp_path, "--workers", "1"]
     process, path = subprocess.Popen(command, start_new_session=True), tmp_path / "runs.jsonl"
@@ -61,7 +61,7 @@ def test_dask_gives_the_same_results(finished, scheduler):
     assert_same(compare(["JSO", "RJADETA"], scheduler=scheduler, **SMALL), finished[1])
 
 
-def test_threads_of_a_dask_worker_do_not_share_pycmas_generator(scheduler):
+def test_threads_of_a_dask_worker_do_not_share_pycmas_generator(scheduler, in_this_process):
     options = {"problems": Classic("rastrigin", 5, shifted=True), "budget": 600, "runs": 4, "progress": False}
     assert_same(compare(["cma:IPOP"], scheduler=scheduler, **options), compare(["cma:IPOP"], workers=1, **options))
 

@@ -45,7 +45,7 @@ def test_nevergrad_checkpoints_open_and_finish(folder):
 
 
 @folders_with("comparison")
-def test_comparisons_open_and_finish(folder, tmp_path):
+def test_comparisons_open_and_finish(folder, tmp_path, in_this_process):
     copy = shutil.copytree(folder / "comparison", tmp_path / "run")
     before = load(copy)
     assert "is best" in report(copy).read_text("utf-8")

@@ -15,6 +15,7 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 from hybrid_plugins import LSHADE, OLPSO, RJADETA, AMECoDEs
 
 from ..support import Recorded, bowl, eager, optimizer_for, ripples, solve, step
+from .marks import MOSTLY_PYMOO, hosts_only
 
 OWN_PHASES = {
     "DEHLS": {"hadamard"},
@@ -42,6 +43,7 @@ def assert_schedule_ran(result):
         assert len(result.elite_archive)
 
 
+@MOSTLY_PYMOO
 def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
     visited = []
     for seed, global_seed in [(0, 7), (0, 8), (1, 7), (1, 8)]:
@@ -68,6 +70,7 @@ def test_budget_is_exact_and_the_result_is_the_best_point(Algorithm, host, budge
     assert outcome.f == min(problem.values) == bowl(outcome.x)
 
 
+@MOSTLY_PYMOO
 def test_budgets_that_end_inside_local_search(Algorithm, host):
     uncapped = {"local_share": None} if "local_share" in Algorithm.__dataclass_fields__ else {}
     for budget in range(60, 90):
@@ -77,7 +80,10 @@ def test_budgets_that_end_inside_local_search(Algorithm, host):
         assert outcome.f == min(problem.values) == bowl(outcome.x)
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("host", "dim"),
+    [("pymoo", 1), ("pymoo", 2), ("pymoo", 3), ("nevergrad", 1), hosts_only("nevergrad", 2), ("nevergrad", 3)],
+)
 def test_few_variables(Algorithm, host, dim):
     outcome = solve(host, eager(Algorithm), Recorded(n_var=dim), 700)
     assert outcome.f < 1e-2

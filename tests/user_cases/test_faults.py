@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 from hybrid_plugins.search.search import Search
 
 from ..support import Recorded, bowl, eager, optimizer_for, solve
+from .marks import MOSTLY_PYMOO
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error")
     [lambda x: np.nan if x[0] < 0 else bowl(x), lambda x: np.inf if x[0] > 1.001 else bowl(x)],
     ids=["nan", "inf"],
 )
+@MOSTLY_PYMOO
 def test_failed_points_rank_last_and_poison_nothing(Algorithm, host, f):
     problem = Recorded(f, n_var=3)
     outcome = solve(host, eager(Algorithm, **larger(Algorithm)), problem, 1200)
@@ -34,6 +36,7 @@ def larger(Algorithm):
 
 
 @pytest.mark.parametrize("f", [lambda x: -np.inf if x[0] > 3 else -x[0], lambda x: 1e306 * float(x[0]), lambda x: 0.0])
+@MOSTLY_PYMOO
 def test_extreme_and_flat_values(Algorithm, host, f):
     warnings.filterwarnings("ignore", "the objective returned -inf")
     problem = Recorded(f)

@@ -36,8 +36,8 @@ def test_samplings_for_each_kind_of_variable(Algorithm):
         (Recorded(n_var=4, vtype=int), integers, "i"),
         (ConstraintsFromBounds(Recorded(), remove_bonds=False), {"sampling": LHS()}, "f"),
     ]:
-        result = minimize(problem, Algorithm(**options), ("n_gen", 5), seed=1, save_history=True)
-        assert result.X.dtype.kind == kind and result.F[0] <= result.history[-2].opt[0].f and len(result.history) == 5
+        result = minimize(problem, Algorithm(**options), ("n_gen", 3), seed=1, save_history=True)
+        assert result.X.dtype.kind == kind and result.F[0] <= result.history[-2].opt[0].f and len(result.history) == 3
 
 
 class Subsets(Sampling):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hybrid_plugins import as_nevergrad
+from hybrid_plugins.hosts.nevergrad import anchors
 
 from ..support import Recorded, bowl, is_small, optimizer_for, serve, step
 
@@ -82,7 +83,8 @@ def test_an_open_region_does_not_follow_infeasible_points(Algorithm):
     assert (box.high - box.low).max() == 6 and ((tried > 0) & (tried <= 1)).all()
 
 
-def test_without_any_feasible_point_nevergrad_warns(Algorithm):
+def test_without_any_feasible_point_nevergrad_warns(Algorithm, monkeypatch):
+    monkeypatch.setattr(anchors, "_LAST_TRIES", 100)  # all of them would fail, and take seconds
     parametrization = ng.p.Array(shape=(2,))
     parametrization.register_cheap_constraint(lambda x: False)
     with pytest.warns(ng.errors.FailedConstraintWarning):

@@ -16,7 +16,7 @@ from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 
 from hybrid_plugins import JSO
 
-from ..support import Recorded, bowl, optimizer_for, serve, step
+from ..support import Recorded, bowl, on_most, optimizer_for, serve, step, stopping_below
 
 
 @pytest.mark.parametrize("missing", [np.inf, np.nan])
@@ -55,16 +55,17 @@ class Clock:
         return bowl(x)
 
 
-@pytest.mark.parametrize("delays", [[0.5], [0.2], [0.2, 0.2, 0.2], [2.5]])
 @pytest.mark.hosts_only
-def test_the_plan_follows_the_speed_after_slow_first_calls(Algorithm, delays, monkeypatch):
+def test_the_plan_follows_the_speed_after_slow_first_calls(Algorithm, monkeypatch):
     def largest_batch(delays, seconds):
         problem = Recorded(Clock(delays, monkeypatch))
         result = minimize(problem, Algorithm(), ("time", seconds), seed=1)
         assert result.F[0] == min(problem.values) and len(problem.values) >= 1000 * (seconds - sum(delays))
         return max(problem.batches[20:])
 
-    assert largest_batch(delays, 2 + sum(delays)) >= 0.7 * largest_batch([], 2)
+    undelayed = largest_batch([], 2)
+    for delays in ([0.5], [0.2], [0.2, 0.2, 0.2], [2.5]):
+        assert largest_batch(delays, 2 + sum(delays)) >= 0.7 * undelayed, delays
 
 
 @pytest.mark.filterwarnings("ignore:num_workers")
@@ -115,12 +116,12 @@ def test_a_callback_that_spends_the_budget(Algorithm):
 )
 @pytest.mark.hosts_only
 def test_a_tiny_initial_value_is_a_first_scale_and_no_limit(Algorithm, tiny, best):
-    errors = []
-    for seed in range(3):
+    def error(seed):
         parametrization = ng.p.Instrumentation(ng.p.Scalar(**tiny), ng.p.Scalar(init=5.0))
-        optimizer = optimizer_for(Algorithm(), parametrization, 200, seed=seed)
-        errors.append(optimizer.minimize(lambda x, y: (x / best - 1) ** 2 + (y - 3) ** 2).loss)
-    assert np.median(errors) < 0.1
+        optimizer = stopping_below(0.1, optimizer_for(Algorithm(), parametrization, 200, seed=seed))
+        return optimizer.minimize(lambda x, y: (x / best - 1) ** 2 + (y - 3) ** 2).loss
+
+    assert on_most(range(3), lambda seed: error(seed) < 0.1)
 
 
 @pytest.mark.hosts_only
@@ -129,14 +130,17 @@ def test_a_tiny_initial_value_that_looks_right_at_the_guess(Algorithm, noise):
     def f(x, y):
         return (x - 1) ** 2 + 10 * (x + y - 4) ** 2
 
-    errors, rng = [], np.random.default_rng(0)
+    rng, goal = np.random.default_rng(0), 0.9 if noise else 0.2  # the error is at least 1 while x stays at 0
     budget = 1200 if Algorithm.__name__ == "LSHADESPACMA" else 300  # its Gaussian wastes the first generations
-    for seed in range(3):
+
+    def error(seed):
         parametrization = ng.p.Instrumentation(ng.p.Scalar(init=1e-8, lower=0), ng.p.Scalar(init=5.0))
         parametrization.function.deterministic = not noise
         optimizer = optimizer_for(Algorithm(), parametrization, budget, seed=seed)
-        errors.append(f(*optimizer.minimize(lambda x, y: f(x, y) + rng.normal(0, noise)).args))
-    assert np.median(errors) < (0.9 if noise else 0.2)  # the error is at least 1 while x stays at 0
+        optimizer = optimizer if noise else stopping_below(goal, optimizer)
+        return f(*optimizer.minimize(lambda x, y: f(x, y) + rng.normal(0, noise)).args)
+
+    assert on_most(range(3), lambda seed: error(seed) < goal)
 
 
 @pytest.mark.hosts_only

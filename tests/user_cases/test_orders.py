@@ -13,7 +13,7 @@ from hybrid_plugins.problems import BlockingFlowShop
 from hybrid_plugins.problems.tours import Tour
 from hybrid_plugins.problems.tuning import Tuning
 
-from ..support import Recorded
+from ..support import Recorded, on_most, stop_below
 
 pytestmark = pytest.mark.hosts_only
 PROBLEMS = [create_random_tsp_problem(12, 100, seed=1), create_random_flowshop_problem(4, 12, seed=1)]
@@ -63,9 +63,10 @@ def test_few_items_are_exhausted(items, orders):
     assert solve(AutoHybrid, problem, 1000, noisy=False).F[0] == 0 and len(problem.X) == orders
 
 
-def test_autohybrid_comes_near_the_best_tour_and_schedule():
-    for problem in (Tour(2, 20), BlockingFlowShop.taillard(1)):
-        assert np.median([solve(AutoHybrid, problem, 3000, seed).F[0] for seed in range(3)]) < 1.04 * problem.optimum
+@pytest.mark.parametrize("problem", [Tour(2, 20), BlockingFlowShop.taillard(1)], ids=["tour", "flow shop"])
+def test_autohybrid_comes_near_the_best_tour_and_schedule(problem):
+    goal = 1.04 * problem.optimum
+    assert on_most(range(3), lambda seed: solve(AutoHybrid, problem, 3000, seed, callback=stop_below(goal)).F[0] < goal)
 
 
 def test_autohybrid_keeps_a_constraint_on_the_order():

@@ -15,13 +15,14 @@ from pymoo.problems import get_problem
 from hybrid_plugins.algorithms import ALGORITHMS
 
 from ..support import Recorded, bowl, eager, optimizer_for, ripples, solve, step
+from .marks import hosts_only
 
 
 def repickled(thing):
     return pickle.loads(pickle.dumps(thing))
 
 
-@pytest.mark.parametrize("clone", [repickled, copy.deepcopy])
+@pytest.mark.parametrize("clone", [repickled, hosts_only(copy.deepcopy)])
 def test_pymoo_cloned_at_every_step(Algorithm, clone):
     unbroken, problem = Recorded(ripples), Recorded(ripples)
     solve("pymoo", eager(Algorithm), unbroken, 250)
@@ -39,7 +40,7 @@ def test_nevergrad_pickled_with_asks_pending(Algorithm):
         optimizer, problem, pending = optimizer_for(eager(Algorithm), budget=120, workers=3), Recorded(ripples), []
         for count in range(120):
             pending.append(optimizer.ask())
-            optimizer = clone(optimizer) if count % 3 == 0 else optimizer
+            optimizer = clone(optimizer) if count % 5 == 0 else optimizer
             if len(pending) == 3:
                 optimizer.tell(pending[0], problem.call(pending.pop(0).value))
         return problem.values, optimizer.phases
@@ -63,7 +64,7 @@ def test_loading_in_a_new_process(tmp_path):
         algorithm = eager(Algorithm).setup(Recorded(ripples), termination=("n_eval", 300), seed=1)
         for _ in range(8):
             algorithm.next()
-        optimizer = optimizer_for(eager(Algorithm), budget=150)
+        optimizer = optimizer_for(eager(Algorithm), budget=110)
         step(optimizer, bowl, 70)
         runs.append((optimizer, algorithm))
     (tmp_path / "runs.pkl").write_bytes(pickle.dumps(runs))

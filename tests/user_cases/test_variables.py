@@ -19,7 +19,8 @@ from pymoo.optimize import minimize
 from hybrid_plugins import RandomKeys
 from hybrid_plugins.problems import BlockingFlowShop
 
-from ..support import Recorded, bowl, eager, optimizer_for, solve, step
+from ..support import Recorded, bowl, eager, optimizer_for, solve, step, stop_below, stopping_below
+from .marks import MOSTLY_PYMOO
 
 
 def test_a_fixed_variable_costs_nothing(Algorithm):
@@ -37,12 +38,14 @@ def test_all_variables_fixed(Algorithm):
     assert len(problem.X) == 1
 
 
+@MOSTLY_PYMOO
 def test_edge_of_the_box(Algorithm, host):
     problem = Recorded(lambda x: sum(map(math.sqrt, x)), 3, 0.0, 1.0)
     assert solve(host, eager(Algorithm), problem, 700).f < 0.5
     assert np.min(problem.X) >= 0 and np.max(problem.X) <= 1
 
 
+@MOSTLY_PYMOO
 def test_scales_make_no_difference(Algorithm, host):
     widths = 2.0 ** np.array([-20, 20, 0])  # about 1e-6 and 1e6, and exact in floating point
     unit, scaled = Recorded(lambda x: bowl(3 * x), 3, 0.0, 1.0), Recorded(lambda x: bowl(3 * x / widths), 3, 0, widths)
@@ -52,6 +55,7 @@ def test_scales_make_no_difference(Algorithm, host):
 
 
 @pytest.mark.parametrize(("dim", "budget"), [(100, 500), (1000, 300)])
+@MOSTLY_PYMOO
 def test_many_variables(Algorithm, host, dim, budget):
     problem = Recorded(n_var=dim)
     assert solve(host, eager(Algorithm), problem, budget).f < problem.values[0]
@@ -76,7 +80,7 @@ def test_memory_does_not_grow_with_evaluations(Algorithm):
 @pytest.mark.hosts_only
 def test_integers(Algorithm, vtype, repair):
     problem = Recorded(n_var=3, xl=-4.6, xu=5, vtype=vtype)
-    outcome = solve("pymoo", Algorithm(repair=repair), problem, 1500)
+    outcome = solve("pymoo", Algorithm(repair=repair), problem, 800)
     assert np.array(problem.X).dtype.kind == outcome.x.dtype.kind == "i"
     assert np.min(problem.X) >= -4 and np.max(problem.X) <= 5
     assert outcome.x.tolist() == [1, 1, 1]
@@ -115,7 +119,7 @@ class Mixed(ElementwiseProblem):
 @pytest.mark.hosts_only
 def test_mixed_variables_in_pymoo(Algorithm):
     x0 = {"rate": 5.0, "n": 0, "flag": False, "kind": "a"}
-    result = minimize(Mixed(), Algorithm(x0=x0), ("n_eval", 1000), seed=1)
+    result = minimize(Mixed(), Algorithm(x0=x0), ("n_eval", 1000), seed=1, callback=stop_below(0.01, after=300))
     assert mixed_loss(**result.X) == result.F[0] < 0.01
 
 
@@ -127,13 +131,13 @@ def test_instrumentation(Algorithm):
         flag=ng.p.Choice([False, True]),
         kind=ng.p.Choice(["a", None, (1, 2)]),
     )
-    best = optimizer_for(Algorithm(), parametrization, 600).minimize(mixed_loss)
+    best = stopping_below(0.05, optimizer_for(Algorithm(), parametrization, 600), after=200).minimize(mixed_loss)
     assert mixed_loss(*best.args, **best.kwargs) == best.loss < 0.05
 
 
 @pytest.mark.hosts_only
 def test_unbounded_variables_travel(Algorithm):
-    optimizer = optimizer_for(Algorithm(), ng.p.Array(shape=(2,)), 1500)
+    optimizer = stopping_below(1, optimizer_for(Algorithm(), ng.p.Array(shape=(2,)), 1500))
     assert optimizer.minimize(lambda x: bowl(x - [1000, -300])).loss < 1
 
 

@@ -16,6 +16,7 @@ from pymoo.problems.static import StaticProblem
 from pymoo.util.archive import SingleObjectiveArchive
 
 from ..support import Recorded, bowl, eager, optimizer_for, solve
+from .marks import hosts_only
 
 
 @pytest.mark.parametrize("told", ["same", "reversed", "rebuilt"])
@@ -76,8 +77,19 @@ class Uneven:
 
 
 @pytest.mark.filterwarnings("ignore:Ignoring since timer")
-@pytest.mark.parametrize("batch_mode", [False, True])
-@pytest.mark.parametrize("workers", [1, 4, 9, 64])
+@pytest.mark.parametrize(
+    ("workers", "batch_mode"),
+    [
+        (4, False),
+        (9, True),
+        (64, False),
+        (64, True),
+        hosts_only(1, False),
+        hosts_only(1, True),
+        hosts_only(4, True),
+        hosts_only(9, False),
+    ],
+)
 def test_workers(Algorithm, workers, batch_mode, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     problem = Recorded()
@@ -103,7 +115,7 @@ def test_shuffled_results_of_which_some_never_come(Algorithm):
 
 def test_one_worker_that_loses_results(Algorithm):
     optimizer, rng = optimizer_for(Algorithm(), budget=1200), np.random.default_rng(0)
-    for _ in range(1200):
+    while optimizer.num_ask < 400 or (optimizer.num_ask < 1200 and optimizer.recommend().loss >= 0.5):
         candidate = optimizer.ask()
         if rng.random() > 0.1:
             optimizer.tell(candidate, bowl(candidate.value))

@@ -1,8 +1,8 @@
 """Our algorithms are attributes of ``ng.optimizers``, as Nevergrad's own are."""
 
+import multiprocessing
 import pickle
-import subprocess
-import sys
+from concurrent.futures import ProcessPoolExecutor
 
 import cloudpickle
 import nevergrad as ng
@@ -11,9 +11,22 @@ import pytest
 from hybrid_plugins import as_nevergrad
 from hybrid_plugins.algorithms import ALGORITHMS
 
+FRESH = """
+import io, sys
+assert not {"nevergrad", "hybrid_plugins"} & set(sys.modules)
+sys.stdout = io.StringIO()
+"""
+
 
 def printed_by(script):
-    return subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
+    """Run it in a process that has imported neither package. Their slow dependencies are imported once for all."""
+    can_fork = "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if can_fork else "spawn")
+    if can_fork:
+        context.set_forkserver_preload(["pytest", "scipy.signal", "scipy.stats", "sklearn.gaussian_process"])
+    with ProcessPoolExecutor(1, context) as process:
+        process.submit(exec, FRESH + script, {}).result()
+        return process.submit(eval, "__import__('sys').stdout.getvalue()", {}).result().splitlines()
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
