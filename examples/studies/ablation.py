@@ -23,6 +23,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Integer, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.problems.functional import FunctionalProblem
 from summaries import save
 
 from hybrid_plugins import AutoHybrid, as_nevergrad
@@ -31,7 +32,7 @@ from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
-from hybrid_plugins.problems import BlockingFlowShop, Classic, RandomKeys
+from hybrid_plugins.problems import BBOB, BlockingFlowShop, Classic, RandomKeys
 
 FIRST_INSTANCE = 301  # no tuning has used these
 SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
@@ -94,9 +95,35 @@ class Stepped(Problem):
 
 def with_steps(algorithm: AutoHybrid, function: int, instance: int) -> float:
     problem = Stepped(function)
-    optimum = problem.inner.pareto_front().item()
-    value = minimize(problem, algorithm, ("n_eval", 200 * problem.n_var), seed=instance).F
+    return relative_share(minimize(problem, algorithm, ("n_eval", 200 * problem.n_var), seed=instance).F, problem.inner)
+
+
+def relative_share(value: Any, problem: Problem) -> float:
+    optimum = problem.pareto_front().item()
     return 0.0 if value is None else float(Targets(1.0, 1e-4, relative=1.0).reached(value[0] - optimum, optimum))
+
+
+def from_a_guess(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    """A BBOB function of 3 variables in a box ten times as wide, which is flat beyond its own, with a guess in that."""
+    inner, rng = BBOB(function, 3, instance), np.random.default_rng(instance)
+    shift, ceiling = rng.uniform(-45, 45, 3), np.median(inner.evaluate(rng.uniform(-5, 5, (50, 3))))
+    problem = FunctionalProblem(3, lambda x: min(ceiling, inner.evaluate(np.clip(x - shift, -9, 9))[0]), xl=-50, xu=50)
+    guess = shift + inner._native.optimum.x + rng.standard_normal(3)
+    value = minimize(problem, algorithm, ("n_eval", 600), seed=instance, x0=np.clip(guess, -50, 50)).F[0]
+    return float(targets_of("stretched").reached(value - inner.optimum, inner.optimum))
+
+
+def with_one_violation(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    """One of the g problems, whose constraints give only the sum of their violations."""
+    inner = get_problem(f"g{function}")
+
+    class Summed(Problem):
+        def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            out["F"], G = inner.evaluate(X, return_values_of=["F", "G"])
+            out["G"] = np.maximum(G, 0).sum(axis=1)
+
+    problem = Summed(n_var=inner.n_var, n_ieq_constr=1, xl=inner.xl, xu=inner.xu)
+    return relative_share(minimize(problem, algorithm, ("n_eval", 1000 * inner.n_var), seed=instance).F, inner)
 
 
 def on_flow_shop(algorithm: AutoHybrid, number: int, instance: int) -> float:
@@ -130,7 +157,8 @@ def flawed(flaw: str, parts: list[str]) -> Kind:
 
 
 KINDS = [
-    suite("assorted", 0, ["short de"]),
+    Kind("g problems with one summed violation, 1,000·D", with_one_violation, [1, 4, 6, 7, 9, 10, 18], ["short de"]),
+    Kind("rugged islands with a guess, 200·D", from_a_guess, [3, 15, 16, 17, 18, 21], ["near hops"]),
     flawed("idle", ["holding", "idle test"]),
     flawed("walls", ["order of failures"]),
     suite("kinks", 300, ["ridge"]),

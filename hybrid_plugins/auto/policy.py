@@ -20,7 +20,7 @@ DUE, BY_PACE = math.inf, -1.0
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
-    *("holding", "order of failures", "twins"),
+    *("holding", "order of failures", "twins", "near hops"),
 )
 
 

@@ -25,9 +25,10 @@ def beale(x):
     return float(np.sum(([1.5, 2.25, 2.625] - x[0] + x[0] * x[1] ** np.arange(1, 4)) ** 2))
 
 
-def test_a_function_in_millimetres():
+@pytest.mark.parametrize("function", [9, 13])
+def test_a_function_in_millimetres(function):
     pytest.importorskip("ioh")
-    inner = BBOB(9)
+    inner = BBOB(function)
     assert median(Recorded(lambda x: inner._native(x / 1000), 10, -5e3, 5e3), 2000, 5) < inner.optimum + 1e-6
 
 

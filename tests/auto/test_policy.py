@@ -56,13 +56,13 @@ def test_the_first_stages(problem, budget, options, first, monkeypatch):
     assert started(problem, budget, monkeypatch, **options)[: len(first)] == first
 
 
-def visited(without, make, budget, workers=1):
+def visited(without, make, budget, workers=1, x0=None):
     class Variant(AutoHybrid):
         _settings = Settings(without=frozenset(without))
 
     problem = make()
     if workers == 1:
-        minimize(problem, Variant(), ("n_eval", budget), seed=1)
+        minimize(problem, Variant(), ("n_eval", budget), seed=1, x0=x0)
     else:
         serve(optimizer_for(Variant(), ng.p.Array(shape=(5,), lower=-5.0, upper=5.0), budget, workers), problem.call)
     return problem.values
@@ -76,6 +76,7 @@ KINDS = {
     "screening": (lambda: Recorded(bowl, 30, 0, 1, vtype=bool), 100),
     "temperature": (lambda: Recorded(lambda x: np.sin(x @ np.arange(20.0) ** 2), 20, 0, 1, vtype=bool), 800),
     "holding": (lambda: Recorded(lambda x: ripples(x[:3]), 6), 900),
+    "near hops": (lambda: Recorded(ripples, 3), 900, 1, np.ones(3)),
     "order of failures": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else ripples(x), 3), 600),
     **dict.fromkeys(["twins", "logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
     **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),

@@ -144,7 +144,8 @@ class BasinHopping(DescentStage):
     can_run_beside = True
 
     def __init__(self, run: Run) -> None:
-        radius = self._radius(run) if run.state.given is not None and not run.state.has_generous_bounds else None
+        stays_near = run.state.given is not None and not run.state.has_generous_bounds
+        radius = self._radius(run) if stays_near and run.settings.uses("near hops") else None
         start = RandomStart(run, methods.restart_scale(run), run.context.best, radius)
         super().__init__(run, start, min(radius or 1, run.settings.first_step), best_value(run))
 
