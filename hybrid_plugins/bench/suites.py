@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 from ..problems import BBOB, CEC2011, CEC2013, CEC2017, BlockingFlowShop, Classic, GearTrain
+from ..problems.catalogues import Catalogue
 from ..problems.designs import Design
 from ..problems.fits import Fit
 from ..problems.flawed import ASSORTED, FLAWS, assorted, stretched, walled
@@ -90,6 +91,7 @@ SUITES = {
     "constrained": Suite(range(1, 25), lambda f, *_: get_problem(f"g{f}")),
     "bbob-constrained": _with_instances(ConstrainedBBOB, 10, groups=_CONSTRAINED),
     "designs": Suite(Design.FUNCTIONS, lambda f, *_: Design(f)),
+    "catalogues": Suite(Catalogue.FUNCTIONS, lambda f, *_: Catalogue(f)),
     "wide": _with_instances(WideBBOB, 5, groups=_BBOB, max_dim=2000),
     "fits": Suite(range(1, 19), _fit, has_instances=True, groups=_FITS),
     "pbo": _with_instances(PBO, 64, groups=_PBO),

@@ -31,6 +31,7 @@ _BY_SUITE = {
     "wide": Targets(last=1e-4),
     "fits": Targets(1.0, 1e-4, relative=0.0),
     "designs": Targets(1.0, 1e-6, relative=0.0),
+    "catalogues": Targets(1.0, 1e-4, relative=0.0),
     "pbo": Targets(1.0, 1e-3, relative=0.0),
     "bbob-mixint": Targets(last=1e-6),
     "tuning": Targets(10.0, 1e-4),

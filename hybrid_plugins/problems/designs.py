@@ -12,7 +12,7 @@ from .base import Benchmark
 Array = NDArray[Any]
 
 
-def _spring(wire: Array, coil: Array, turns: Array) -> list[Array]:
+def spring(wire: Array, coil: Array, turns: Array) -> list[Array]:
     shear = (4 * coil**2 - wire * coil) / (12566 * (coil * wire**3 - wire**4)) + 1 / (5108 * wire**2)
     return [
         (turns + 2) * coil * wire**2,
@@ -23,7 +23,7 @@ def _spring(wire: Array, coil: Array, turns: Array) -> list[Array]:
     ]
 
 
-def _welded_beam(weld: Array, length: Array, height: Array, width: Array) -> list[Array]:
+def welded_beam(weld: Array, length: Array, height: Array, width: Array) -> list[Array]:
     load, span, young, rigidity = 6000, 14, 30e6, 12e6
     radius = np.hypot(length, weld + height) / 2
     polar_moment = 2 * np.sqrt(2) * weld * length * (length**2 / 12 + (weld + height) ** 2 / 4)
@@ -39,7 +39,7 @@ def _welded_beam(weld: Array, length: Array, height: Array, width: Array) -> lis
     ]
 
 
-def _pressure_vessel(shell: Array, head: Array, radius: Array, length: Array) -> list[Array]:
+def pressure_vessel(shell: Array, head: Array, radius: Array, length: Array) -> list[Array]:
     return [
         0.6224 * shell * radius * length + 1.7781 * head * radius**2 + shell**2 * (3.1661 * length + 19.84 * radius),
         0.0193 * radius - shell,
@@ -48,7 +48,7 @@ def _pressure_vessel(shell: Array, head: Array, radius: Array, length: Array) ->
     ]
 
 
-def _speed_reducer(face: Array, module: Array, teeth: Array, l1: Array, l2: Array, d1: Array, d2: Array) -> list[Array]:
+def speed_reducer(face: Array, module: Array, teeth: Array, l1: Array, l2: Array, d1: Array, d2: Array) -> list[Array]:
     pitch = module * teeth
     gears = 0.7854 * face * module**2 * (3.3333 * teeth**2 + 14.9334 * teeth - 43.0934) - 1.508 * face * (d1**2 + d2**2)
     return [
@@ -67,7 +67,7 @@ def _speed_reducer(face: Array, module: Array, teeth: Array, l1: Array, l2: Arra
     ]
 
 
-def _truss(outer: Array, middle: Array) -> list[Array]:
+def truss(outer: Array, middle: Array) -> list[Array]:
     stiffness = np.sqrt(2) * outer**2 + 2 * outer * middle
     return [
         100 * (2 * np.sqrt(2) * outer + middle),
@@ -77,7 +77,7 @@ def _truss(outer: Array, middle: Array) -> list[Array]:
     ]
 
 
-def _cantilever(*sides: Array) -> list[Any]:
+def cantilever(*sides: Array) -> list[Any]:
     deflection = sum(weight / side**3 for weight, side in zip((61, 37, 19, 7, 1), sides, strict=True))
     return [0.0624 * sum(sides), deflection - 1]
 
@@ -91,14 +91,14 @@ class _Design(NamedTuple):
 
 
 _DESIGNS = (
-    _Design("spring", _spring, 0.012665233, (0.05, 0.25, 2), (2, 1.3, 15)),
-    _Design("welded-beam", _welded_beam, 1.7248523, (0.125, 0.1, 0.1, 0.1), (2, 10, 10, 2)),
-    _Design("pressure-vessel", _pressure_vessel, 5885.3328, (0, 0, 10, 10), (99, 99, 200, 200)),
+    _Design("spring", spring, 0.012665233, (0.05, 0.25, 2), (2, 1.3, 15)),
+    _Design("welded-beam", welded_beam, 1.7248523, (0.125, 0.1, 0.1, 0.1), (2, 10, 10, 2)),
+    _Design("pressure-vessel", pressure_vessel, 5885.3328, (0, 0, 10, 10), (99, 99, 200, 200)),
     _Design(
-        "speed-reducer", _speed_reducer, 2994.4711, (2.6, 0.7, 17, 7.3, 7.3, 2.9, 5), (3.6, 0.8, 28, 8.3, 8.3, 3.9, 5.5)
+        "speed-reducer", speed_reducer, 2994.4711, (2.6, 0.7, 17, 7.3, 7.3, 2.9, 5), (3.6, 0.8, 28, 8.3, 8.3, 3.9, 5.5)
     ),
-    _Design("three-bar-truss", _truss, 263.89584, (0, 0), (1, 1)),
-    _Design("cantilever", _cantilever, 1.3399564, (0.01,) * 5, (100,) * 5),
+    _Design("three-bar-truss", truss, 263.89584, (0, 0), (1, 1)),
+    _Design("cantilever", cantilever, 1.3399564, (0.01,) * 5, (100,) * 5),
 )
 
 
