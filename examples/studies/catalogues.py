@@ -12,7 +12,7 @@ from hybrid_plugins.bench import compare
 from hybrid_plugins.problems.catalogues import Catalogue
 
 TEAMS = {"ours": ["AutoHybrid"], "peers": ["JSO", "nomad:NOMAD"]}
-RUNS = {"100D": 5, "500D": 3}  # NOMAD takes tens of milliseconds for each evaluation
+RUNS = {"100D": 4, "500D": 2}  # NOMAD takes tens of milliseconds for each evaluation
 
 
 def main(folder: str, *sides: str) -> None:

@@ -15,6 +15,9 @@ from ..meter import Meter
 from .names import Options, Runner, check_options, known
 
 _NOMAD_OPTIONS = {"DIRECTION_TYPE", "NM_SEARCH", "QUAD_MODEL_SEARCH", "VNS_MADS_SEARCH", "LH_SEARCH"}
+# On integers alone NOMAD never converges, but circles among known points for up to 100·3^D visits, which can take
+# hours. So it is restarted after this many visits per variable, to new points or known ones.
+_NOMAD_VISITS = 200
 
 
 def fcmaes(name: str, options: Options) -> Runner:
@@ -58,6 +61,7 @@ def nomad(name: str, options: Options) -> Runner:
             "MAX_BB_EVAL": meter.horizon,
             "SEED": seed,
             "DISPLAY_DEGREE": 0,
+            **({"MAX_EVAL": _NOMAD_VISITS * box.dim} if is_integer.all() else {}),
             **options,
         }
         start, lower, upper = box.snap(np.array([box.sample(np.random.default_rng(seed), 1)[0], box.lower, box.upper]))
