@@ -16,7 +16,24 @@ def is_tuning(run: Run) -> bool:
     """Whether there are few evaluations and few variables, some of them discrete, as in tuning a program."""
     problem, settings = run.problem, run.settings
     is_small = problem.budget <= settings.tuning_budget and problem.dim <= settings.modelled_variables
-    return is_small and problem.discrete > 0 and not problem.is_order and settings.uses("bayesian")
+    return (
+        is_small and problem.discrete > 0 and not (problem.is_order or uses_lattice(run)) and settings.uses("bayesian")
+    )
+
+
+def uses_lattice(run: Run) -> bool:
+    """Whether descents move the ordered discrete variables too, by a model of the objective and each constraint."""
+    problem, state, settings, context = run
+    if not problem.ordered or context.constraints is None or state.noise.is_random or state.has_labels:
+        return False
+    has_values = context.best is None or has_constraint_values(context, context.best)
+    is_affordable = context.budget >= settings.small_budget_per_variable * problem.dim
+    return has_values and is_affordable and problem.dim <= settings.trust_region_variables and settings.uses("lattice")
+
+
+def movable(run: Run) -> int:
+    """Return the number of variables that a descent moves."""
+    return run.problem.real + (run.problem.ordered if uses_lattice(run) else 0)
 
 
 def has_small_budget(run: Run) -> bool:

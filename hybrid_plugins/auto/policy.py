@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .methods import can_follow_ridge, has_small_budget, is_tuning
+from .methods import can_follow_ridge, has_small_budget, is_tuning, movable, uses_lattice
 from .problem import Problem
 from .run import Run
 from .shares import WORST
@@ -20,7 +20,7 @@ DUE, BY_PACE = math.inf, -1.0
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
-    *("holding", "order of failures", "twins", "near hops"),
+    *("holding", "order of failures", "twins", "near hops", "lattice"),
 )
 
 
@@ -28,10 +28,11 @@ PARTS = (
 
 
 def can_descend(run: Run) -> bool:
-    """Whether there is a real variable, and enough of the budget left for a descent to gain."""
+    """Whether there is a variable to move, and enough of the budget left for a descent to gain."""
     problem, settings = run.problem, run.settings
     gradients = settings.restart_trial if problem.is_large else settings.least_gradients
-    return problem.real > 0 and (run.left >= gradients * problem.real or problem.has_gradients or has_small_budget(run))
+    moved = movable(run)
+    return moved > 0 and (run.left >= gradients * moved or problem.has_gradients or has_small_budget(run))
 
 
 def is_too_rough(run: Run) -> bool:
@@ -137,7 +138,7 @@ def _bayesian(run: Run) -> float:
 
 
 def _annealing(run: Run) -> float:
-    return run.settings.minor_weight if _has_run(run, "annealing") or is_tuning(run) else DUE
+    return run.settings.minor_weight if _has_run(run, "annealing") or is_tuning(run) or uses_lattice(run) else DUE
 
 
 def _sample(run: Run) -> float:
@@ -197,7 +198,8 @@ def _ridge(run: Run) -> float:
 
 def _discrete_polish(run: Run) -> float:
     must_wait = _is_pacing(run) and run.context.progress < polish_time(run)
-    return DUE if can_improve_best(run, Neighbourhood.DISCRETE) and not must_wait else 0
+    is_replaced = uses_lattice(run) and not run.context.box.grid.unordered.any()
+    return DUE if can_improve_best(run, Neighbourhood.DISCRETE) and not (must_wait or is_replaced) else 0
 
 
 def _de(run: Run) -> float:
@@ -232,7 +234,7 @@ def _restart(run: Run) -> float:
     """It draws the discrete variables at random and leaves them so. The more there are, the less it can do."""
     can_compete = can_descend(run) and not is_too_rough(run)
     is_only_bidder = not run.settings.uses("cmaes")  # in the ablation; otherwise CMA-ES never passes
-    return run.problem.real / run.problem.dim if can_compete or is_only_bidder else 0
+    return movable(run) / run.problem.dim if can_compete or is_only_bidder else 0
 
 
 def _basin_hopping(run: Run) -> float:
@@ -260,7 +262,8 @@ NEEDS: dict[str, Callable[[Problem], bool]] = {
     "numeric": lambda problem: problem.numeric > 0,
     "discrete": lambda problem: problem.discrete > 0,
     "for walks": lambda problem: problem.dim - problem.numeric >= problem.numeric or problem.has_unbounded_integer,
-    "real and discrete": lambda problem: problem.real > 0 and problem.discrete > 0,
+    "for descents": lambda problem: problem.real + problem.ordered > 0,
+    "discrete, for descents": lambda problem: problem.real + problem.ordered > 0 and problem.discrete > 0,
     "many numeric": lambda problem: problem.is_large and problem.numeric > 0,
     "many real": lambda problem: problem.is_large and problem.real > 0,
 }
@@ -279,11 +282,11 @@ POLICY = (
     Rule("annealing", "for walks", _annealing, "due once, unless Bayesian optimisation has run; then by results"),
     Rule("sample", "numeric", _sample, "due before the opening, or a first descent that has no guess"),
     Rule("idle test", "real", _idle_test, "due before the first descent on a small budget"),
-    Rule("first descent", "real", _first_descent, "due once, and for any guess that beats all descents so far"),
+    Rule("first descent", "for descents", _first_descent, "due once, and for any guess that beats all descents so far"),
     Rule("opening", "many numeric", _opening, "due once, unless a guess beats the sample or gradients are supplied"),
     Rule("scan", "real", _scan, "due once, if it is affordable and no constraint has been broken"),
     Rule("discrete polish", "discrete", _discrete_polish, "due at a best point where no walk has ended"),
-    Rule("polish", "real", _polish, "due at a best point where no descent has ended"),
+    Rule("polish", "for descents", _polish, "due at a best point where no descent has ended"),
     Rule("stairs", "real", _stairs, "due at a best point where a descent has found flat variables"),
     Rule("ridge", "real", _ridge, "due at a best point where a descent has ended; then by results"),
     Rule("de", "numeric", _de, "due once, when the others stall on a large budget"),
@@ -294,7 +297,7 @@ POLICY = (
     Rule("steps", "many real", _paced, "by pace, while the best point improves"),
     Rule("lbfgs", "many real", _lbfgs, "by pace, while the best point improves and several gradients are left"),
     Rule("cmaes", "numeric", _cmaes, "by results; less with constraints or generous bounds"),
-    Rule("restart", "real", _restart, "by results, unless the values are too rough for gradients"),
+    Rule("restart", "for descents", _restart, "by results, unless the values are too rough for gradients"),
     Rule(
         "basin hopping",
         "real",
@@ -302,5 +305,5 @@ POLICY = (
         "by results, with a guess or generous bounds, or once CMA-ES is behind or over",
     ),
     Rule("short de", "numeric", _short_de, "by results, once CMA-ES is over or SQP's restarts disagree"),
-    Rule("neighbour descent", "real and discrete", _neighbour_descent, "by results, with constraints"),
+    Rule("neighbour descent", "discrete, for descents", _neighbour_descent, "by results, with constraints"),
 )

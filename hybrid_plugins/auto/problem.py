@@ -14,6 +14,7 @@ class Problem:
     real: int  # the variables that a descent can move
     discrete: int  # the others: bits, integers, choices, or the keys of an order
     numeric: int  # those of either kind that have more than two values in an order, which CMA-ES and DE can search
+    ordered: int  # the discrete ones that a descent on the lattice can move, or 0 if none has more than two values
     is_order: bool
     has_unbounded_integer: bool
     is_large: bool  # whether a matrix of D × D is out of the question
@@ -31,6 +32,7 @@ class Problem:
             real=real,
             discrete=box.dim - real,
             numeric=0 if grid.is_order else int((~(is_bit | grid.unordered)).sum()),
+            ordered=int(grid.ordered.sum()) if (grid.ordered & ~is_bit).any() else 0,
             is_order=grid.is_order,
             has_unbounded_integer=bool((grid.integer & ((box.low > box.lower) | (box.high < box.upper))).any()),
             is_large=box.dim > DENSE_UP_TO,

@@ -41,6 +41,7 @@ class Outcome(NamedTuple):
     gain: float | None = None  # in this turn, for a stage that competes by pace
     shows_generous_bounds: bool = False
     shows_ridges: bool = False
+    shows_labels: bool = False
     # What it has found out about the variables, if anything. See the fields of `State` with these names.
     flat: Mask | None = None
     idle: Mask | None = None
@@ -73,6 +74,7 @@ class State:
         self.converging: Key = WORST  # the best result of a paused population
         self.has_generous_bounds = False  # whether results have shown the bounds to be much too wide
         self.has_ridges = False  # whether a descent has stopped at a kink or a wall, far from the minimum
+        self.has_labels = False  # whether neighbouring integers have proved no more alike than any others
         self.ridge_steps: Floats | None = None  # the last ones of the r-algorithm, if it has reached the best point
         self.flat: Mask = np.zeros(problem.dim, dtype=bool)  # the variables without a slope at the best point
         self.idle = self.flat  # those of them that have no effect there even over their whole range
@@ -140,6 +142,7 @@ class State:
             self._compare_with_best(outcome.best, serial, outcome)
         self.has_generous_bounds |= outcome.shows_generous_bounds
         self.has_ridges |= outcome.shows_ridges
+        self.has_labels |= outcome.shows_labels
 
     def _add_flat_variables(self, outcome: Outcome, key: Key) -> None:
         if outcome.flat is not None and (self.best_reported is None or key <= self.best_reported.key()):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..operators.sqp.sqp import SQP
-from ..operators.types import Floats
+from ..operators.types import Floats, Mask
 from .points import Points
 from .protocol import Batch, Context
 
@@ -16,6 +16,13 @@ Factory = Callable[[Floats, Floats, Floats, Floats, bool], SQP]
 def has_constraint_values(context: Context, point: Points) -> bool:
     """Return whether some constraint has a number at this point, as a yes/no constraint has not."""
     return context.constraints is not None and bool(np.isfinite(context.constraints(point)).any())
+
+
+def constraint_results(points: Points, values: Floats, known: Mask) -> Floats:
+    """Return rows of the objective and the `known` constraints' `values`. Breaking any other is a failure."""
+    Y = np.column_stack((points.f, values[:, known]))
+    Y[(values[:, ~known] > 0).any(axis=1), 0] = np.inf
+    return np.where(np.isnan(Y), np.inf, Y)
 
 
 class ConstrainedPolish:
@@ -33,12 +40,9 @@ class ConstrainedPolish:
     def _start(self, point: Points, supplied: bool) -> None:
         box, self.known = self.box, np.isfinite(self.read(point)[0])
         x, lower, upper = map(box.to_unit, (point.X[0], box.lower, box.upper))
-        self.search = self.factory(x, self._results(point, self.read(point))[0], lower, upper, supplied)
-
-    def _results(self, points: Points, values: Floats) -> Floats:
-        Y = np.column_stack((points.f, values[:, self.known]))
-        Y[(values[:, ~self.known] > 0).any(axis=1), 0] = np.inf
-        return np.where(np.isnan(Y), np.inf, Y)
+        self.search = self.factory(
+            x, constraint_results(point, self.read(point), self.known)[0], lower, upper, supplied
+        )
 
     def ask(self) -> Batch | None:
         if self.search.done:
@@ -53,7 +57,7 @@ class ConstrainedPolish:
         if values.shape[1] > len(self.known):  # Nevergrad reveals its constraints only as they are told
             self._start(points.take([row]), supplied=False)
         elif not self.search.wants_gradient:
-            self.search.tell(self._results(points, values))
+            self.search.tell(constraint_results(points, values, self.known))
         elif points.gradients is None or points.jacobians is None:
             self.search.done = True
         else:

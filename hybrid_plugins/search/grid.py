@@ -1,6 +1,8 @@
 """What the variables of a box mean: which are integers or labels, and which the host has already rescaled."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,15 @@ class Branch(NamedTuple):
     columns: Indices
 
 
+def sorted_choices(choices: Mapping[int, Sequence[object]]) -> tuple[tuple[int, Indices], ...]:
+    """Return `Grid.by_size`, given the options of the unordered choices by their columns."""
+    return tuple(
+        (column, np.argsort(np.array(options, dtype=float), kind="stable"))
+        for column, options in choices.items()
+        if all(isinstance(option, Real) for option in options)
+    )
+
+
 @dataclass(frozen=True)
 class Grid:
     """The host's description of each variable.
@@ -28,11 +39,33 @@ class Grid:
     rescaled: Mask  # those that stand for the user's on another scale, such as the exponent of a ``Log``
     branches: tuple[Branch, ...] = ()
     is_order: bool = False  # whether the variables are keys in [0, 1], of which only the order counts
+    # For each unordered choice among numbers, which may well be sizes: its column, and its options from the smallest.
+    by_size: tuple[tuple[int, Indices], ...] = ()
 
     @classmethod
     def plain(cls, integer: Mask) -> "Grid":
         nowhere = np.zeros(len(integer), dtype=bool)
         return cls(integer, nowhere, nowhere)
+
+    @property
+    def ordered(self) -> Mask:
+        """The integers whose neighbouring values may be alike, counting the choices among numbers."""
+        ordered = self.integer & ~self.unordered
+        ordered[[column for column, _ in self.by_size]] = True
+        return ordered
+
+    def to_places(self, X: Floats) -> Floats:
+        """Return rounded points with each choice among numbers as its place by size."""
+        X = X.copy()
+        for column, options in self.by_size:
+            X[:, column] = options.argsort()[X[:, column].astype(int)]
+        return X
+
+    def from_places(self, X: Floats) -> Floats:
+        X = X.copy()
+        for column, options in self.by_size:
+            X[:, column] = options[X[:, column].astype(int)]
+        return X
 
     def active(self, X: Floats) -> Mask:
         """Return which variables of each row the objective sees. The choices must be rounded."""

@@ -6,6 +6,7 @@ from ...operators.discrete.walk import Walk
 from ...operators.types import Floats, Mask
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
+from ..methods import uses_lattice
 from ..policy import race_time
 from ..run import Run
 from ..state import Neighbourhood, Outcome
@@ -46,7 +47,7 @@ class Annealing(Stage):
         """Return the evaluations over which to cool. Later walks are as long as the run so far."""
         run, evaluations = self.run, self.context.evaluations
         length = max(self.settings.short_run * run.problem.discrete, evaluations)
-        if run.problem.numeric:
+        if run.problem.numeric or uses_lattice(run):
             return min(length, self.settings.annealing_share * max(run.left, evaluations))
         has_room_for_another = run.left >= 2 * length
         return length if has_room_for_another else run.left * race_time(run)

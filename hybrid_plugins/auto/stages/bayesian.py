@@ -7,6 +7,7 @@ from ...operators.model.gaussian_process import GaussianProcess
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
+from ..methods import uses_lattice
 from ..run import Run
 from ..scales import LogScale, spanning_variables
 from .stage import Stage
@@ -45,6 +46,8 @@ class Bayesian(Stage):
     def _ask(self) -> Batch | None:
         context, spent = self.context, self.context.evaluations - self.began_at
         if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self._has_visited_all():
+            return None
+        if uses_lattice(self.run):  # Nevergrad has revealed its constraints
             return None
         missing = model_sample_size(self.run) - len(self.run.state.archive)
         return self._design(max(missing, context.workers)) if missing > 0 else self._spare(context.workers)

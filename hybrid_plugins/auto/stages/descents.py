@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...search.constrained_polish import has_constraint_values
 from ...search.points import Points
 from ...search.protocol import Batch
 from .. import methods, policy
@@ -13,6 +14,7 @@ from ..run import Run
 from ..scales import LinearScale, LogScale, Scale
 from ..state import Neighbourhood, Outcome
 from .holding import HoldingDescent
+from .lattice import LatticeStart
 from .local import best_value
 from .stage import Stage
 from .starts import NeighbourStart, PlateauStart, RandomStart, Start
@@ -21,16 +23,20 @@ from .starts import NeighbourStart, PlateauStart, RandomStart, Start
 class DescentStage(Stage):
     """Lets a `Start` find a point, and then descends from it.
 
-    The descent begins anew from where it is if the values turn out to be inexact, or if it needs another scale.
+    Under constraints, it first moves the ordered discrete variables too. The descent begins anew from where it is
+    if the values turn out to be inexact, or if it needs another scale.
     """
 
     must_reach_last_digits: ClassVar[bool] = False  # which it need not if a polish can follow
+    # Whether it finds out if the integers are only labels. Near a minimum it could not, as both ways go uphill.
+    tests_order: ClassVar[bool] = False
 
     def __init__(self, run: Run, start: Start, reach: float, cutoff: float = math.inf) -> None:
         super().__init__(run)
         self.start, self.reach, self.cutoff = start, reach, cutoff
         self.point: Points | None = None  # where the descent is, once the start has been found
         self.descent: HoldingDescent | None = None  # made when it is first asked, after the noise has been measured
+        self.has_held_integers = False  # whether its descent on the lattice could move only some of them
         self.unresolved = 0  # for how many gradients in a row a variable has been too small for the scale
         self._descend_if_ready()
 
@@ -40,7 +46,7 @@ class DescentStage(Stage):
 
     @property
     def point_for_noise(self) -> Points | None:
-        if self.point is None or self.run.problem.has_gradients:
+        if self.point is None or self.run.problem.has_gradients or not self.run.problem.real:
             return None
         method = self.descent.method if self.descent else self._method(self.point)
         return None if method is Descent.TRUST_REGION else self.point
@@ -51,6 +57,8 @@ class DescentStage(Stage):
     def _ask(self) -> Batch | None:
         if self.point is None:
             return self.start.batch
+        if not self.run.problem.real:
+            return None
         if self.run.state.noise.step >= self.settings.coarsest_step and not self.must_reach_last_digits:
             return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
         if self.descent is None or (self.run.state.noise.is_inexact and not self.descent.knows_noise):
@@ -73,9 +81,19 @@ class DescentStage(Stage):
             self._descend(self.point, LogScale)
 
     def _descend_if_ready(self) -> None:
-        if self.start.batch is None:
-            assert self.start.point is not None
-            self._descend(self.start.point, self.start.kind)
+        point, held = self.start.point, self.start.held
+        if self.start.batch is not None:
+            return
+        assert point is not None
+        if methods.uses_lattice(self.run) and not isinstance(self.start, LatticeStart):
+            free = self.context.box.grid.ordered & (True if held is None else ~held)
+            self.has_held_integers = held is not None
+            if free.any() and has_constraint_values(self.context, point):
+                self._keep_best(point)
+                self.start = LatticeStart(self.run, point, free, self.cutoff, self.tests_order)
+                self._descend_if_ready()
+                return
+        self._descend(point, self.start.kind)
 
     def _descend(self, point: Points, kind: type[Scale]) -> None:
         self._keep_best(point)
@@ -96,7 +114,7 @@ class DescentStage(Stage):
         outcome = super().outcome()
         if self.descent is not None:
             outcome = outcome._replace(flat=self.descent.held, ridge_steps=self.descent.ridge_steps)
-        is_coarse = self.descent is not None and self.descent.method is Descent.SR1
+        is_coarse = self.has_held_integers or (self.descent is not None and self.descent.method is Descent.SR1)
         if self.best is None or is_coarse or self.scale.has_small(self.best.X[0], self.settings.unresolved_size):
             return outcome
         return outcome._replace(local_optimum=(Neighbourhood.REAL, self.key))
@@ -106,7 +124,7 @@ class FirstDescent(DescentStage):
     """From the user's guess, or else from the best point of the sample. This alone solves most smooth problems."""
 
     name = "first descent"
-    is_independent = True
+    is_independent = tests_order = True
 
     def __init__(self, run: Run) -> None:
         reach = run.settings.first_step
@@ -121,6 +139,10 @@ class FirstDescent(DescentStage):
         else:  # cheap constraints have turned the whole sample away
             start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
+
+    def outcome(self) -> Outcome:
+        shows_labels = isinstance(self.start, LatticeStart) and not self.start.search.has_order
+        return super().outcome()._replace(shows_labels=shows_labels)
 
 
 class Restart(DescentStage):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...operators.redraw import any_step, mix_in
+from ...operators.types import Mask
 from ...search.points import Points
 from ...search.protocol import Batch
 from ..methods import has_small_budget, scale_at
@@ -36,6 +37,7 @@ class Start:
     def __init__(self, point: Points | None, kind: type[Scale]) -> None:
         self.point, self.kind = point, kind
         self.batch: Batch | None = None
+        self.held: Mask | None = None  # the discrete variables that the descent must not move back
 
     def tell(self, points: Points) -> None:
         raise NotImplementedError
@@ -105,4 +107,6 @@ class NeighbourStart(Start):
 
     def tell(self, points: Points) -> None:
         is_bold = self.run.context.rng.random() < self.run.settings.bold_neighbour_chance
-        self.point, self.batch = points.take([int(points.f.argmin()) if is_bold else points.best_row()]), None
+        chosen, box = points.take([int(points.f.argmin()) if is_bold else points.best_row()]), self.run.context.box
+        assert self.point is not None
+        self.point, self.batch, self.held = chosen, None, (box.snap(chosen.X) != box.snap(self.point.X))[0]

@@ -10,7 +10,7 @@ from nevergrad.parametrization import parameter as p
 from ...operators.bounds import clip
 from ...operators.types import Floats, Indices
 from ...search.box import SIGMAS, Box
-from ...search.grid import Branch, Grid
+from ...search.grid import Branch, Grid, sorted_choices
 from . import internals
 
 
@@ -160,14 +160,17 @@ class Variables:
 
     def grid(self) -> Grid:
         unordered, branches = np.zeros(len(self.integer), dtype=bool), []
+        constants: dict[int, list[object]] = {}  # the options of each unordered choice that has no parameter in them
         for path, found in internals.walk(self.parametrization):
             if isinstance(found, p.Choice | p.TransitionChoice):
                 choices = self._columns((*path, "indices"))
                 unordered[choices] = internals.is_unordered(found)
                 options = [option for option in range(len(found)) if found.choices[option].dimension]
+                if internals.is_unordered(found) and not options:
+                    constants |= dict.fromkeys(choices.tolist(), [found.choices[i].value for i in range(len(found))])
                 branches += [Branch(choices, i, self._columns((*path, "choices", i))) for i in options]
         rescaled = np.repeat([leaf.is_rescaled for leaf in self.leaves], np.diff([0, *self.ends]))
-        return Grid(self.integer, unordered, rescaled, tuple(branches))
+        return Grid(self.integer, unordered, rescaled, tuple(branches), by_size=sorted_choices(constants))
 
     def meaning(self, X: Floats) -> Floats:
         """Return rows that are equal for points which give the same value of the parametrization."""

@@ -13,7 +13,7 @@ from ..._keys import keys_of, orders_of
 from ...operators.bounds import clip
 from ...operators.types import Floats
 from ...search.box import Box
-from ...search.grid import Grid
+from ...search.grid import Grid, sorted_choices
 
 
 class Variables:
@@ -76,9 +76,12 @@ class Variables:
         return Box(lower, upper, self.integer[self.free], grid=self.grid())
 
     def grid(self) -> Grid:
-        unordered = [isinstance(var, Choice) for var in self.vars.values()] if self.vars else [False] * len(self.names)
-        rescaled = np.zeros(len(self.free), dtype=bool)
-        return Grid(self.integer[self.free], np.array(unordered)[self.free], rescaled, is_order=self.is_order)
+        declared = list(self.vars.values()) if self.vars else []
+        free = [declared[i] for i in self.free] if declared else []
+        choices = {column: var.options for column, var in enumerate(free) if isinstance(var, Choice)}
+        unordered, rescaled = np.zeros((2, len(self.free)), dtype=bool)
+        unordered[list(choices)] = True
+        return Grid(self.integer[self.free], unordered, rescaled, (), self.is_order, sorted_choices(choices))
 
     def decode(self, points: Floats) -> NDArray[Any]:
         """Return the problem's X for points of the search, in memory of its own."""
