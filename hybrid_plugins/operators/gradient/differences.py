@@ -63,7 +63,11 @@ class Stencil(AxisPoints):
 
     def jacobian(self, y: Floats, Y: Floats) -> Floats:
         """Return a row for each of several functions, from their values y at x and a row of Y for each of `points`."""
-        return np.array([self.gradient(f, values) for f, values in zip(y, Y.T, strict=True)])
+        if len(self.nodes) > 1:
+            return np.array([self.gradient(f, values) for f, values in zip(y, Y.T, strict=True)])
+        with np.errstate(all="ignore"):
+            slopes = np.ascontiguousarray((Y - y).T) / (self.nodes - self.x)
+        return np.where(np.isfinite(slopes), slopes, 0.0)
 
     def gradient(self, f: float, values: Floats) -> Floats:
         """Return the gradient from f(x) and the values at `points`. It is 0 where every probe failed."""
