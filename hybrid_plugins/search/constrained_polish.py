@@ -36,9 +36,10 @@ class ConstrainedPolish:
         self.search = self.factory(x, self._results(point, self.read(point))[0], lower, upper, supplied)
 
     def _results(self, points: Points, values: Floats) -> Floats:
-        Y = np.column_stack((points.f, values[:, self.known]))
-        Y[(values[:, ~self.known] > 0).any(axis=1), 0] = np.inf
-        return np.where(np.isnan(Y), np.inf, Y)
+        Y = np.concatenate((points.Y[:, :1], values.compress(self.known, axis=1)), axis=1)
+        if Y.shape[1] <= len(self.known):
+            Y[(values[:, ~self.known] > 0).any(axis=1), 0] = np.inf
+        return np.fmin(Y, np.inf)  # which turns NaN into inf
 
     def ask(self) -> Batch | None:
         if self.search.done:

@@ -15,6 +15,10 @@ _CONTRACTION = 0.7  # each correction must be this much shorter than the one bef
 _WORTH = 0.05  # the least share of the gain that a correction must promise
 
 
+def _length(step: Floats) -> float:
+    return math.sqrt(step @ step)
+
+
 class MeritSearch:
     """Searches from x, with result y and Jacobian J, along the step d that solves `program`.
 
@@ -39,15 +43,16 @@ class MeritSearch:
         self.x, self.y = x, y
         self.start = self.lowest = self.merit(y)
         self.slope = self.merit(y + J @ d) - self.start
-        self.alpha, self.best, self.step = 1.0, 0.0, d
+        self.alpha, self.best, self.bounds = 1.0, 0.0, (lower - x, upper - x)
+        self._aim(d)
         self.before = self.level = math.inf  # the last correction's length, and the best merit, at this α
         self.trials, self.done, self.is_last = 0, not self.slope < 0, False
 
-    @property
-    def point(self) -> Floats:
-        point, rounding = self.origin + self.step, 1e-13 * np.abs(self.step).max()
+    def _aim(self, step: Floats) -> None:
+        point, rounding = self.origin + step, 1e-13 * np.abs(step).max()
         point = np.where(point < self.lower + rounding, self.lower, point)
-        return np.where(point > self.upper - rounding, self.upper, point)
+        self.step, self.length = step, _length(step)
+        self.point: Floats = np.where(point > self.upper - rounding, self.upper, point)
 
     def merit(self, y: Floats) -> float:
         value = float(y[0] + self.penalties @ np.maximum(y[1:], 0))
@@ -65,8 +70,8 @@ class MeritSearch:
 
     def _step(self, alpha: float, error: Floats) -> Floats | None:
         """Return the step of length α. Beyond 1 it grows only along the constraints."""
-        short, bounds = min(alpha, 1.0), (self.lower - self.origin, self.upper - self.origin)
-        solution = self.program.solve(self.J[0] * (alpha / short), self.y0[1:] + error / short, *bounds)
+        short = min(alpha, 1.0)
+        solution = self.program.solve(self.J[0] * (alpha / short), self.y0[1:] + error / short, *self.bounds)
         return None if solution is None else short * solution[0]
 
     def _correct(self, y: Floats, error: Floats) -> bool:
@@ -74,12 +79,12 @@ class MeritSearch:
         has_failed = y[0] == math.inf
         if has_failed:  # perhaps the objective exists only where the constraints hold, so aim as far inside
             error = error + np.where((y[1:] > 0) & (y[1:] < math.inf), y[1:], 0.0)
-        step = self._step(self.alpha, error) if error.any() else None
+        step = self._step(self.alpha, error) if np.count_nonzero(error) else None
         if step is None:
             return False
         change = step - self.step
-        size = float(np.linalg.norm(change))
-        if not 0 < size < _CONTRACTION * min(self.before, float(np.linalg.norm(self.step))):
+        size = _length(change)
+        if not 0 < size < _CONTRACTION * min(self.before, self.length):
             return False
         if not has_failed:
             promised = self.merit(y + self.J @ change)
@@ -88,7 +93,8 @@ class MeritSearch:
                 return False
         elif not ((y[1:] > 0) & (y[1:] < math.inf)).any():
             return False
-        self.step, self.before = step, size
+        self._aim(step)
+        self.before = size
         return True
 
     def _rescale(self, error: Floats) -> bool:
@@ -107,9 +113,10 @@ class MeritSearch:
         else:
             return False
         step = self._step(alpha * factor, factor**2 * error)
-        if step is None or (factor < 1 and np.linalg.norm(step) > 2 * factor * np.linalg.norm(self.step)):
+        if step is None or (factor < 1 and _length(step) > 2 * factor * self.length):
             step = self._step(alpha * factor, np.zeros(len(error)))
-        if step is None or np.linalg.norm(step - self.step) <= 0.1 * np.linalg.norm(self.step):
+        if step is None or _length(step - self.step) <= 0.1 * self.length:
             return False
-        self.alpha, self.step, self.before, self.level = alpha * factor, step, math.inf, math.inf
+        self._aim(step)
+        self.alpha, self.before, self.level = alpha * factor, math.inf, math.inf
         return bool((self.point != self.origin).any())

@@ -29,6 +29,8 @@ _RESERVE = 6  # evaluations that are kept for them
 
 
 def _is_barred(Y: Floats) -> bool:
+    if Y.item(Y[:, 0].argmax(), 0) < math.inf:
+        return False
     return bool(((Y[:, :1] == math.inf) & (Y[:, 1:] > 0) & (Y[:, 1:] < math.inf)).any())
 
 
@@ -123,7 +125,7 @@ class SQP:
         return margins
 
     def _reserve(self, y: Floats) -> int:
-        return _RESERVE if (y[1:] > 0).any() else 0
+        return _RESERVE if np.count_nonzero(y[1:] > 0) else 0
 
     def _measure(self) -> None:
         if self.evaluations < (1 if self.supplied else len(self.x)) + 1 + self._reserve(self.y):
@@ -147,14 +149,15 @@ class SQP:
         return MeritSearch(x, y, J, step, program, np.maximum(self.penalties, least), self.lower, self.upper)
 
     def _program(self) -> Program:
+        before = self.line.program if isinstance(self.line, MeritSearch) else None
         if self.B is not None and np.isfinite(self.B).all():
             try:
-                return program_of(self.B, self.J[1:])
+                return program_of(self.B, self.J[1:], before)
             except np.linalg.LinAlgError:
                 pass  # rounding has spoilt B, so it starts again
         curvature = float(np.linalg.norm(self.J[0])) / self.reach
         self.B, self.has_learned = identity(len(self.x)) * (curvature if 0 < curvature < math.inf else 1.0), False
-        return program_of(self.B, self.J[1:])
+        return program_of(self.B, self.J[1:], before)
 
     def _follow(self, line: MeritSearch | Restoration) -> None:
         if not line.done and self.evaluations > self._reserve(line.y):

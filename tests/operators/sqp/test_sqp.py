@@ -21,6 +21,19 @@ def test_the_solution_meets_the_conditions_of_karush_kuhn_and_tucker(rng, n, m):
     assert np.clip(d - (g + B @ d + multipliers @ A), -1, 1) == pytest.approx(d, abs=1e-6)
 
 
+@pytest.mark.parametrize(("change", "searches"), [(1e-6, 0), (3.0, 1)])
+def test_a_program_searches_only_if_the_active_constraints_have_changed(change, searches, monkeypatch):
+    rng, bounds, calls = np.random.default_rng(0), (np.full(8, -1.0), np.full(8, 1.0)), []
+    A, g, c = rng.normal(size=(6, 8)), 3 * rng.normal(size=8), -rng.random(6)
+    before = QuadraticProgram(np.eye(8), A)
+    before.solve(g, c, *bounds)
+    A, nnls = A + change * rng.normal(size=A.shape), optimize.nnls
+    expected = QuadraticProgram(np.eye(8), A).solve(g, c, *bounds)
+    monkeypatch.setattr(optimize, "nnls", lambda *args, **options: calls.append(1) or nnls(*args, **options))
+    found = QuadraticProgram(np.eye(8), A, before).solve(g, c, *bounds)
+    assert np.concatenate(found) == pytest.approx(np.concatenate(expected), abs=1e-10) and len(calls) == searches
+
+
 def test_contradictory_constraints_have_no_solution_but_a_least_violation():
     A, c, bounds = np.array([[1.0, 0], [-1, 0]]), np.array([1.0, 3.0]), (np.full(2, -9.0), np.full(2, 9.0))
     assert QuadraticProgram(np.eye(2), A).solve(np.ones(2), c, *bounds) is None
