@@ -13,12 +13,16 @@ _MEMORY = 1.8  # times the points that determine a quadratic
 _LEAST_SHARE = 0.1  # of a generation is evaluated
 _USELESS = 0.5  # the error from which all of it is
 _REACH = 2.0  # times the length of a sample: how far the model's minimum may be
+# A fit to n points takes time in proportion to n³, so it waits for (n / this)³ new ones. That keeps its time for each
+# evaluation about constant. Up to 11 variables no fit has to wait.
+_PER_FIT = 112
 
 
 class Surrogate:
     """It is judged by how well it predicts the points that are then evaluated. The worse, the more of them there are.
 
-    For each generation, evaluate what `screen` returns, and give the values to `rank`.
+    For each generation, evaluate what `screen` returns, and give the values to `rank`. A large model serves for
+    several generations.
     """
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
@@ -33,6 +37,7 @@ class Surrogate:
         self.inverse: Floats = np.eye(dim)
         self.level = 0.0  # the value that the model counts from
         self.error = 1.0  # of recent predictions, over their spread in a generation
+        self.unfitted = 0  # the points that have come since the last fit
 
     def __call__(self, X: Floats) -> Floats:
         assert self.model is not None
@@ -48,7 +53,8 @@ class Surrogate:
         """Return the samples that are worth evaluating. The model's minimum replaces one, if it predicts at all."""
         if self.model is None or self.error >= 1:
             return X
-        X = np.vstack((self.lowest(), X[1:]))
+        if not self.unfitted:  # or that minimum has been offered already
+            X = np.vstack((self.lowest(), X[1:]))
         X, count = X[self(X).argsort()], math.ceil(max(_LEAST_SHARE, self.error / _USELESS) * len(X))
         self.rest = X[count:]
         return X[:count]
@@ -67,7 +73,12 @@ class Surrogate:
             np.concatenate((old, new[usable]))[-most:] for old, new in ((self.X, X), (self.F, F), (self.noise, noise))
         )
         self.rest = self.rest[:0]
-        self._fit(es)
+        self.unfitted += len(F)
+        # Under noise the model does most of the work, and an old one would cost digits.
+        if self.model is None or noise.any() or self.unfitted >= int((len(self.F) / _PER_FIT) ** 3):
+            self._fit(es)
+        elif usable.any():  # what the model misses of all new values alike is made up for at no cost
+            self.level += float(np.mean(F[usable] - predicted[: len(F)][usable]))
         values = np.full(len(samples), np.inf) if self.model is None else self(samples)
         if self.model is not None and noise.any():
             # The model averages the noise away. A value counts only as far as the model's errors are more than that.
@@ -76,7 +87,7 @@ class Surrogate:
         return samples, values.argsort(kind="stable")
 
     def _fit(self, es: CMAES) -> None:
-        dim, self.model = len(es.mean), None
+        dim, self.model, self.unfitted = len(es.mean), None, 0
         if len(self.F) < dim + 2:
             return
         lengths = es.sigma * es.lengths * math.sqrt(dim)

@@ -86,5 +86,16 @@ def test_the_surrogate_spares_evaluations_where_it_predicts():
     assert max(shares) <= 0.2 and mean == pytest.approx(np.linalg.solve(H, -G), abs=0.01)
 
 
+def test_a_large_surrogate_serves_for_several_generations():
+    lower, upper = np.full(20, -1.0), np.full(20, 1.0)
+    rng, es = np.random.default_rng(0), BoxedCMAES(np.zeros(20), 0.2, 20, lower, upper)
+    surrogate, models = Surrogate(lower, upper), []
+    for _ in range(36):
+        X = surrogate.screen(es.sample(rng, 20))
+        es.learn(*surrogate.rank(es, X, np.sin(1e6 * X).sum(axis=1), np.zeros(len(X))))
+        models.append(surrogate.model)
+    assert len(set(models[2:8])) == 6 and len(set(models[-12:])) == 4
+
+
 def test_the_surrogate_is_dropped_where_it_does_not():
     assert min(evaluated_shares(lambda X: np.sin(1e6 * X).sum(axis=1))[0]) == 1
