@@ -100,7 +100,7 @@ class Annealing(Stage):
         if self.walk is None:
             return self._random_starts(n)
         self.encoding.restrict_moves(self.walk.x, self.origin)
-        Z, moves = self.walk.ask(self.context.rng, n)
+        Z, moves = self.walk.ask(self.context.rng, n, bool(self.run.state.noise.is_random))
         return Batch(self.encoding.decode(Z, self.origin), "walk", moves)
 
     def _random_starts(self, n: int) -> Batch:
@@ -125,7 +125,7 @@ class Annealing(Stage):
 
     def _learn(self, points: Points, moves: Notes, is_new: Mask) -> None:
         assert self.walk is not None
-        self.spent += int(is_new.sum())
+        self.spent += int(np.count_nonzero(is_new))
         if self.key < self.best_at_last_gain:
             self.best_at_last_gain, self.gained_at = self.key, self.spent
         cooled = min((self.spent - self.heated_at) / max(self.length - self.heated_at, 1), 1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._keys import keys_of
+from ...operators.bounds import clip
 from ...operators.discrete.grid_moves import GridMoves
 from ...operators.discrete.order_moves import OrderMoves
 from ...operators.types import Floats
@@ -27,11 +28,11 @@ class GridEncoding:
         self.neighbourhood = len(self.columns) + np.clip(further_values, 0, settings.near_values).sum()
 
     def encode(self, X: Floats) -> Floats:
-        return np.clip(np.rint(X[:, self.columns] / self.unit), self.moves.lower, self.moves.upper)
+        return clip(np.rint(X.take(self.columns, axis=1) / self.unit), self.moves.lower, self.moves.upper)
 
     def decode(self, Z: Floats, x: Floats) -> Floats:
         """Return points of the box, with the real variables of x."""
-        X = np.tile(x, (len(Z), 1))
+        X = x[None].repeat(len(Z), axis=0)
         X[:, self.columns] = Z * self.unit
         return self.box.clip(X)
 

@@ -24,14 +24,19 @@ class Heat:
     def is_stale(self) -> bool:
         return self.freshness < _STALE
 
+    def note(self, rises: Floats) -> None:
+        """Take by how much some moves make things worse. That matters only until the start."""
+        if not self.level:
+            self.rises.extend(rises[(rises > 0) & (rises < np.inf)].tolist())
+
     def start(self) -> None:
         if self.rises:
             self.level = 0.3 * float(np.quantile(self.rises, 0.05))
 
     def follow(self, rises: Floats, is_new: Mask, taken: int | None, progress: float) -> None:
         """Take by how much each move of a batch made things worse, and which of them was taken."""
-        self.rises.extend(rises[(rises > 0) & (rises < np.inf)].tolist())
-        self.freshness += 0.05 * (float(is_new.mean()) - self.freshness)
+        self.note(rises)
+        self.freshness += 0.05 * (np.count_nonzero(is_new) / len(is_new) - self.freshness)
         if self.level:
             weights = np.where(is_new, 1, _KNOWN)
             due = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress * weights.sum()
@@ -51,16 +56,18 @@ class Penalty:
 
     def rises(self, values: Floats, violations: Floats) -> Floats:
         """Return how much worse things get by these changes in the value and in the violation."""
-        if self.price:
+        if not np.count_nonzero(violations):
+            rises = values
+        elif self.price:
             rises = values + self.price * violations
         else:
             rises = np.where(violations == 0, values, 1e150 * violations)
-        return np.where(np.isnan(rises), np.inf, rises)
+        return np.fmin(rises, np.inf)  # which turns NaN into inf
 
     def follow(self, values: Floats, violations: Floats, is_feasible: bool) -> None:
         """Take the changes of a batch, and whether the walk is feasible after it."""
         if self.price:
             factor = math.exp(min(0.01 * len(values), 0.5) * (-1 if is_feasible else 1))
             self.price = min(max(self.price * factor, 1e-3 * self.first), 1e3 * self.first)
-        elif is_feasible and (known := np.isfinite(values + violations) & (violations != 0)).any():
+        elif is_feasible and np.count_nonzero(known := np.isfinite(values + violations) & (violations != 0)):
             self.price = self.first = 3 * float(np.abs(values[known]).sum() / np.abs(violations[known]).sum())

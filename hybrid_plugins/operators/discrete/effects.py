@@ -1,18 +1,17 @@
 """What the features of a discrete point add to its results, learned from the moves that were tried."""
 
 import copy
+import math
 
 import numpy as np
 
 from ..types import Floats, Indices
 
 _RIDGE = 0.4  # moves: the weight of the guess that a feature has no effect
-_WINDOW, _MOST_ROWS = (
-    4,
-    20_000,
-)  # it forgets the moves beyond this many for each feature, as effects depend on the point
+_WINDOW, _MOST_ROWS = 4, 20_000  # moves that it keeps for each feature, as effects depend on the point, and in all
 _KEPT = 0.995  # of the usual error, at each move
-_REFITS, _ITERATIONS = 50, 5  # in a window, and of conjugate gradients in each
+_WAIT = 2.0  # times the root of the fitted moves: the new ones between fits, which balances time against staleness
+_ITERATIONS = 5  # of conjugate gradients in a fit
 
 
 class Effects:
@@ -24,7 +23,7 @@ class Effects:
     def __init__(self, features: int, results: int, outlier: float | None = None) -> None:
         self.outlier = outlier
         self.weights: Floats = np.zeros((features, results))
-        self.counts: Floats = np.zeros(features)  # of the moves that each feature was in
+        self.variances: Floats = np.ones(features)  # of each weight, judging by the moves that its feature was in
         self.rows: tuple[tuple[Indices, Floats], ...] = ()  # features and changes; only the first part is fitted
         self.fitted = self.waiting = self.seen = 0
         self.error = 0.0  # of recent predictions of the first result
@@ -34,25 +33,25 @@ class Effects:
         return copy.copy(self)
 
     def __call__(self, added: Indices, removed: Indices) -> Floats:
-        return (self.weights[added] - self.weights[removed]).sum(axis=1)
+        return np.add.reduce(self.weights.take(added.T, axis=0) - self.weights.take(removed.T, axis=0))
 
     def doubt(self, added: Indices, removed: Indices) -> Floats:
         """Return the deviation of each prediction, up to a common factor."""
-        unknown = (1 / (1 + self.counts[added]) + 1 / (1 + self.counts[removed])) * (added != removed)
-        return np.sqrt(unknown.sum(axis=1) + 0.3)
+        variances = self.variances.take(added) + self.variances.take(removed)
+        return np.sqrt(np.einsum("ij,ij->i", variances, (added != removed).astype(float)) + 0.3)
 
     def learn(self, added: Indices, removed: Indices, changes: Floats) -> None:
         """Take moves with the changes in their results. One that is not finite says nothing."""
         predicted = self(added, removed)
         changes = np.where(np.abs(changes) < 1e150, changes, predicted)
         errors, self.seen = (changes - predicted)[:, 0], self.seen + len(changes)
-        self.error += (1 - _KEPT ** len(changes)) * (float(np.abs(errors).mean()) - self.error)
+        self.error += (1 - _KEPT ** len(changes)) * (float(np.abs(errors).sum()) / len(errors) - self.error)
         if self.outlier is not None:
             most_error = self.outlier * self.error / (1 - _KEPT**self.seen)
             changes[:, 0] = predicted[:, 0] + np.clip(errors, -most_error, most_error)
-        self.rows += ((np.hstack((added, removed)).astype(np.int32), changes),)
+        self.rows += ((np.concatenate((added, removed), axis=1, dtype=np.int32), changes),)
         self.waiting += len(changes)
-        if self.waiting >= max(4, self.fitted / _REFITS, len(self.weights) / 1000):
+        if self.waiting >= max(4, _WAIT * math.sqrt(self.fitted), len(self.weights) / 1000):
             most = min(_WINDOW * len(self.weights), _MOST_ROWS)
             features, changes = (np.concatenate(parts)[-most:] for parts in zip(*self.rows, strict=True))
             self.rows, self.fitted, self.waiting = ((features, changes),), len(changes), 0
@@ -63,16 +62,20 @@ class Effects:
         from scipy.sparse import csr_array
 
         slots = features.shape[1] // 2
-        is_used = (features[:, :slots] != features[:, slots:]).astype(float)
-        signs, starts = np.hstack((is_used, -is_used)).ravel(), np.arange(0, features.size + 1, 2 * slots)
-        A = csr_array((signs, features.ravel(), starts), (len(features), len(self.weights)))
-        self.counts, transposed = np.bincount(features.ravel(), np.abs(signs), len(self.weights)), A.T
+        is_used = np.tile(features[:, :slots] != features[:, slots:], 2)
+        entries = is_used.ravel().nonzero()[0]
+        columns, signs = features.take(entries), np.where(entries % (2 * slots) < slots, 1.0, -1.0)
+        starts = entries.searchsorted(np.arange(0, features.size + 1, 2 * slots)).astype(np.int32)
+        A = csr_array((signs, columns, starts), (len(features), len(self.weights)))
+        counts, transposed = np.bincount(columns, minlength=len(self.weights)), A.T
+        self.variances, diagonal = 1 / (1 + counts), (counts + _RIDGE)[:, None]
         residual = transposed @ (changes - A @ self.weights) - _RIDGE * self.weights
         direction, before = np.zeros_like(residual), np.inf
         for _ in range(_ITERATIONS):
-            scaled = residual / (self.counts + _RIDGE)[:, None]
+            scaled = residual / diagonal
             size = np.einsum("ij,ij->j", residual, scaled)
             direction, before = scaled + size / before * direction, size + 1e-300
             bent = transposed @ (A @ direction) + _RIDGE * direction
-            step = np.nan_to_num(size / (np.einsum("ij,ij->j", direction, bent) + 1e-300), posinf=0.0)
+            step = size / (np.einsum("ij,ij->j", direction, bent) + 1e-300)
+            step[~np.isfinite(step)] = 0.0
             self.weights, residual = self.weights + step * direction, residual - step * bent

@@ -3,10 +3,13 @@
 import numpy as np
 from numpy.random import Generator
 
+from ..bounds import clip
 from ..types import Floats, Indices, Mask
 from .moves import Moves
 
 _ONE, _TWO, _SEVERAL, _RUN, _EXCHANGE = range(5)
+_LEAST = np.array([1, 2, 2, 1, 2])  # variables in a move of each kind, before any further ones
+_IS_OPEN = np.array([0, 0, 1, 1, 0])  # whether it has further ones
 _MOST, _FURTHER = 10, 0.3  # the most variables in a move, and the chance that each further one is the last
 _MOST_VALUES = 256  # of a variable that have a feature of their own
 _LONG = 32  # values: from here on, a success is followed up
@@ -22,42 +25,55 @@ class GridMoves(Moves):
     quarter of their `spread`. Only the `active` variables move. A move is a row of variables and a row of their values.
     """
 
-    kinds = 5
+    kinds, merges = 5, True
 
     def __init__(self, lower: Floats, upper: Floats, spread: Floats, unordered: Mask) -> None:
         self.lower, self.upper, self.spread = lower, upper, np.maximum(spread, 1)
         self.is_label = unordered | (upper - lower <= 1)
-        self.sizes = self.spread / 4
+        self.has_steps = not self.is_label.all()
+        self.sizes, self.largest = self.spread / 4, np.clip((upper - lower) / 2, 1, 1e15)
         self.counts = np.minimum(upper - lower + 1, _MOST_VALUES).astype(int)
         self.offsets = self.counts.cumsum() - self.counts
         self.dim, self.features = len(lower), int(self.counts.sum())
         self.active, self.slots = np.arange(self.dim), np.arange(max(2, min(_MOST, self.dim)))
         self.is_long = ~self.is_label & (upper - lower > _LONG)
         self.stride: Floats = np.zeros(self.dim)  # of the last success, in those variables
+        self.merged: Floats | None = None  # where the harmless moves of the last batch lead together
+        self.factors = np.random.default_rng(0).integers(-(2**63), 2**63, self.dim)  # of the variables in a key
 
     def draw(self, rng: Generator, x: Floats, kinds: Indices) -> Floats:
-        count, n = len(kinds), len(self.active)
-        slots = self.slots
-        places = (n * rng.random((count, len(slots)))).astype(int)
-        columns = self.active[np.where(kinds[:, None] == _RUN, (places[:, :1] + slots) % n, places)]
-        rows = np.flatnonzero(kinds == _EXCHANGE)
-        others = self.active[(n * rng.random((len(rows), 16))).astype(int)]
-        columns[rows, 1] = others[np.arange(len(rows)), (x[others] != x[columns[rows, :1]]).argmax(axis=1)]
-        old = x[columns]
-        new = self._changed(rng, columns, old)
-        new[rows, :2] = np.clip(old[rows, 1::-1], self.lower[columns[rows, :2]], self.upper[columns[rows, :2]])
-        is_open = (kinds == _SEVERAL) | (kinds == _RUN)
-        length = np.array([1, 2, 2, 1, 2])[kinds] + is_open * rng.geometric(_FURTHER, count)
-        is_repeat = ((columns[:, :, None] == columns[:, None]) & (slots < slots[:, None])).any(axis=2)
-        return np.stack((columns, np.where((slots < length[:, None]) & ~is_repeat, new, old)), axis=1)
+        columns, most = self._columns(rng, kinds == _RUN)
+        old = x.take(columns)
+        lengths = np.minimum(_LEAST.take(kinds) + _IS_OPEN.take(kinds) * rng.geometric(_FURTHER, len(kinds)), most)
+        new, used = old.copy(), (self.slots < lengths[:, None]).ravel().nonzero()[0]
+        new.put(used, self._changed(rng, columns.take(used), old.take(used)))
+        # An exchange is between the first variable and the next one whose value differs.
+        firsts = (kinds == _EXCHANGE).nonzero()[0] * len(self.slots)
+        values = old[kinds == _EXCHANGE]
+        pairs = np.array([firsts, firsts + (values != values[:, :1]).argmax(axis=1)])
+        new.put(firsts + 1, values[:, 1])
+        paired = columns.take(pairs)
+        new.put(pairs, clip(old.take(pairs[::-1]), self.lower.take(paired), self.upper.take(paired)))
+        return np.concatenate((columns, new), axis=1).reshape(len(kinds), 2, -1)
+
+    def _columns(self, rng: Generator, is_run: Mask) -> tuple[Indices, Indices]:
+        """Return a row of variables for each move, and after how many of them it repeats itself.
+
+        A row goes round the shuffled variables at a random interval, so it need not be searched for repeats.
+        """
+        n, (u, v) = len(self.active), rng.random((2, len(is_run)))
+        intervals = np.where(is_run, 1, 1 + (n - 1) * v).astype(int)
+        places = ((n * u).astype(int) + self.slots[:, None] * intervals) % n + n * is_run
+        return np.concatenate((rng.permutation(self.active), self.active)).take(places.T), n // np.gcd(intervals, n)
 
     def onward(self, x: Floats) -> Floats | None:
-        if not self.stride.any():
+        new, self.merged = self.merged, None
+        if np.count_nonzero(self.stride):
+            new, self.stride = clip(x + 2 * self.stride, self.lower, self.upper), np.zeros(self.dim)
+        if new is None or not np.count_nonzero(new != x):
             return None
-        columns = (self.stride == 0).argsort(kind="stable")[self.slots % self.dim]
-        new = np.clip(x + 2 * self.stride, self.lower, self.upper)
-        self.stride = np.zeros(self.dim)
-        return np.array([columns, new[columns]]) if (new != x).any() else None
+        columns = (new == x).argsort(kind="stable")[self.slots % self.dim]
+        return np.array([columns, new[columns]])
 
     def near(self, rng: Generator, x: Floats, n: int) -> Floats:
         """Return n points that differ from x in one or two variables. The steps start again from the least size."""
@@ -65,30 +81,41 @@ class GridMoves(Moves):
         return self.apply(x, self.draw(rng, x, np.where(rng.random(n) < 0.4, _TWO, _ONE)))
 
     def _changed(self, rng: Generator, columns: Indices, old: Floats) -> Floats:
-        lower, upper, u = self.lower[columns], self.upper[columns], rng.random(old.shape)
-        other = lower + (old - lower + 1 + np.floor(u * (upper - lower))) % (upper - lower + 1)
-        if self.is_label.all():
+        lower, upper, u = self.lower.take(columns), self.upper.take(columns), rng.random(len(old))
+        other = lower + np.floor(u * (upper - lower))
+        other = np.minimum(other + (other >= old), upper)
+        if not self.has_steps:
             return other
-        v = rng.random(old.shape)
+        v = rng.random(len(old))
         any_size, adapted = self.spread[columns] ** (v / _ANY_SIZE) - 0.5, -0.7 * self.sizes[columns] * np.log(v)
-        steps = np.where(v < _ANY_SIZE, any_size, adapted)
+        steps = np.ceil(np.where(v < _ANY_SIZE, any_size, adapted))
         is_down = (old == upper) | ((u < 0.5) & (old > lower))
-        stepped = np.clip(old + np.where(is_down, -1, 1) * np.ceil(steps), lower, upper)
-        return np.where(self.is_label[columns], other, stepped)
+        return np.where(self.is_label[columns], other, clip(old + np.where(is_down, -steps, steps), lower, upper))
 
     def changes(self, x: Floats, moves: Floats) -> tuple[Indices, Indices]:
+        columns, values = moves[:, 0].astype(int), moves[:, 1].astype(np.int64)
+        new = self.offsets.take(columns) + values % self.counts.take(columns)
+        return new[None], (self.offsets + x.astype(np.int64) % self.counts).take(columns)[None]
+
+    def keys(self, X: Floats) -> Indices:
+        return X.astype(np.int64) @ self.factors
+
+    def keys_after(self, x: Floats, moves: Floats) -> Indices:
         columns = moves[:, 0].astype(int)
-        new, old = self.offsets[columns] + (np.array([moves[:, 1], x[columns]]) % self.counts[columns]).astype(int)
-        return new[None], old[None]
+        steps = (moves[:, 1] - x.take(columns)).astype(np.int64)
+        return self.keys(x[None]) + np.einsum("ij,ij->i", steps, self.factors.take(columns))
 
     def apply(self, x: Floats, moves: Floats) -> Floats:
-        X, columns = np.tile(x, (len(moves), 1)), moves[:, 0].astype(int)
+        X, columns = x[None].repeat(len(moves), axis=0), moves[:, 0].astype(int)
         is_changed = moves[:, 1] != x[columns]
         X[is_changed.nonzero()[0], columns[is_changed]] = moves[:, 1][is_changed]
         return X
 
     def adapt(self, x: Floats, X: Floats, rises: Floats) -> None:
-        if self.is_label.all():
+        if len(harmless := (rises <= 0).nonzero()[0]) > 1:
+            best_first = X[harmless[rises[harmless].argsort(kind="stable")]]
+            self.merged = best_first[(best_first != x).argmax(axis=0), np.arange(self.dim)]
+        if not self.has_steps:
             return
         is_changed = np.not_equal(X, x)[~(rises < 0)]
         blame = (is_changed / np.maximum(is_changed.sum(axis=1, keepdims=True), 1)).sum(axis=0)
@@ -97,4 +124,4 @@ class GridMoves(Moves):
             step = X[rises.argmin()] - x
             self.sizes = np.where(step != 0, np.sqrt(self.sizes * _GROWTH * np.abs(step)), self.sizes)
             self.stride = self.is_long * step
-        self.sizes = np.clip(self.sizes, 0.5, np.clip((self.upper - self.lower) / 2, 1, 1e15))
+        self.sizes = np.minimum(np.maximum(self.sizes, 0.5), self.largest)

@@ -16,6 +16,7 @@ class Moves:
     kinds: int
     features: int
     views = 1
+    merges = False  # whether `onward` joins the good moves of a batch, of which a walk can take only one
     outlier: float | None = None  # as for `Effects`
 
     def draw(self, rng: Generator, x: Floats, kinds: Indices) -> Floats:
@@ -30,9 +31,17 @@ class Moves:
         """Return the point that each move leads to."""
         raise NotImplementedError
 
+    def keys(self, X: Floats) -> Indices | None:
+        """Return a hash of 64 bits for each point, or None if the space has none that is quick to update."""
+        return None
+
+    def keys_after(self, x: Floats, moves: Floats) -> Indices | None:
+        """Return the `keys` of the points that the moves lead to."""
+        return None
+
     def adapt(self, x: Floats, X: Floats, rises: Floats) -> None:
         """Learn by how much each of the points X was worse than x."""
 
     def onward(self, x: Floats) -> Floats | None:
-        """Return a move that takes the last success twice as far, if there is one."""
+        """Return a move that builds on the last batch, if there is one: a success twice as far, or several at once."""
         return None

@@ -9,6 +9,7 @@ from hybrid_plugins.operators.discrete.annealing import Heat
 from hybrid_plugins.operators.discrete.effects import Effects
 from hybrid_plugins.operators.discrete.grid_moves import GridMoves
 from hybrid_plugins.operators.discrete.order_moves import OrderMoves
+from hybrid_plugins.operators.discrete.walk import Walk
 
 seeds = st.integers(0, 2**32)
 
@@ -40,6 +41,37 @@ def test_a_move_on_a_grid_is_legal_and_changes_a_sum_by_its_features(seed, tops)
     assert np.array_equal(X, np.clip(np.rint(X), 0, upper)) and (X[:, 1::2] == x[1::2]).all()
     change = costs[moves.offsets + X.astype(int)].sum(axis=1) - costs[moves.offsets + x.astype(int)].sum()
     assert (costs[added[0]] - costs[removed[0]]).sum(axis=1) == pytest.approx(change, abs=1e-9)
+    assert np.array_equal(moves.keys_after(x, chosen), moves.keys(X))
+
+
+def bits(dim):
+    return GridMoves(np.zeros(dim), np.ones(dim), np.ones(dim), np.zeros(dim, dtype=bool))
+
+
+def test_the_harmless_moves_of_a_batch_are_offered_together():
+    moves, X = bits(4), np.eye(4)
+    moves.adapt(np.zeros(4), X, np.array([-2.0, 0.0, 1.0, -1.0]))
+    assert moves.apply(X[0], moves.onward(X[0])[None]).tolist() == [[1, 1, 0, 1]]
+    assert moves.onward(X[0]) is None
+
+
+@pytest.mark.parametrize("is_noisy", [False, True])
+def test_a_walk_at_a_minimum_seldom_repeats_points_unless_they_are_noisy(is_noisy):
+    rng, walk, asked = np.random.default_rng(0), Walk(bits(30), np.zeros(30), np.zeros(2)), []
+    while len(asked) < 300:
+        X, tried = walk.ask(rng, walk.batch_size, is_noisy)
+        walk.tell(X, np.c_[X.sum(axis=1), np.zeros(len(X))], tried, np.ones(len(X), dtype=bool), 0)
+        asked += map(tuple, X)
+    assert (len(set(asked)) < 0.7 * len(asked)) == is_noisy
+
+
+def test_a_long_walk_has_larger_batches_even_on_a_plateau():
+    rng, walk, sizes = np.random.default_rng(0), Walk(bits(30), np.zeros(30), np.zeros(2)), []
+    for _ in range(50):
+        X, tried = walk.ask(rng, walk.batch_size)
+        walk.tell(X, np.zeros((len(X), 2)), tried, np.ones(len(X), dtype=bool), 0)
+        sizes.append(len(X))
+    assert sizes[0] == 2 and sizes[-1] == 12
 
 
 def test_a_label_takes_any_other_value_and_a_number_mostly_a_near_one():
