@@ -51,7 +51,7 @@ class Visited:
         self.is_new[:] = False
         self.is_new[new] = True
         known = [row for row, key in enumerate(keys) if key in self.cache.results]
-        places = {keys[row]: place for place, row in enumerate([*known, *new])}
+        places = {keys[row]: place for place, row in enumerate([*known, *new.tolist()])}
         recalled = self.cache.recall(batch.X[known], [keys[row] for row in known])
         self.cut = batch.X, recalled, np.array([places[key] for key in keys])
         notes = batch.notes and tuple(note[new] for note in batch.notes)

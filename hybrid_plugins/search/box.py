@@ -84,14 +84,19 @@ class Box:
         """Undo `to_unit`. The discrete variables come from `others`, which has one row or one for each point."""
         X = U * self.widths
         if len(self.continuous) < self.dim:
-            moved, X = X, np.broadcast_to(others, (len(X), self.dim)).copy()
+            moved, X = X, np.empty((len(X), self.dim))
+            X[:] = others
             X[:, self.continuous] = moved
         return self.clip(X)
 
     def snap(self, X: Floats) -> Floats:
         """Return points of the box with their integers rounded, as the host will."""
-        rounded = clip(np.rint(X), self.lower + 0.5, self.upper - 0.5) + 0.0  # adding 0 turns -0.0 into 0.0
+        rounded = clip(np.rint(X), *self._whole_bounds) + 0.0  # adding 0 turns -0.0 into 0.0
         return np.where(self.grid.integer, rounded, X)
+
+    @cached_property
+    def _whole_bounds(self) -> tuple[Floats, Floats]:
+        return self.lower + 0.5, self.upper - 0.5
 
     def meaning(self, X: Floats) -> Floats:
         """Return rows that are equal for the points that the objective cannot tell apart."""

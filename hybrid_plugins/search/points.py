@@ -106,6 +106,8 @@ class Points:
         return np.lexsort((self.Y[:, 0], _violation(self.Y, slack)))
 
     def best_row(self) -> int:
+        if len(self.Y) == 1:
+            return 0
         return int(self.Y[:, 0].argmin() if all_feasible(self.Y) else self.order()[0])
 
 

@@ -20,7 +20,8 @@ class Constraints:
     def __call__(self, points: Points) -> NDArray[np.float64]:
         config, split = Individual.default_config(), 3 + self.inequalities
         G, H, tolerance = points.Y[:, 3:split], points.Y[:, split : split + self.equalities], config["cv_eq"]["eps"]
-        return np.concatenate((G - config["cv_ieq"]["eps"], H - tolerance, -H - tolerance), axis=1)
+        G = G - config["cv_ieq"]["eps"]
+        return np.concatenate((G, H - tolerance, -H - tolerance), axis=1) if self.equalities else G
 
 
 def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:
@@ -28,7 +29,9 @@ def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:
     config = Individual.default_config()
     rules = config["cv_ieq"], config["cv_eq"]
     if all(rule["func"] is np.sum and rule["scale"] is None and rule["pow"] is None for rule in rules):
-        total = np.maximum(G - rules[0]["eps"], 0).sum(1) + np.maximum(np.abs(H) - rules[1]["eps"], 0).sum(1)
+        total = np.maximum(G - rules[0]["eps"], 0).sum(1)
+        if H.size:
+            total = total + np.maximum(np.abs(H) - rules[1]["eps"], 0).sum(1)
     else:
         total = calc_cv(G, H, config)
     return np.where(total <= config["cv_eps"], 0.0, np.fmin(total, np.inf))

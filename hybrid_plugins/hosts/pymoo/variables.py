@@ -1,7 +1,7 @@
 """A pymoo problem's variables as a `Box`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -86,14 +86,13 @@ class Variables:
             return points.copy()
         if self.is_permutation:
             return orders_of(points)
-        X = np.tile(self.lower, (len(points), 1))
+        X = self.lower[None].repeat(len(points), axis=0)
         X[:, self.free] = points[:, : len(self.free)]
         X = np.where(self.integer, clip(np.rint(X), self.lower, self.upper), X)
         if self.vars is None:
             return X.astype(self.dtype)
-        variables = self.vars.items()
-        rows = [{name: _value(var, x) for (name, var), x in zip(variables, row, strict=True)} for row in X.tolist()]
-        return np.array(rows, dtype=object)
+        columns = map(_values, self.vars.values(), X.T.tolist())
+        return np.array([dict(zip(self.vars, row, strict=True)) for row in zip(*columns, strict=True)], dtype=object)
 
     def numbers(self, X: Any, source: str) -> Floats:
         """Return a row for each of one X or several, with a choice as its index. `source` names them in errors."""
@@ -155,8 +154,8 @@ def _bounds(name: str, var: Any) -> tuple[Any, Any]:
     raise ValueError(f"variable {name!r} must be Real, Integer, Binary or Choice, got {type(var).__name__}")
 
 
-def _value(var: Any, number: float) -> Any:
-    return var.options[int(number)] if isinstance(var, Choice) else var.vtype(number)
+def _values(var: Any, numbers: list[float]) -> Iterable[Any]:
+    return map(var.options.__getitem__, map(int, numbers)) if isinstance(var, Choice) else map(var.vtype, numbers)
 
 
 def _number(var: Any, value: Any) -> Any:
