@@ -116,7 +116,8 @@ class Scheduler(Strategy):
                 return _signed(batch, stage)
             elif (new := visited.sift(batch, bool(self.state.noise.is_random))) is not None:
                 return _signed(new, stage)
-            else:  # every point is known, so the stage gets its answer at no cost
+            else:  # every point is known, so the stage gets its answer without an evaluation
+                self.spent[stage.serial] += self.run.settings.repeat_charge * len(batch.X)
                 stage.tell(visited.complete(None))
                 if visited.is_barren:
                     stage = self._next_turn(pauses=False)

@@ -209,6 +209,11 @@ class Settings:
     """How often that one is chosen by its value alone. A gain often breaks a constraint, which the descent mends."""
     barren_batches: int = 50
     """A stage that asks for nothing new this many times in a row has run out of points."""
+    repeat_charge: int = 4
+    """The evaluations that each point of a wholly known batch counts for in a stage's share.
+
+    A stage that retraces its steps takes time and finds nothing, and for free it would be chosen again and again.
+    """
 
     # ---- Many variables
 
