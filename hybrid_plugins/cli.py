@@ -57,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     add = commands.add_parser("speed", help="time our algorithms beside their peers", allow_abbrev=False).add_argument
     add("--budget", type=int, default=300_000, help="evaluations per run (default: 300000)")
     add("--repeats", type=int, default=3, help="paired runs, of which the median counts (default: 3)")
+    add("--only", choices=["algorithms", "dimensions", "kinds"], help="print this table alone (default: all three)")
     return parser
 
 
@@ -88,11 +89,16 @@ def _execute(options: dict[str, Any]) -> int:
 
     command = options.pop("command")
     if command == "speed":
-        from .bench.speed import measure, scaling
+        from .bench.speed import by_kind, measure, scaling
 
         budget, repeats = (check.integer(name, options[name], 1) for name in ("budget", "repeats"))
-        for table in (measure(budget, repeats), scaling(budget)):
-            print(table.to_string(float_format="{:.2f}".format, na_rep=""), end="\n\n")
+        tables = {
+            "algorithms": lambda: measure(budget, repeats),
+            "dimensions": lambda: scaling(budget),
+            "kinds": lambda: by_kind(budget, repeats),
+        }
+        for name in [options["only"]] if options["only"] else tables:
+            print(tables[name]().to_string(float_format="{:.2f}".format, na_rep=""), end="\n\n")
         return 0
     if command == "compare":
         try:

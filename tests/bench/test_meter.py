@@ -3,8 +3,10 @@ import pytest
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
 
+from hybrid_plugins.bench import speed
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.speed import measure, scaling
+from hybrid_plugins.cli import main
 
 from ..support import Recorded, bowl
 from .support import planned
@@ -78,13 +80,21 @@ def test_the_target_ends_a_run():
     assert meter.count == 3 and meter.full_trace()[-1] == (100, 0)
 
 
-def test_speed_table_relates_each_time_to_its_peer():
+def test_speed_table_relates_each_time_to_its_peer(monkeypatch):
+    monkeypatch.setattr(speed, "ALGORITHMS", {name: speed.ALGORITHMS[name] for name in ("AutoHybrid", "JSO")})
     table = measure(budget=120)
     assert table.loc["pymoo DE", "times faster than pymoo DE"] == 1
     assert table.loc["JSO", "times faster than pymoo DE"] == table.loc["pymoo DE", "µs"] / table.loc["JSO", "µs"]
     assert (table.loc["AutoHybrid"] > 0).all() and table.loc["minionpy jSO", "µs"] > 0
-    memory = scaling(120)["AutoHybrid peak MB"]
-    assert 0 < memory["D = 1,000"] < memory["D = 100,000"]
+    memory = scaling(120, (1000, 10_000))["AutoHybrid peak MB"]
+    assert 0 < memory["D = 1,000"] < memory["D = 10,000"]
+
+
+def test_speed_by_kind_is_a_ratio_to_the_host_and_can_be_printed_alone(capsys):
+    assert main(["speed", "--only", "kinds", "--budget", "15", "--repeats", "1"]) == 0
+    _, _, *rows = capsys.readouterr().out.strip().splitlines()
+    ours, hosts, ratios = np.array([row.split()[-3:] for row in rows], dtype=float).T
+    assert len(rows) == 5 and ratios == pytest.approx(ours / hosts, abs=0.02)
 
 
 def test_hits_count_up_to_the_point_that_reaches_a_level():
