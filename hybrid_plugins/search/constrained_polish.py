@@ -20,9 +20,10 @@ def has_constraint_values(context: Context, point: Points) -> bool:
 
 def constraint_results(points: Points, values: Floats, known: Mask) -> Floats:
     """Return rows of the objective and the `known` constraints' `values`. Breaking any other is a failure."""
-    Y = np.column_stack((points.f, values[:, known]))
-    Y[(values[:, ~known] > 0).any(axis=1), 0] = np.inf
-    return np.where(np.isnan(Y), np.inf, Y)
+    Y = np.concatenate((points.Y[:, :1], values.compress(known, axis=1)), axis=1)
+    if Y.shape[1] <= len(known):
+        Y[(values[:, ~known] > 0).any(axis=1), 0] = np.inf
+    return np.fmin(Y, np.inf)  # which turns NaN into inf
 
 
 class ConstrainedPolish:
@@ -40,9 +41,8 @@ class ConstrainedPolish:
     def _start(self, point: Points, supplied: bool) -> None:
         box, self.known = self.box, np.isfinite(self.read(point)[0])
         x, lower, upper = map(box.to_unit, (point.X[0], box.lower, box.upper))
-        self.search = self.factory(
-            x, constraint_results(point, self.read(point), self.known)[0], lower, upper, supplied
-        )
+        y = constraint_results(point, self.read(point), self.known)[0]
+        self.search = self.factory(x, y, lower, upper, supplied)
 
     def ask(self) -> Batch | None:
         if self.search.done:
