@@ -1,6 +1,6 @@
 """AutoHybrid, our own hybrid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import _checks as check
 from ..auto.scheduler import Scheduler
@@ -49,4 +49,6 @@ class AutoHybrid(HybridAlgorithm):
     def _strategy(self, context: Context) -> Scheduler:
         if self.noisy is not None:
             context.is_noisy = bool(self.noisy)
+        if self.noisy is not None and not self.noisy:  # Nevergrad's default says so too, and yet calls crash there
+            return Scheduler(context, replace(self._settings, without=self._settings.without | {"retries"}))
         return Scheduler(context, self._settings)

@@ -20,7 +20,7 @@ DUE, BY_PACE = math.inf, -1.0
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "surrogate", "model generations"),
     *("noise measurement", "races", "widening", "screening", "temperature", "side stages"),
-    *("holding", "order of failures", "twins", "near hops", "lattice"),
+    *("holding", "order of failures", "twins", "near hops", "lattice", "retries", "margins", "bandit"),
 )
 
 
@@ -97,11 +97,23 @@ def _has_run(run: Run, stage: str) -> bool:
     return run.state.stages[stage].starts > 0
 
 
+def has_few_options(run: Run) -> bool:
+    """Whether the budget allows several repeats of every point that there is."""
+    visited, settings = run.state.visited, run.settings
+    return (
+        visited is not None
+        and 2 * settings.least_repeats * visited.space_size <= run.context.budget
+        and settings.uses("bandit")
+    )
+
+
 def race_time(run: Run) -> float:
     """Return the progress at which the search ends. Under noise, the rest of the run is for choosing the result."""
     context, settings = run.context, run.settings
     if not run.state.noise.is_random:
         return 1.0
+    if has_few_options(run):
+        return 0.0
     budget = max(context.budget, 1)
     # The points that are out at that moment must not use up the race's evaluations.
     still_out = max(run.state.largest_batch, (context.patience + 1) * (context.workers - 1))

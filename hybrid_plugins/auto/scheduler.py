@@ -11,6 +11,7 @@ from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
 from . import methods, policy
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
+from .noise.retries import Retries
 from .policy import BY_PACE, DUE, Rule
 from .run import Run
 from .scales import LogScale
@@ -41,6 +42,7 @@ class Scheduler(Strategy):
         self.names = [name for name in suitable if settings.uses(name)]
         self.size = sample_size(run)
         self.noise_handling = NoiseHandling(run)
+        self.retries = Retries(run)
         self.stage: Stage | None = None  # the main one
         self.paused: dict[str, Stage] = {}
         self.side_stages: list[SideStage] = []
@@ -77,7 +79,7 @@ class Scheduler(Strategy):
         visited, best = self.state.visited, self.context.best
         if visited is None or not visited.is_everything:
             return False
-        return self.state.noise.is_random is False or best is None or best.key() == WORST
+        return self.state.noise.is_ruled_out or best is None or best.key() == WORST
 
     @property
     def belief(self) -> Belief | None:
@@ -86,8 +88,12 @@ class Scheduler(Strategy):
     @property
     def findings(self) -> list[str]:
         state, found = self.state, []
-        if self.belief is not None:
+        if self.belief is not None and (self.belief.noise or not state.noise.is_in_constraints):
             found.append(f"the values are noisy, with a deviation of about {self.belief.noise:.2g}")
+        if state.noise.is_in_constraints:
+            found.append("the constraints are noisy, and were judged by their means")
+        if state.noise.has_crashes:
+            found.append("some evaluations failed at random, and were repeated")
         if state.noise.is_inexact and not state.noise.is_random:
             found.append("the values are rounded or rough")
         if state.has_ridges:
@@ -103,6 +109,11 @@ class Scheduler(Strategy):
     # ---- The main stage
 
     def ask(self) -> Batch:
+        if (batch := self.retries.ask()) is None:
+            batch = self.retries.batch = self._next_batch()
+        return batch
+
+    def _next_batch(self) -> Batch:
         stage, visited = self.stage, self.state.visited
         if stage is None or self._is_turn_over(stage):
             # A descent that makes way has been overtaken for good, whereas a population can still catch up.
@@ -124,18 +135,23 @@ class Scheduler(Strategy):
 
     def tell(self, points: Points) -> bool:
         """Return True: each batch counts as a generation, and the host merges small ones."""
-        if self.noise_handling.is_asking:
-            self.noise_handling.tell(points)
-        elif self.stage is None:  # the batch comes from a checkpoint whose stages could not be opened
+        if self.stage is None:  # the batch comes from a checkpoint whose stages could not be opened
             self.inject(points, ())
-        else:
+            return True
+        if not self.noise_handling.is_asking:
             self._observe(points)
             self.spent[self.stage.serial] += len(points)
-            self.stage.tell(points if self.state.visited is None else self.state.visited.complete(points))
+        if (whole := self.retries.tell(points)) is None:
+            return True
+        if self.noise_handling.is_asking:
+            self.noise_handling.tell(whole)
+        else:
+            self.stage.tell(whole if self.state.visited is None else self.state.visited.complete(whole))
         return True
 
     def _observe(self, points: Points) -> None:
         self.state.observe(points)
+        self.noise_handling.race.margins.observe(points)
         if methods.has_small_budget(self.run):
             self.state.add_to_archive(points)
 

@@ -170,6 +170,12 @@ class Settings:
     """The evaluations before the first race under noise, and at most before the first test for noise."""
     retest_factor: int = 5
     """Two values can agree by chance, so the test for noise is repeated when the evaluations have grown this much."""
+    rare_chance: float = 0.02
+    """A test for noise repeats so many points that they would all give their values again with this chance at most."""
+    first_results: int = 32
+    """The results that are kept to show how often different points share a value."""
+    least_recovery: float = 0.2
+    """Failed points are tried again while at least this share of such tries give a value."""
     race_share: float = 0.03
     """The share of the run for the last race. All earlier races together take about as much."""
     largest_race_share: float = 0.25

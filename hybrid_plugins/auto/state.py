@@ -62,6 +62,8 @@ class State:
         self.largest_batch = 0
         self.worst_value = -math.inf  # of those that are finite
         self.ceiling = math.nan  # the worst value that several points have shared. It probably stands for a failure
+        self.first_results = Points.skipped(np.empty((0, problem.dim)))  # a few, none of which has failed
+        self.has_many_values = False  # whether those show that the results are more than wins and losses
         # `add_to_archive`
         self.archive = Points.skipped(np.empty((0, problem.dim)))  # the results so far, for models to be fitted to
         # `add_given`
@@ -98,10 +100,27 @@ class State:
             self.worst_value = values.max()
             if np.count_nonzero(values == self.worst_value) > 1:
                 self.ceiling = self.worst_value
+        if len(self.first_results) < self.settings.first_results:
+            rows = np.flatnonzero(points.f < math.inf)[: self.settings.first_results]
+            self.first_results = Points.join([self.first_results, points.take(rows)])
+        if not self.has_many_values:
+            values = np.unique(np.r_[self.first_results.f, points.f[points.f < math.inf]])
+            self.has_many_values = len(values) >= self.settings.least_repeats
+
+    def crashes(self, points: Points, is_near: bool = False) -> Mask:
+        """Return which results may be crashes. Near the best point, a jump to the worst value is suspect too."""
+        has_failed = points.cv == math.inf
+        if self.has_many_values:
+            has_failed |= points.f == self.ceiling
+            if is_near and (best := self.context.best) is not None:
+                usual_rise = np.median(self.first_results.f) - self.first_results.f.min()
+                has_failed |= points.f >= max(self.worst_value, best.f[0] + usual_rise)
+        return has_failed
 
     def with_failures(self, points: Points) -> Points:
         """Return the points with those at the `ceiling` as failures. Their value would spoil a model or a gradient."""
-        if math.isnan(self.ceiling) or not np.count_nonzero(has_failed := points.f == self.ceiling):
+        is_loss = self.noise.is_random and not self.has_many_values  # as opposed to a win
+        if math.isnan(self.ceiling) or is_loss or not np.count_nonzero(has_failed := points.f == self.ceiling):
             return points
         marked = Points(points.X, points.Y.copy(), points.tags)
         marked.f[has_failed], marked.gradients, marked.jacobians = math.inf, points.gradients, points.jacobians

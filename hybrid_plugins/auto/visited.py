@@ -67,6 +67,12 @@ class Visited:
         whole.X[~self.is_new] = X[~self.is_new]  # points that mean the same can differ before they are rounded
         return whole
 
+    def whole_space(self) -> Floats:
+        """Return every point of a space whose `space_size` is finite."""
+        space = _listed(self.box)
+        assert space is not None
+        return space
+
     def unvisited(self, rng: Generator, n: int) -> Floats:
         """Return up to n random points. If the space is small enough to list, they are new, while there are such."""
         box, space = self.box, _listed(self.box)

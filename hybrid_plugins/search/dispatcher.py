@@ -8,7 +8,7 @@ import numpy as np
 from ..operators.types import Floats
 from .collector import Collector
 from .points import Points
-from .protocol import EXTERNAL, Batch, Notes
+from .protocol import EXTERNAL, REPEAT, Batch, Notes
 from .search import Search
 
 Result = tuple[float, float, Floats | None]  # the value, the violation, and each constraint's value
@@ -41,7 +41,8 @@ class Ticket(NamedTuple):
 class Dispatcher:
     """Hands out the batch point by point, then spares, and never blocks.
 
-    A point that was handed out lately is answered from the run's cache, unless the objective is noisy.
+    A point that was handed out lately is answered from the run's cache, unless the objective is noisy or the
+    search wants it repeated.
     """
 
     def __init__(self, search: Search, noisy: bool) -> None:
@@ -139,7 +140,7 @@ class Dispatcher:
         collector = self.collector
         while (row := collector.next_row()) is not None:
             ticket = self._ticket(collector.batch, row, (self.serial, row))
-            if (known := self._recall_or_reserve(ticket.x)) is None:
+            if ticket.phase == REPEAT or (known := self._recall_or_reserve(ticket.x)) is None:
                 return ticket
             self._fill(collector, row, known)
         return None

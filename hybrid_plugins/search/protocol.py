@@ -13,6 +13,7 @@ from .cache import Cache
 from .points import Points
 
 INITIAL = "initial"
+REPEAT = "repeat"  # the phase of points that are evaluated again on purpose
 EXTERNAL = "external"  # the phase of points that the user brought
 Notes = tuple[Floats, ...]
 

@@ -4,40 +4,61 @@ import math
 
 import numpy as np
 
+from ...operators.types import Floats
 from ...search.points import Points
-from ...search.protocol import Batch
+from ...search.protocol import REPEAT, Batch
 from ..run import Run
-from ..shares import WORST, Key
 
 
 class Detection:
-    """Two values can agree by chance, so it tests again as the run goes on, ever more seldom."""
+    """Two values can agree by chance. So it tests again as the run goes on, ever more seldom.
+
+    And the more often different points share a value, as where each wins or loses, the more of them a test repeats.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, settings = run, run.settings
         self.next_test = min(settings.sample_share * run.context.budget, settings.first_race)  # in evaluations
         self.first_size = math.nan  # of the first value that it has met
-        self.tested: Key = WORST  # the first result of the point that is out
+        self.tested = run.state.first_results  # the earlier results of the points that are out
 
     def ask(self, best: Points) -> Batch | None:
         _, state, settings, context = self.run
         if math.isnan(self.first_size):
             self.first_size = abs(best.f[0])
         # Rough values may well be random. And only noise can keep a run going once it has visited every point.
-        has_visited_all = state.visited is not None and state.visited.is_everything
-        is_urgent = state.noise.is_random is None and (state.noise.is_inexact or has_visited_all)
+        is_urgent = state.noise.is_random is None and state.noise.is_inexact
+        is_urgent |= state.visited is not None and state.visited.is_everything and not state.noise.is_ruled_out
         if context.evaluations < self.next_test and not is_urgent:
             return None
         is_known_exact = state.noise.is_exact and abs(best.f[0]) >= settings.hidden_noise * self.first_size
         if context.is_noisy is not None or is_known_exact or not settings.uses("races"):
             self.next_test = context.evaluations + settings.first_race
             return None
-        self.tested = best.key()
+        self.tested = Points.join([best, self._further_points(best)])
         self.next_test = max(settings.retest_factor * context.evaluations, settings.first_race)
-        return Batch(best.X, "repeat")
+        return Batch(self.tested.X, REPEAT)
+
+    def _further_points(self, best: Points) -> Points:
+        """Return so many that it would be a rare chance if they all gave their values again."""
+        state, settings = self.run.state, self.run.settings
+        first = state.first_results
+        rows = np.flatnonzero(~state.crashes(first) & (first.X != best.X).any(axis=1))
+        counts = np.unique(first.f[rows], return_counts=True)[1]
+        chance = min(counts @ (counts - 1) / max(len(rows) * (len(rows) - 1), 1), 1 / 2)  # that two values are equal
+        repeats = math.ceil(math.log(settings.rare_chance) / math.log(chance)) if chance else 1
+        return first.take(rows[: repeats - 1])
 
     def tell(self, points: Points) -> None:
         """A failure is no noise, and neither is a difference in the last digits."""
-        again, tolerance = points.key(), self.run.settings.same_value
-        is_same = np.allclose(self.tested, again, rtol=tolerance, atol=tolerance * min(1.0, self.first_size))
-        self.run.state.noise.is_random = not (is_same or again == WORST)
+        state, tolerance = self.run.state, self.run.settings.same_value
+        before, again = self._results(self.tested), self._results(points)
+        is_same = np.isclose(before, again, rtol=tolerance, atol=tolerance * min(1.0, self.first_size), equal_nan=True)
+        state.noise.is_random = not is_same[~state.crashes(points, is_near=True)].all()
+        state.noise.is_ruled_out = (
+            not state.noise.is_random and state.visited is not None and state.visited.is_everything
+        )
+
+    def _results(self, points: Points) -> Floats:
+        read = self.run.context.constraints
+        return np.column_stack((points.f, points.cv if read is None else read(points)))

@@ -20,6 +20,9 @@ class NoiseEstimate:
     def __init__(self, settings: Settings, is_random: bool | None) -> None:
         self.settings = settings
         self.is_random = is_random  # whether a point gives another value each time; None until that is known
+        self.is_ruled_out = is_random is False  # whether that is sure enough to end a run that has visited every point
+        self.is_in_constraints = False  # whether a race has found them random too
+        self.has_crashes = False  # whether a point that failed has given a value when it was tried again
         self.looked_exact = False  # whether a measurement found the objective and the constraints exact
         self.step = 0.0  # the best for a forward difference, once a measurement has found them inexact
         # By the rounded logarithm of a value's size: the level there, and the degrees of freedom behind it.

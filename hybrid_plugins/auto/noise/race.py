@@ -2,39 +2,24 @@
 
 In a race (Maron and Moore, 1993) a few candidates are evaluated again and again, and those that are clearly worse drop
 out. There is a short race whenever the evaluations have doubled, so that a run can be stopped at any time, and a long
-one at the end.
+one at the end. Among a few options there is nothing to search for, and the whole run is one race.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...operators.types import Floats
 from ...search.points import Points
-from ...search.protocol import Batch, Belief
-from ..policy import race_time
+from ...search.protocol import REPEAT, Batch, Belief
+from ..policy import has_few_options, race_time
 from ..run import Run
 from ..shares import WORST, Key
 from ..stages.stage import Stage
+from .candidates import Candidate, Standings
+from .margins import Margins
 
 NOISE_SERIAL = -1  # goes out with the points of a race, where a stage's points have its serial number
-
-
-@dataclass
-class Candidate:
-    x: Floats
-    support: int  # the number of values that were averaged to find it
-    results: list[Points] = field(default_factory=list)  # of its evaluations in races
-
-    @property
-    def values(self) -> Floats:
-        return np.array([point.f[0] for point in self.results])
-
-    @property
-    def violation(self) -> float:
-        return float(np.median([point.cv[0] for point in self.results]))
 
 
 class Race:
@@ -42,6 +27,8 @@ class Race:
         self.run = run
         self.nominees: dict[int, tuple[Key, list[Candidate]]] = {}  # by a stage's serial number, with its best result
         self.candidates: list[Candidate] = []  # those still in the race, the leader first
+        self.starters = 0  # how many there were when it began
+        self.margins = Margins(run)
         self.next_start = run.settings.first_race  # in evaluations, as is the end of the present race
         self.end = 0.0
         self.is_final = False  # whether the present race lasts to the end of the run
@@ -55,6 +42,8 @@ class Race:
         best, winner = self.run.context.best, self.winner
         if best is None or winner is None:
             return None
+        if self.run.state.noise.is_in_constraints:  # then a point can be feasible by luck
+            return winner
         violation, value = best.key()
         came_later = best.key() < self.best_when_winner_raced
         is_far_ahead = value < winner.value - self.run.settings.luck * winner.noise
@@ -87,7 +76,7 @@ class Race:
             self._start(best, stages, math.inf)
         elif was_final and not self.is_final:  # the user has raised the budget
             self.end = 0
-        elif context.evaluations >= self.next_start and not is_in_second_half:
+        elif context.evaluations >= self.next_start and not (is_in_second_half or self.is_final):
             new_evaluations = context.evaluations / 2  # since the previous race
             self._start(best, stages, max(settings.least_repeats, settings.race_share * new_evaluations))
             self.next_start = 2 * context.evaluations
@@ -101,7 +90,7 @@ class Race:
     def repeats(self, n: int) -> Batch:
         """Return about n points, the same number for each candidate."""
         X = np.array([candidate.x for candidate in self.candidates] * max(1, round(n / len(self.candidates))))
-        return Batch(X, "repeat", (np.full(len(X), NOISE_SERIAL),))
+        return Batch(X, REPEAT, (np.full(len(X), NOISE_SERIAL),))
 
     def tell(self, points: Points) -> None:
         self._add_results(points)
@@ -120,10 +109,17 @@ class Race:
         for stage in stages:
             self.nominate(stage)
         untried = [nominee for _, nominees in self.nominees.values() for nominee in nominees if not nominee.results]
+        entrants = [*self.candidates[: self.run.settings.finalists], *untried, Candidate(best.X[0], 1)]
+        state, box = self.run.state, self.run.context.box
+        if state.noise.is_in_constraints:
+            likeliest = max(reversed(entrants), key=lambda candidate: candidate.support)
+            entrants += [Candidate(x, likeliest.support) for x in self.margins.inside(likeliest.x)]
+        if state.visited is not None and has_few_options(self.run):
+            entrants = [Candidate(x, 1) for x in state.visited.whole_space()]
         distinct: dict[bytes, Candidate] = {}
-        for candidate in (*self.candidates[: self.run.settings.finalists], *untried, Candidate(best.X[0], 1)):
-            distinct.setdefault(candidate.x.tobytes(), candidate)
-        self.candidates = list(distinct.values())
+        for candidate, meaning in zip(entrants, box.meaning(np.array([one.x for one in entrants])), strict=True):
+            distinct.setdefault(meaning.tobytes(), candidate)
+        self.candidates, self.starters = list(distinct.values()), len(distinct)
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
 
     def _add_results(self, points: Points) -> None:
@@ -134,24 +130,16 @@ class Race:
 
     def _judge(self) -> None:
         """Rank the candidates, drop those that are clearly worse, and make the leader the winner for now."""
-        least_violation = min(candidate.violation for candidate in self.candidates)
-        candidates = [candidate for candidate in self.candidates if candidate.violation == least_violation]
-        lags, significance = self._lags(candidates), self.run.settings.significance
-        # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
-        ranked = sorted(range(len(lags)), key=lambda i: (lags[i] > significance, -candidates[i].support, lags[i]))
-        self.candidates = [candidates[i] for i in ranked if lags[i] <= self.run.settings.drop_out]
-        self._crown(self.candidates[0])
+        _, state, settings, context = self.run
+        standings = Standings(self.run, self.candidates)
+        state.noise.is_in_constraints |= standings.has_noisy_constraints
+        self.candidates = standings.survivors()
+        if has_few_options(self.run):
+            # As in sequential halving (Karnin, Koren and Somekh, 2013), the field shrinks at a steady rate.
+            self.candidates = self.candidates[: max(2, math.ceil(self.starters ** (1 - context.progress)))]
+        self._crown(self.candidates[0], standings.typical(self.candidates[0]))
 
-    def _lags(self, candidates: list[Candidate]) -> Floats:
-        """Return by how many standard errors each candidate's mean is above the lowest."""
-        means = np.array([candidate.values.mean() for candidate in candidates])
-        counts = np.array([len(candidate.results) for candidate in candidates])
-        lowest = means.argmin()
-        level = candidates[lowest].values.std(ddof=1) if counts[lowest] > 2 else self.run.state.noise.at(means[lowest])
-        errors = level * np.sqrt(1 / counts + 1 / counts[lowest])
-        return (means - means[lowest]) / np.maximum(errors, np.finfo(float).tiny)
-
-    def _crown(self, leader: Candidate) -> None:
+    def _crown(self, leader: Candidate, typical: Points) -> None:
         noise, values = self.run.state.noise, leader.values
         mean, freedom = float(values.mean()), len(values) - 1
         if freedom > 1:
@@ -160,5 +148,4 @@ class Race:
                 self.end = 0
         # Once it has more repeats than the pooled level remembers, its own deviation is the better estimate.
         level = float(values.std(ddof=1)) if freedom > self.run.settings.noise_memory else noise.at(mean)
-        typical = sorted(leader.results, key=Points.key)[freedom // 2]  # its other outputs stand for the point
         self.winner, self.best_when_winner_raced = Belief(typical, mean, level), self.best_at_start
