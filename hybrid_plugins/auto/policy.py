@@ -117,7 +117,8 @@ def race_time(run: Run) -> float:
     budget = max(context.budget, 1)
     # The points that are out at that moment must not use up the race's evaluations.
     still_out = max(run.state.largest_batch, (context.patience + 1) * (context.workers - 1))
-    evaluations = max(settings.race_share * budget, settings.least_repeats) + still_out
+    share = settings.race_share * (2 if run.state.noise.is_in_constraints else 1)  # as there are more candidates
+    evaluations = max(share * budget, settings.least_repeats) + still_out
     return 1 - min(evaluations / budget, settings.largest_race_share)
 
 

@@ -141,6 +141,8 @@ class Scheduler(Strategy):
         if not self.noise_handling.is_asking:
             self._observe(points)
             self.spent[self.stage.serial] += len(points)
+        elif self.noise_handling.is_measuring:
+            self.state.observe(points)
         if (whole := self.retries.tell(points)) is None:
             return True
         if self.noise_handling.is_asking:

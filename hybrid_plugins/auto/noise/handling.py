@@ -25,6 +25,10 @@ class NoiseHandling:
         return self.asker is not None
 
     @property
+    def is_measuring(self) -> bool:
+        return self.asker is self.measurement
+
+    @property
     def is_in_final_race(self) -> bool:
         return self.asker is self.race and self.race.is_final
 

@@ -24,7 +24,7 @@ class Margins:
                 self.count -= len(self.recent.pop(0))
 
     def inside(self, x: Floats) -> list[Floats]:
-        """Return the nearest points that lie inside the constraints by a small, a middling and a large margin."""
+        """Return the nearest points that lie inside the constraints by a small margin, and by a large one."""
         problem, _, settings, context = self.run
         box, read = context.box, context.constraints
         if read is None or not self.recent or not problem.real or not settings.uses("margins"):
@@ -44,7 +44,7 @@ class Margins:
         lengths[lengths == 0] = np.inf
         u, lower, upper = map(box.to_unit, (x, box.lower, box.upper))
         found = []
-        for margin in (settings.luck**power for power in (-1, 0, 1)):
+        for margin in (1 / 2, 2):  # in deviations of the noise
             aim = (plane[0] + margin * deviations) / lengths
             step = least_violation(slopes / lengths[:, None], aim, lower - u, upper - u, settings.same_point)
             if step is not None and step.any():

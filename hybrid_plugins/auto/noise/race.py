@@ -112,8 +112,9 @@ class Race:
         entrants = [*self.candidates[: self.run.settings.finalists], *untried, Candidate(best.X[0], 1)]
         state, box = self.run.state, self.run.context.box
         if state.noise.is_in_constraints:
-            likeliest = max(reversed(entrants), key=lambda candidate: candidate.support)
-            entrants += [Candidate(x, likeliest.support) for x in self.margins.inside(likeliest.x)]
+            # The luckiest point lies a little outside the constraints, and an average may lie on either side.
+            for outer in (entrants[-1], *sorted(untried, key=lambda nominee: -nominee.support)[:1]):
+                entrants += [Candidate(x, outer.support) for x in self.margins.inside(outer.x)]
         if state.visited is not None and has_few_options(self.run):
             entrants = [Candidate(x, 1) for x in state.visited.whole_space()]
         distinct: dict[bytes, Candidate] = {}
