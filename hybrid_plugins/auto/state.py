@@ -111,11 +111,17 @@ class State:
         """Return which results may be crashes. Near the best point, a jump to the worst value is suspect too."""
         has_failed = points.cv == math.inf
         if self.has_many_values:
-            has_failed |= points.f == self.ceiling
+            if np.count_nonzero(at_ceiling := points.f == self.ceiling) and self._stands_out(self.ceiling):
+                has_failed |= at_ceiling
             if is_near and (best := self.context.best) is not None:
                 usual_rise = np.median(self.first_results.f) - self.first_results.f.min()
                 has_failed |= points.f >= max(self.worst_value, best.f[0] + usual_rise)
         return has_failed
+
+    def _stands_out(self, value: float) -> bool:
+        """Whether a value is far above the others, as the top of a plateau or of a few levels is not."""
+        others = self.first_results.f[self.first_results.f < value]
+        return len(others) > 0 and bool(value - others.max() > others.max() - np.median(others))
 
     def with_failures(self, points: Points) -> Points:
         """Return the points with those at the `ceiling` as failures. Their value would spoil a model or a gradient."""

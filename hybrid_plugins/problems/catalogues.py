@@ -161,9 +161,9 @@ class Catalogue(Benchmark):
         constraints = len(self._model(*(np.array([sizes[-1]]) for sizes in self.sizes))) - 1
         super().__init__(name, optimum, vars=variables, n_ieq_constr=constraints)
 
-    def _evaluate(self, rows: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         columns = [
-            np.array([sizes[row[name]] if isinstance(sizes, list) else row[name] for row in rows])
+            np.array([sizes[row[name]] if isinstance(sizes, list) else row[name] for row in X])
             for name, sizes in zip(self.vars, self.sizes, strict=True)
         ]
         with np.errstate(all="ignore"):

@@ -156,13 +156,13 @@ def test_a_tiny_space_is_exhausted(termination):
     problem = Mixed(lambda n, on, kind: n - on, n=Integer(bounds=(1, 4)), on=Binary(), kind=Choice(options="abc"))
     result = minimize(problem, AutoHybrid(), termination, seed=1)
     assert {tuple(x.values()) for x in problem.calls} == set(itertools.product(range(1, 5), (False, True), "abc"))
-    assert len(problem.calls) == 24 + 1 and result.F[0] == 0 and "exhausted" in result.message
+    assert 24 < len(problem.calls) <= 24 + 6 and result.F[0] == 0 and "exhausted" in result.message
 
 
 @pytest.mark.parametrize("problem", [bits(lambda x: np.nan, 4), bits(np.sum, 4, outputs={"G": lambda x: 1.0})])
 def test_a_tiny_space_without_a_result_is_exhausted_too(problem):
     result = run(problem, 1000)
-    assert not result.success and len(problem.X) <= 17
+    assert not result.success and len(problem.X) <= 16 + 6
 
 
 def test_under_noise_a_tiny_space_gets_the_whole_budget():

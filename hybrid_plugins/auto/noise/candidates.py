@@ -71,7 +71,7 @@ class Standings:
         if self.counts.max() == 1 and self.constraints.size:  # nothing shows yet how far to trust the constraints
             is_out[:] = False
         # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
-        supports = [-candidate.support for candidate in self.candidates]
+        supports = -np.array([candidate.support for candidate in self.candidates])
         ranked = np.lexsort((lags, supports, lags > settings.significance, violations))
         return [self.candidates[i] for i in ranked if not is_out[i]]
 

@@ -30,7 +30,7 @@ class LatticeStart(Start):
         x, lower, upper, ranges = rows[:, self.columns] / self.units
         y = constraint_results(point, self.read(point), self.known)[0]
         self.search = LatticeDescent(
-            x, y, lower, upper, free[self.columns], ranges, cutoff, run.state.noise.step, tests_order
+            x, y, lower, upper, free[self.columns], ranges, run.context.rng, cutoff, run.state.noise.step, tests_order
         )
         self.batch = None if self.search.done else self._batch(self.search.ask())
 

@@ -7,6 +7,7 @@ integer, and each step goes to another point of the lattice, with the real varia
 import math
 
 import numpy as np
+from numpy.random import Generator
 
 from ..bounds import clip
 from ..giving_up import is_hopeless
@@ -41,13 +42,14 @@ class LatticeDescent:
         upper: Floats,
         is_integer: Mask,
         ranges: Floats,
+        rng: Generator,
         cutoff: float = math.inf,
         step: float = 0.0,
         tests_order: bool = False,
     ) -> None:
         self.x, self.y, self.lower, self.upper, self.is_integer = x, y, lower, upper, is_integer
         self.lengths, self.cutoff, self.step = _REACH * ranges, cutoff, max(step, _STEP)
-        self.ranges = ranges
+        self.ranges, self.rng = ranges, rng
         self.slopes = np.zeros((len(y), len(x) + is_integer.sum()))
         self.last_step = np.zeros(len(x))
         self.done, self.has_order, self.tests_order = False, True, tests_order
@@ -71,8 +73,9 @@ class LatticeDescent:
         columns = np.r_[np.arange(len(x)), np.flatnonzero(is_integer)]
         values = clip(np.r_[ups, x[is_integer] - 1], self.lower[columns], self.upper[columns])
         self.offsets = np.where(is_integer[columns], np.abs(values - x[columns]), values - x[columns])  # 0 at a bound
-        self.is_probed = (self.offsets != 0) & (True if wanted is None else wanted[columns])
-        self.is_fresh = bool((self.is_probed == (self.offsets != 0)).all())
+        is_possible = np.not_equal(self.offsets, 0)
+        self.is_probed: Mask = is_possible if wanted is None else is_possible & wanted[columns]
+        self.is_fresh = bool((self.is_probed == is_possible).all())
         self.points: Floats = along_axes(x, columns, values)[self.is_probed]
         self.model: IntegerProgram | None = None
         self.done = not len(self.points)
@@ -130,12 +133,12 @@ class LatticeDescent:
                 self.failures = _PATIENCE
             self._shorten()
 
-    def _aim(self, model: IntegerProgram, room: Floats) -> bool:
-        d = model.solve(room, self.low, self.high, self.tried)
-        if d is None:
+    def _aim(self, model: IntegerProgram, room: Floats, last: Floats | None = None) -> bool:
+        """Choose the next point, if there is one. It keeps the integers of the `last` step if it can."""
+        room = room + _ROUNDING / 100 * np.r_[0, self.sizes] * ~model.can_follow  # as sizes often fit exactly
+        d = None if last is None or model.key(last) in self.tried else model.with_reals(last, room, self.low, self.high)
+        if d is None and (d := model.solve(self.rng, room, self.low, self.high, self.tried)) is None:
             return False
-        if not self.corrections:
-            self.first_step = d
         self.points = clip(self.x + d, self.lower, self.upper)[None]
         self.points[0, self.is_integer] = np.rint(self.points[0, self.is_integer])
         return True
@@ -144,16 +147,15 @@ class LatticeDescent:
         """Solve for the step again, with the error that the model has made at its end. Return whether that worked."""
         d = self.points[0] - self.x
         error, self.corrections = y - self.y - model.change(d), self.corrections + 1
-        can_follow = self.up[:, ~self.is_integer].any(axis=1)
-        if not can_follow.any() or self.corrections > _CORRECTIONS or not np.isfinite(error[1:]).all():
+        if not model.can_follow.any() or self.corrections > _CORRECTIONS or not np.isfinite(error[1:]).all():
             self.tried.add(model.key(d))
         if self.corrections > _CORRECTIONS or not np.isfinite(error[1:]).all():
             return False
         error[0] = error[0] if math.isfinite(error[0]) else 0.0
-        rounding = _ROUNDING * np.abs(model.slopes).sum(axis=1)
-        margins = np.where(can_follow, _MARGIN * np.abs(error - self.error) + rounding, 0.0)
+        rounding = _ROUNDING * np.abs(self.slopes).sum(axis=1)
+        margins = np.where(model.can_follow, _MARGIN * np.abs(error - self.error) + rounding, 0.0)
         margins[0], self.error = 0.0, error
-        if self._aim(model, self._room() - error - margins):
+        if self._aim(model, self._room() - error - margins, d):
             return True
         self.tried.add(model.key(d))
         return False
