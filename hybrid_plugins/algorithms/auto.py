@@ -23,6 +23,8 @@ class AutoHybrid(HybridAlgorithm):
         constraints from ``dG`` and ``dH`` too.
     noisy : Whether a point gives another value each time. If so, the result is the point believed best, with the
         mean of its values. By default it finds out in pymoo, and goes by the parametrization in Nevergrad.
+    workers : How many points can be evaluated at the same time. In pymoo each batch then fills whole rounds of so many.
+        In Nevergrad it is at least ``num_workers``, and rises if more asks than that are open at once.
 
     Examples
     --------
@@ -35,11 +37,13 @@ class AutoHybrid(HybridAlgorithm):
 
     use_gradient: bool = False
     noisy: bool | None = None
+    workers: int = 1
     _settings = Settings()  # internal: the ablation's subclasses have others
 
     def _check(self) -> None:
         super()._check()
         check.one_of("use_gradient", self.use_gradient, (False, True))
+        check.integer("workers", self.workers, 1)
         check.one_of("noisy", self.noisy, (None, False, True))
 
     def _generation_size(self, budget: float, is_counted: bool) -> float:
@@ -47,6 +51,7 @@ class AutoHybrid(HybridAlgorithm):
         return GENERATION if is_counted else min(GENERATION, budget / 100)
 
     def _strategy(self, context: Context) -> Scheduler:
+        context.workers = max(context.workers, int(self.workers))
         if self.noisy is not None:
             context.is_noisy = bool(self.noisy)
         if self.noisy is not None and not self.noisy:  # Nevergrad's default says so too, and yet calls crash there

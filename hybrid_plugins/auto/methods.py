@@ -5,8 +5,10 @@ from enum import Enum, auto
 
 from ..search.constrained_polish import has_constraint_values
 from ..search.points import Points
+from ..search.protocol import Context
 from .run import Run
 from .scales import LinearScale, LogScale, Scale, wide_variables
+from .settings import Settings
 from .shares import most_deserving
 
 # ---- The method
@@ -15,7 +17,9 @@ from .shares import most_deserving
 def is_tuning(run: Run) -> bool:
     """Whether there are few evaluations and few variables, some of them discrete, as in tuning a program."""
     problem, settings = run.problem, run.settings
-    is_small = problem.budget <= settings.tuning_budget and problem.dim <= settings.modelled_variables
+    is_small = (
+        max(problem.budget, run.context.budget) <= settings.tuning_budget and problem.dim <= settings.modelled_variables
+    )
     return (
         is_small and problem.discrete > 0 and not (problem.is_order or uses_lattice(run)) and settings.uses("bayesian")
     )
@@ -41,8 +45,25 @@ def has_small_budget(run: Run) -> bool:
     problem, settings = run.problem, run.settings
     if problem.discrete:
         return is_tuning(run)
-    is_small = run.context.budget <= max(settings.small_budget, settings.small_budget_per_variable * problem.dim)
+    is_small = run.context.budget <= _largest_small_budget(problem.dim, settings)
     return is_small and problem.dim <= settings.trust_region_variables and not problem.has_gradients
+
+
+def _largest_small_budget(dim: int, settings: Settings) -> int:
+    return max(settings.small_budget, settings.small_budget_per_variable * dim)
+
+
+def outlook(context: Context, settings: Settings) -> float:
+    """Return the budget to plan for in a run that has none, and so may be stopped at any moment.
+
+    At first that is a small one, whose models gain soonest. Then it is one in which CMA-ES can converge, and from
+    there on a multiple of the evaluations so far.
+    """
+    dim, spent = context.box.dim, context.evaluations + context.workers
+    small = max(settings.outlook / 2 * spent, settings.small_budget_per_variable * dim / 2)
+    if small <= _largest_small_budget(dim, settings):
+        return small
+    return max(settings.outlook * spent, settings.short_run * dim / 2)
 
 
 class Descent(Enum):
@@ -79,15 +100,18 @@ def can_follow_ridge(run: Run, point: Points) -> bool:
 def looks_ahead(run: Run) -> bool:
     """Whether idle workers probe the gradient at a trial step. Under noise they do more good in CMA-ES."""
     problem = run.problem
-    has_workers = problem.workers - 1 >= run.settings.look_ahead_workers * (problem.dim + 1)
+    has_workers = run.context.workers - 1 >= run.settings.look_ahead_workers * (problem.dim + 1)
     return has_workers and not (run.state.noise.is_random or problem.is_large)
 
 
 def side_stages(run: Run) -> int:
     """Return how many further descents the workers have room for. Noise and discrete variables need wide searches."""
     problem = run.problem
-    suits = run.context.best is not None and not (problem.discrete or run.state.noise.is_random)
-    return problem.workers // (problem.dim + 1) if suits and run.settings.uses("side stages") else 0
+    suits = run.context.best is not None and not (
+        problem.discrete or problem.has_gradients or run.state.noise.is_random
+    )
+    room = int(run.settings.side_share * run.context.workers / (problem.dim + 1))
+    return room if suits and run.settings.uses("side stages") else 0
 
 
 def filler(run: Run) -> str:
@@ -100,7 +124,7 @@ def uses_surrogate(run: Run) -> bool:
     problem, settings = run.problem, run.settings
     is_small = run.context.budget <= settings.long_run * problem.dim and problem.dim <= settings.modelled_variables
     # With workers it runs whole generations on the model, which noise and rounding make too unreliable.
-    is_reliable = problem.workers == 1 or not (run.state.noise.is_random or problem.discrete)
+    is_reliable = run.context.workers == 1 or not (run.state.noise.is_random or problem.discrete)
     return is_small and is_reliable and not run.state.is_constrained and settings.uses("surrogate")
 
 

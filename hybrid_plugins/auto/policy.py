@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .methods import can_follow_ridge, has_small_budget, is_tuning, movable, uses_lattice
+from .methods import can_follow_ridge, has_small_budget, is_tuning, looks_ahead, movable, uses_lattice
 from .problem import Problem
 from .run import Run
 from .shares import WORST
@@ -37,7 +37,7 @@ def can_descend(run: Run) -> bool:
 
 def is_too_rough(run: Run) -> bool:
     """Whether a short step shows no slope, as the function is flat or the errors in its values hide it."""
-    return run.state.noise.step >= run.settings.coarsest_step or bool(run.state.flat.all())
+    return run.state.noise.step >= run.settings.coarsest_step or run.state.has_no_slopes
 
 
 def cannot_afford_differences(run: Run) -> bool:
@@ -128,14 +128,14 @@ def polish_time(run: Run) -> float:
 
 
 def scan_width(run: Run) -> int:
-    """Return the points on each axis in one batch of a scan. That gives every worker one."""
-    return math.ceil(run.problem.workers / run.problem.dim)
+    """Return the points on each axis in one batch of a scan. That many fit into a round of the workers."""
+    return max(1, run.context.workers // run.problem.dim)
 
 
 def scan_rounds(run: Run) -> int:
     """Return the points on each axis that a scan can afford."""
-    # A batch costs its own points, and what the other workers evaluate while the scan waits for it.
-    cost = run.problem.dim + run.context.patience * (run.problem.workers - 1) / scan_width(run)
+    batch = scan_width(run) * run.problem.dim
+    cost = (batch + -batch % run.context.workers) / scan_width(run)  # of whole rounds
     return int(min(run.settings.main_share * run.left / cost, run.settings.short_run))
 
 
@@ -161,13 +161,15 @@ def _sample(run: Run) -> float:
 
 def _idle_test(run: Run) -> float:
     problem, state, settings, context = run
-    is_plain = not (problem.discrete or context.constraints or state.has_generous_bounds or problem.workers > 1)
+    is_plain = not (problem.discrete or context.constraints or state.has_generous_bounds or run.context.workers > 1)
     could_pay = has_small_budget(run) and problem.dim >= 2 * settings.idle_probes and context.best is not None
     return DUE if is_plain and could_pay and _needs_first_descent(run) and not _has_run(run, "idle test") else 0
 
 
 def _first_descent(run: Run) -> float:
-    return DUE if _needs_first_descent(run) else 0
+    """With many workers a descent can take the whole run, so a scan cannot wait for its end."""
+    must_wait = looks_ahead(run) and run.settings.uses("scan") and _scan(run) == DUE
+    return DUE if _needs_first_descent(run) and not must_wait else 0
 
 
 def _opening(run: Run) -> float:

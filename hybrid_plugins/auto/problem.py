@@ -8,7 +8,7 @@ from ..search.protocol import Context
 
 @dataclass(frozen=True)
 class Problem:
-    """The bounds and the constraints are read from the context instead, as Nevergrad reveals them during the run."""
+    """Bounds, constraints and workers are read from the context instead, as Nevergrad reveals them during the run."""
 
     dim: int
     real: int  # the variables that a descent can move
@@ -19,7 +19,6 @@ class Problem:
     has_unbounded_integer: bool
     is_large: bool  # whether a matrix of D × D is out of the question
     budget: float  # as first planned; the context has the present estimate
-    workers: int
     has_gradients: bool
 
     @classmethod
@@ -37,7 +36,6 @@ class Problem:
             has_unbounded_integer=bool((grid.integer & ((box.low > box.lower) | (box.high < box.upper))).any()),
             is_large=box.dim > DENSE_UP_TO,
             budget=context.budget,
-            workers=context.workers,
             has_gradients=context.has_gradients,
         )
 

@@ -25,6 +25,11 @@ class Run(NamedTuple):
         return self.context.budget * (1 - self.context.progress)
 
     @property
+    def long_term_budget(self) -> float:
+        """The budget for a choice that cannot be made again. A run without one may well go on beyond its plan."""
+        return max(self.context.budget, self.context.is_open_ended * self.settings.short_run * self.problem.dim / 2)
+
+    @property
     def ridge_sweep(self) -> int:
         """The evaluations in which the r-algorithm adapts to every direction once: a few more lines than D."""
         return (self.problem.real + self.settings.ridge_line) ** 2

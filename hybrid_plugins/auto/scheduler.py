@@ -8,6 +8,7 @@ import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
+from ..search.spares import Rounds
 from . import methods, policy
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
@@ -36,13 +37,17 @@ class Scheduler(Strategy):
     has_stable_layout = False
 
     def __init__(self, context: Context, settings: Settings) -> None:
+        self.context, self.settings = context, settings
+        if context.is_open_ended:
+            context.budget = self.outlook()
         self.run = run = Run.start(context, settings)
-        self.context, self.state = context, run.state
+        self.state = run.state
         suitable = [rule.stage for rule in self.rules if policy.NEEDS[rule.needs](run.problem)]
         self.names = [name for name in suitable if settings.uses(name)]
         self.size = sample_size(run)
         self.noise_handling = NoiseHandling(run)
         self.retries = Retries(run)
+        self.rounds = Rounds(context) if context.in_rounds else None
         self.stage: Stage | None = None  # the main one
         self.paused: dict[str, Stage] = {}
         self.side_stages: list[SideStage] = []
@@ -106,12 +111,15 @@ class Scheduler(Strategy):
             found.append("a logarithmic scale did best")
         return found
 
+    def outlook(self) -> float:
+        return methods.outlook(self.context, self.settings)
+
     # ---- The main stage
 
     def ask(self) -> Batch:
         if (batch := self.retries.ask()) is None:
             batch = self.retries.batch = self._next_batch()
-        return batch
+        return batch if self.rounds is None else self.rounds.filled(self, batch, bool(self.state.noise.is_random))
 
     def _next_batch(self) -> Batch:
         stage, visited = self.stage, self.state.visited
@@ -138,6 +146,8 @@ class Scheduler(Strategy):
         if self.stage is None:  # the batch comes from a checkpoint whose stages could not be opened
             self.inject(points, ())
             return True
+        if self.rounds is not None:
+            points = self.rounds.without_spares(self, points)
         if not self.noise_handling.is_asking:
             self._observe(points)
             self.spent[self.stage.serial] += len(points)
@@ -171,6 +181,7 @@ class Scheduler(Strategy):
         if self.context.best is not None:
             self.context.follow(self.context.best)
         name = self._choose(self.names)
+        assert name is not None  # CMA-ES or annealing always bids
         self.stage = self.paused.pop(name, None) or self._start(name)
         self.stage.begin_turn()
         self.began_at, self.must_make_way, self.inherited = self.context.progress, False, None
@@ -183,21 +194,23 @@ class Scheduler(Strategy):
         self.noise_handling.race.nominate(stage)
         stage.turns += 1
 
-    def _choose(self, names: Collection[str], main: Stage | None = None) -> str:
-        """Return the stage that the bids call for. One that is due is passed over if it is running already."""
-        running = {stage.name for stage in (main, *(side.stage for side in self.side_stages)) if stage is not None}
+    def _choose(
+        self,
+        names: Collection[str],
+    ) -> str | None:
+        """Return the stage that the bids call for, or None if they all pass."""
         paced, weights = [], {}
         for rule in self.rules:
             bid = rule.bid(self.run) if rule.stage in names else 0
-            if bid == DUE and rule.stage not in running:
+            if bid == DUE:
                 return rule.stage
             if bid == BY_PACE:
                 paced.append(rule.stage)
-            elif 0 < bid < DUE:
+            elif bid > 0:
                 weights[rule.stage] = bid
         if paced:
             return fastest(paced, self.state.stages, self.run.settings)
-        return most_deserving(weights, self.state.stages, self.run.settings)
+        return most_deserving(weights, self.state.stages, self.run.settings) if weights else None
 
     def _start(self, name: str) -> Stage:
         stage = self.kinds[name](self.run)
@@ -238,12 +251,11 @@ class Scheduler(Strategy):
                 self.must_make_way = True  # for a polish of the new best point
 
     def _add_side_stage(self) -> None:
-        """Start a side stage, if there is room for one and the bids prefer it to the filler."""
+        """Start a further descent beside the main one, if the workers have room for it."""
         main = self.stage
         if main is not None and not main.is_global and len(self.side_stages) < methods.side_stages(self.run):
-            names = [name for name in self.names if self.kinds[name].can_run_beside or name == methods.filler(self.run)]
-            name = self._choose(names, main=main)
-            if self.kinds[name].can_run_beside:
+            name = self._choose([name for name in self.names if self.kinds[name].can_run_beside])
+            if name is not None:
                 self.side_stages.append(SideStage(self._start(name)))
 
     # ---- Points from outside the batch

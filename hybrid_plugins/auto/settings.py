@@ -27,6 +27,8 @@ class Settings:
 
     Beyond it a surrogate costs more time than the evaluations that it saves are likely to.
     """
+    outlook: int = 3
+    """A long run without a budget plans for this many times its evaluations so far."""
     sample_share: float = 0.05
     """The most of the budget that may go to preparations: a random sample, or rounds on a plateau.
 
@@ -108,8 +110,10 @@ class Settings:
     """
     trust_region_variables: int = 50
     """With more variables, fitting a quadratic model takes too long."""
-    look_ahead_workers: float = 0.25
+    look_ahead_workers: float = 0.5
     """From this many idle workers per probe, a trial step goes out together with the probes of its gradient."""
+    side_share: float = 0.4
+    """The share of the workers for further descents beside the main one. CMA-ES gets those that are still idle."""
     coarsest_step: float = 0.03
     """If errors in the values call for differences this long, restarts of a descent cannot compete with CMA-ES."""
     idle_probes: int = 3

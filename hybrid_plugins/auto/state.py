@@ -79,6 +79,7 @@ class State:
         self.has_labels = False  # whether neighbouring integers have proved no more alike than any others
         self.ridge_steps: Floats | None = None  # the last ones of the r-algorithm, if it has reached the best point
         self.flat: Mask = np.zeros(problem.dim, dtype=bool)  # the variables without a slope at the best point
+        self.has_no_slopes = False  # whether a descent from a point of its own has found all variables flat there
         self.idle = self.flat  # those of them that have no effect there even over their whole range
         self.stair_steps: Floats = np.full(problem.dim, FIRST_STEP)  # the share of its range that changes each
         self.best_reported: Points | None = None  # the best point that a stage has reported
@@ -172,6 +173,8 @@ class State:
     def _add_flat_variables(self, outcome: Outcome, key: Key) -> None:
         if outcome.flat is not None and (self.best_reported is None or key <= self.best_reported.key()):
             self.flat, self.idle = outcome.flat, self.idle & outcome.flat
+        if outcome.flat is not None and outcome.is_independent:
+            self.has_no_slopes = bool(outcome.flat.all())
         if outcome.idle is not None:
             self.idle = outcome.idle
         if outcome.stair_steps is not None:

@@ -29,5 +29,7 @@ class Collector:
         return self.handed - 1
 
     def fill(self, row: int, point: Points) -> None:
+        if self.missing == len(self.results):  # the first result shows how many columns the host keeps
+            self.results = Points.skipped(self.results.X, point.Y.shape[1])
         self.results.Y[row], self.results.tags[row] = point.Y[0], point.tags[0]
         self.missing -= 1

@@ -1,15 +1,15 @@
 """A `Search` served one point at a time, to workers whose results come back in any order, late or never."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..operators.types import Floats
 from .collector import Collector
 from .points import Points
-from .protocol import EXTERNAL, REPEAT, Batch, Notes
+from .protocol import EXTERNAL, REPEAT
 from .search import Search
+from .spares import Ticket, next_spare, recall_or_reserve
 
 Result = tuple[float, float, Floats | None]  # the value, the violation, and each constraint's value
 
@@ -26,16 +26,6 @@ class TaggedConstraints:
             if isinstance(tag, np.ndarray):
                 values[row, : len(tag)] = tag
         return values
-
-
-class Ticket(NamedTuple):
-    """A point that is out. `place` is its batch's serial number and its row there, or None for a spare."""
-
-    x: Floats
-    phase: str
-    notes: Notes | None
-    place: tuple[int, int] | None
-    strategy: int = 0  # the search's count of `strategies` when it went out. No other one can read its notes
 
 
 class Dispatcher:
@@ -139,39 +129,15 @@ class Dispatcher:
             self.collector, self.serial = Collector(self.search.ask(), self.search.context), self.serial + 1
         collector = self.collector
         while (row := collector.next_row()) is not None:
-            ticket = self._ticket(collector.batch, row, (self.serial, row))
+            ticket = Ticket.of(collector.batch, row, (self.serial, row))._replace(strategy=self.search.strategies)
             if ticket.phase == REPEAT or (known := self._recall_or_reserve(ticket.x)) is None:
                 return ticket
             self._fill(collector, row, known)
         return None
 
     def _spare(self) -> Ticket:
-        context = self.search.context
-        while not self.spares:
-            batch = self.search.spare(max(4, context.workers // 4))
-            if not batch.is_awaited:
-                self.spares = [self._ticket(batch, row, None) for row in range(len(batch.X))]
-            elif (known := self._recall_or_reserve(batch.X[0])) is None:
-                return self._ticket(batch, 0, None)
-            elif batch.notes:
-                self.search.inject(known, batch.notes)
-        while self.spares:
-            ticket = self.spares.pop()
-            if self._recall_or_reserve(ticket.x) is None:
-                return ticket
-        for _ in range(20):  # a small discrete space may hold no new point at all
-            ticket = Ticket(context.box.sample(context.rng, 1)[0], "random", (), None)
-            if self._recall_or_reserve(ticket.x) is None:
-                break
-        return ticket
+        ticket = next_spare(self.search.strategy, self.search.context, self.spares, self.noisy)
+        return ticket._replace(strategy=self.search.strategies)
 
     def _recall_or_reserve(self, x: Floats) -> Points | None:
-        """Return a known point with its result. A new one is reserved, so that it does not go out twice."""
-        if self.noisy:
-            return None
-        keys = self.cache.keys_of(x[None])
-        return None if self.cache.reserve(keys[0]) else self.cache.recall(x[None], keys)
-
-    def _ticket(self, batch: Batch, row: int, place: tuple[int, int] | None) -> Ticket:
-        notes = batch.notes and tuple(note[row : row + 1] for note in batch.notes)
-        return Ticket(batch.X[row].copy(), batch.phase, notes, place, self.search.strategies)
+        return recall_or_reserve(self.search.context, x, self.noisy)

@@ -31,6 +31,7 @@ class Batch(NamedTuple):
     wants_gradients: bool = False
     wants_jacobians: bool = False
     is_awaited: bool = False  # for a single spare: whether the strategy needs its result, even if the host knows it
+    spare_phases: tuple[str, ...] = ()  # of the last points, if those are spares that fill a round of the workers
 
 
 class Belief(NamedTuple):
@@ -59,6 +60,8 @@ class Context:
     box: Box
     rng: Generator
     workers: int = 1
+    in_rounds: bool = False  # whether the host waits for a whole batch, so that idle workers cannot ask for spares
+    is_open_ended: bool = False  # whether nothing says how long the run will be
     has_gradients: bool = False  # whether the host can evaluate the objective's gradient
     evaluations: int = 0
     budget: float = 0.0  # the evaluations that the whole run is expected to take
@@ -117,6 +120,10 @@ class Strategy:
     def findings(self) -> list[str]:
         """What it has learned of the problem, as phrases for the user."""
         return []
+
+    def outlook(self) -> float | None:
+        """Return the evaluations to plan for in an open-ended run, or None for the usual horizon."""
+        return None
 
     def ask(self) -> Batch:
         """Return the next batch, which is never empty. `tell` is called before the next `ask`."""

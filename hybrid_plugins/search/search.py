@@ -58,6 +58,7 @@ class Search:
     ) -> None:
         self.build, self.context, self.expected, self.is_timed = build, context, expected, is_timed
         self.horizon = EVALUATIONS_PER_VARIABLE * context.box.dim
+        self.strategy = Strategy()  # which stands in until there is a budget to build the real one for
         self.schedule(limit, progress)
         self.strategy = build(context)  # also before a prelude, so that it can refuse the problem at once
         if prelude is not None or is_timed:
@@ -73,14 +74,14 @@ class Search:
     def schedule(self, limit: float, progress: float | None = None) -> None:
         """Set the most evaluations that the run may take, and its progress if more than evaluations decide that.
 
-        With neither, schedules span the horizon, which doubles whenever it is reached.
+        With neither, schedules span the strategy's `outlook`, or the horizon, which doubles whenever it is reached.
         """
         context = self.context
-        self.limit = limit
+        self.limit, context.is_open_ended = limit, progress is None and limit == math.inf
         if progress is None:
             while context.evaluations >= self.horizon:
                 self.horizon *= 2
-            context.budget = limit if limit < math.inf else self.horizon
+            context.budget = limit if limit < math.inf else self.strategy.outlook() or self.horizon
             progress = context.evaluations / context.budget
         elif progress > self.warm_up[1]:
             before, spent = self.warm_up
@@ -120,6 +121,18 @@ class Search:
             self.phases[phase] = tuple.__new__(
                 Phase, (evaluations + len(points.X), improvement + gain)
             )  # twice as fast
+
+    def record_batch(self, points: Points) -> None:
+        """Record results for the batch that is out. Spares have their own phases, unless the user has moved them."""
+        batch = self.batch or self.ask()
+        size = len(batch.X) - len(batch.spare_phases)
+        if not batch.spare_phases or len(points) <= size or not np.array_equal(points.X, batch.X[: len(points)]):
+            self.record(points, batch.phase)
+            return
+        phases = np.array([batch.phase] * size + [*batch.spare_phases])[: len(points)]
+        for phase in dict.fromkeys(phases.tolist()):
+            self.record(points.take(np.flatnonzero(phases == phase)), phase)
+        self.phase = batch.phase
 
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
@@ -163,9 +176,6 @@ class Search:
         self.strategy, self.strategies = build(self.context), self.strategies + 1
         for points in given:
             self.inject(points, ())
-
-    def spare(self, n: int) -> Batch:
-        return _quietly(self.strategy.spare, n)
 
     def inject(self, points: Points, notes: Notes) -> None:
         """Offer recorded points from outside the batch to the strategy."""

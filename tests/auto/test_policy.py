@@ -77,10 +77,14 @@ KINDS = {
     "temperature": (lambda: Recorded(lambda x: np.sin(x @ np.arange(20.0) ** 2), 20, 0, 1, vtype=bool), 800),
     "holding": (lambda: Recorded(lambda x: ripples(x[:3]), 6), 900),
     "near hops": (lambda: Recorded(ripples, 3), 900, 1, np.ones(3)),
+    "lattice": (lambda: Recorded(bowl, 3, -9, 9, {"G": np.sum}, vtype=int), 100),
+    "retries": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else bowl(x), 3), 100),
+    "margins": (lambda: Recorded(bowl, 2, outputs={"G": Noisy(np.sum)}), 400),
+    "bandit": (lambda: Recorded(Noisy(bowl), 1, 0, 5, vtype=int), 100),
     "order of failures": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else ripples(x), 3), 600),
     **dict.fromkeys(["twins", "logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
     **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),
-    **dict.fromkeys(["sr1", "side stages", "model generations"], (Recorded, 900, 12)),
+    **dict.fromkeys(["sr1", "side stages", "model generations"], (Recorded, 900, 16)),
 }
 
 

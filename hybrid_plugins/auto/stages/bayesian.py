@@ -7,7 +7,7 @@ from ...operators.model.gaussian_process import GaussianProcess
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
-from ..methods import uses_lattice
+from ..methods import is_tuning
 from ..run import Run
 from ..scales import LogScale, spanning_variables
 from .stage import Stage
@@ -30,7 +30,7 @@ class Bayesian(Stage):
             self.scale = LogScale(box, run.settings, columns=columns)
         self.model = GaussianProcess(box.grid.unordered)
         self.pending: list[Floats] = []  # the points U that are out
-        self.room, self.began_at = run.left, run.context.evaluations
+        self.began_at = run.context.evaluations
         self.told = 0  # its results, with those of the points that a cheap constraint turned away at no cost
 
     def _allowance(self) -> float:
@@ -38,7 +38,7 @@ class Bayesian(Stage):
         share = self.settings.main_share if self.run.problem.real else 1.0
         if self.run.state.is_constrained:
             share = self.settings.constrained_tuning_share
-        return min(self.settings.tuning_points, share * self.room)
+        return min(self.settings.tuning_points, share * (self.context.budget - self.began_at))
 
     def _has_visited_all(self) -> bool:
         return self.run.state.visited is not None and self.run.state.visited.is_everything
@@ -47,7 +47,7 @@ class Bayesian(Stage):
         context, spent = self.context, self.context.evaluations - self.began_at
         if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self._has_visited_all():
             return None
-        if uses_lattice(self.run):  # Nevergrad has revealed its constraints
+        if not is_tuning(self.run):  # the plan has grown, or Nevergrad has revealed its constraints
             return None
         missing = model_sample_size(self.run) - len(self.run.state.archive)
         return self._design(max(missing, context.workers)) if missing > 0 else self._spare(context.workers)

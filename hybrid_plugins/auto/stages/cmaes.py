@@ -29,7 +29,8 @@ def planned_evaluations(run: Run) -> float:
     evaluations so far, so that short runs come first.
     """
     settings, dim = run.settings, run.problem.dim
-    planned = max(settings.cmaes_share * run.left, min(run.left, settings.short_run * dim))
+    left = run.left + run.long_term_budget - run.context.budget
+    planned = max(settings.cmaes_share * left, min(left, settings.short_run * dim))
     return min(planned, max(settings.long_run * dim, run.context.evaluations))
 
 
@@ -38,7 +39,12 @@ def population_size(run: Run, evaluations: float) -> int:
     settings, dim = run.settings, run.problem.dim
     generations = settings.cmaes_generations + settings.cmaes_generations_per_variable * dim
     largest = min(int(evaluations / generations), settings.largest_population, most_rows(dim))
-    return max(largest, default_size(dim), int(settings.cmaes_samples_per_worker * run.problem.workers))
+    size, workers = max(largest, default_size(dim)), run.context.workers
+    return (
+        workers * round(size / workers)
+        if size > workers
+        else max(size, int(settings.cmaes_samples_per_worker * workers))
+    )
 
 
 class CMAESStage(Stage):
@@ -89,6 +95,11 @@ class CMAESStage(Stage):
         """Rounding does not disturb a ranking, but the surrogate has to know how much random noise to ignore."""
         return self.best if self.run.state.noise.is_random else None
 
+    @property
+    def _screens(self) -> bool:
+        """Whether a generation takes several rounds of the workers, so that leaving out samples can save some."""
+        return 2 * self.context.workers <= self.es.size
+
     def is_turn_over(self, spent: int) -> bool:
         return spent >= self.turn
 
@@ -108,8 +119,8 @@ class CMAESStage(Stage):
         if self.is_over:
             return None
         self.asked = self.es.sample(self.context.rng, self.es.size - sum(map(len, self.results)))
-        if self.surrogate is not None and not self.results and self.context.workers == 1:
-            self.asked = self.surrogate.screen(self.asked)
+        if self.surrogate is not None and not self.results and self._screens:
+            self.asked = self.surrogate.screen(self.asked, self.context.workers)
             if isinstance(self.es, IntegerCMAES):  # the model's minimum is among them
                 self.asked = self.es.rounded(self.asked)
         return self._batch(self.asked)
@@ -145,7 +156,7 @@ class CMAESStage(Stage):
         if self.surrogate is not None:
             if self.run.state.is_constrained:  # that has come to light only now
                 self.surrogate = None
-            elif self.context.workers > 1 and self.settings.uses("model generations"):
+            elif not self._screens and self.settings.uses("model generations"):
                 self._evolve_on_model(self.surrogate)
         self.averaging.follow(self.es, points.f, median[1])
         self.is_over = self._should_stop()

@@ -44,7 +44,7 @@ class EvolutionStage(_WithDE):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, methods.leading_scale(run))
-        self.first_progress = run.context.progress
+        self.first_progress, self.first_evaluations = run.context.progress, run.context.evaluations
         until_polish, rest = policy.polish_time(run) - self.first_progress, 1 - self.first_progress
         self.share = max(until_polish, self.settings.main_share * rest)  # of the whole budget
         context = replace(self._scaled_context(), progress=0.0, budget=self.share * run.context.budget)
@@ -56,7 +56,10 @@ class EvolutionStage(_WithDE):
             self.inject(run.state.given, ())
 
     def _ask(self) -> Batch | None:
-        self.de.context.progress = max(0.0, (self.context.progress - self.first_progress) / self.share)
+        progress = (self.context.progress - self.first_progress) / self.share
+        if self.context.is_open_ended:  # the plan of the run grows, but its own stays
+            progress = (self.context.evaluations - self.first_evaluations) / self.de.context.budget
+        self.de.context.progress = max(0.0, progress)
         return None if self.is_over or self.de.context.progress >= 1 else self.de.ask()
 
     def _tell(self, points: Points) -> None:
@@ -82,7 +85,7 @@ class ShortEvolution(_WithDE):
         self.length, self.spent = min(length, settings.main_share * run.left), 0
         size = min(int(self.length / settings.opening_generations), settings.largest_population, most_rows(dim))
         context = replace(self._scaled_context(), progress=0.0, budget=self.length)
-        self.de = JSOSettings(max(size, settings.opening_population // 2, run.problem.workers)).build(context)
+        self.de = JSOSettings(max(size, settings.opening_population // 2, run.context.workers)).build(context)
 
     def _ask(self) -> Batch | None:
         self.de.context.progress = self.spent / self.length
@@ -104,7 +107,7 @@ class Opening(_WithDE):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, methods.first_scale(run))
-        size = max(self.settings.opening_population, run.problem.workers)
+        size = max(self.settings.opening_population, run.context.workers)
         self.generations_left = self.settings.opening_generations
         # The progress stays at 0, so the population does not shrink.
         context = replace(self._scaled_context(), progress=0.0, budget=self.generations_left * size)

@@ -61,10 +61,15 @@ class DescentStage(Stage):
             return None
         if self.run.state.noise.step >= self.settings.coarsest_step and not self.must_reach_last_digits:
             return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
-        if self.descent is None or (self.run.state.noise.is_inexact and not self.descent.knows_noise):
+        if self.descent is None or self._is_outdated(self.descent):
             method = self._method(self.point)
             self.descent = HoldingDescent(self.run, self.scale, self.point, self.reach, method, self.cutoff)
         return self.descent.ask()
+
+    def _is_outdated(self, descent: HoldingDescent) -> bool:
+        """Whether the values have turned out inexact, or the budget too large for a model of all points."""
+        has_outgrown = descent.method is Descent.TRUST_REGION and not methods.has_small_budget(self.run)
+        return has_outgrown or (self.run.state.noise.is_inexact and not descent.knows_noise)
 
     def _tell(self, points: Points) -> None:
         if self.point is None:

@@ -117,7 +117,7 @@ class LocalDescent:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
             options |= self._known_points() | {"reach": reach * run.settings.bold_step_factor}
-            options |= {"rng": run.context.rng, "workers": run.problem.workers, "evaluations": run.left}
+            options |= {"rng": run.context.rng, "workers": run.context.workers, "evaluations": run.left}
             return partial(TrustRegion, noise=noise.at, **options)
         if self.method is Descent.NOISE_TOLERANT_BFGS:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)

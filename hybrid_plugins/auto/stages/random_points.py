@@ -27,7 +27,7 @@ class Sample(Stage):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self.size, self.logarithms = sample_size(run), LogScale(run.context.box, run.settings)
-        affordable = max(2, int(max(self.size - 2, self.settings.sample_share * run.context.budget) / 2))
+        affordable = max(2, int(max(self.size - 2, self.settings.sample_share * run.long_term_budget) / 2))
         self.pairs = min(self.settings.scale_sample, affordable) if len(self.logarithms.wide) else 0
         if has_small_budget(run):  # the first model can use the pairs too
             self.size = max(2, self.size - 2 * self.pairs)
@@ -44,6 +44,10 @@ class Sample(Stage):
         if not self.settings.uses("twins"):
             twins = box.sample(rng, self.pairs)
         return Batch(np.concatenate((box.sample(rng, self.size), twins, tiny)), INITIAL)
+
+    def _spare(self, n: int) -> Batch:
+        """A population has to wait for results, which also show how many workers there are."""
+        return Batch(self.context.box.sample(self.context.rng, n), INITIAL, ())
 
     def _tell(self, points: Points) -> None:
         box, leaders = self.context.box, points.order()[: min(self.settings.scale_leaders, self.pairs)]

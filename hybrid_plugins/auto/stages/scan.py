@@ -13,7 +13,6 @@ from .stage import Stage
 
 class AxisScanStage(Stage):
     name = "scan"
-    can_run_beside = True
     can_make_way = False  # it has no result before its end
 
     def __init__(self, run: Run) -> None:
@@ -36,11 +35,4 @@ class AxisScanStage(Stage):
         return self.search.ask()
 
     def _tell(self, points: Points) -> None:
-        # Beside other stages it advances more slowly than planned. There must be time for two more batches: the
-        # next round, and the point that joins its results.
-        context = self.context
-        if context.workers > 1 and self.run.left < 2 * (len(points) + context.patience * context.workers):
-            for scan in self.search.searches:
-                assert isinstance(scan, AxisScan)
-                scan.finish()
         self.search.tell(points)

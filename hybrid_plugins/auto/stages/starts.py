@@ -64,7 +64,7 @@ class PlateauStart(Start):
     def _next_round(self) -> Batch | None:
         problem, state, settings, context = self.run
         wanted = settings.constrained_plateau_rounds if state.is_constrained else settings.plateau_rounds
-        affordable = settings.sample_share * context.budget / problem.dim
+        affordable = settings.sample_share * self.run.long_term_budget / problem.dim
         is_of_use = state.has_generous_bounds and not problem.is_large and settings.uses("plateau rounds")
         if self.point is None or not is_of_use or self.rounds + 1 > min(wanted, affordable):
             return None

@@ -20,10 +20,11 @@ from ... import _checks as check
 from ..._files import write_atomically
 from ...operators.types import Floats
 from ...search.cache import Cache
-from ...search.dispatcher import Dispatcher, Ticket
+from ...search.dispatcher import Dispatcher
 from ...search.pilot import Sizing
 from ...search.protocol import INITIAL, Context
 from ...search.search import Phase, Search
+from ...search.spares import Ticket
 from .. import checkpoints, matching
 from ..interrupts import shield
 from ..pymoo.ask_tell import overridden_hooks
@@ -161,6 +162,7 @@ class HybridOptimizer(base.Optimizer):
             ticket, candidate = other, variables.candidate(other.x)
         with shield:
             running.tickets[candidate.uid] = ticket
+            running.concurrency.ask(candidate.uid)
             if cheap:
                 running.anchors.misses = 0
                 running.anchors.add(ticket.x)
@@ -219,6 +221,7 @@ class HybridOptimizer(base.Optimizer):
             context = dispatcher.search.context
             best, candidate.loss = context.best, f if f < math.inf else math.inf
             ticket = running.tickets.pop(uid, None)
+            context.workers = max(context.workers, running.concurrency.tell(uid))
             violation, cheap = variables.cheap_constraints(candidate)
             result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:

@@ -5,16 +5,19 @@ from dataclasses import dataclass, field
 
 from ...search.cache import Cache
 from ...search.collector import Collector
-from ...search.dispatcher import Dispatcher, TaggedConstraints, Ticket
+from ...search.dispatcher import Dispatcher, TaggedConstraints
 from ...search.points import Points
 from ...search.protocol import Context, Strategy
+from ...search.spares import Ticket
 from ..checkpoints import core as cores
 from ..checkpoints.core import Plain
 from .anchors import Anchors
+from .concurrency import Concurrency
 from .variables import Variables
 
 _OF_DISPATCHER = "noisy", "serial", "barren", "idle"
 _OF_COLLECTOR = "handed", "handed_at", "missing"
+_OF_CONCURRENCY = "places", "asks", "overlaps"
 _OF_ANCHORS = "first", "latest", "misses", "nearest", "repeats"
 
 
@@ -26,6 +29,7 @@ class Running:
     dispatcher: Dispatcher
     tickets: dict[str, Ticket] = field(default_factory=dict)  # by the uid of their candidate
     anchors: Anchors = field(default_factory=Anchors)
+    concurrency: Concurrency = field(default_factory=Concurrency)
 
 
 def saved(running: Running, owner: object) -> tuple[Plain, Plain]:
@@ -41,6 +45,7 @@ def saved(running: Running, owner: object) -> tuple[Plain, Plain]:
         "tickets": {uid: ticket._asdict() for uid, ticket in running.tickets.items()},
         "spares": [ticket._asdict() for ticket in dispatcher.spares],
         "anchors": cores.attributes(running.anchors, _OF_ANCHORS),
+        "concurrency": cores.attributes(running.concurrency, _OF_CONCURRENCY),
         "constraints": constraints.count if isinstance(constraints, TaggedConstraints) else None,
     }
     return core, engine
@@ -61,6 +66,8 @@ def restored(
         cores.set_attributes(dispatcher.collector, core["collector"], _OF_COLLECTOR)
     if core["anchors"] is not None:
         cores.set_attributes(running.anchors, core["anchors"], _OF_ANCHORS)
+    if "concurrency" in core:
+        cores.set_attributes(running.concurrency, core["concurrency"], _OF_CONCURRENCY)
     # A new strategy cannot read the notes of the old one, so it takes the points that are out as the user's own.
     notes: Plain = {} if has_engine else {"notes": ()}
     running.tickets = {uid: Ticket(**ticket | notes) for uid, ticket in core["tickets"].items()}

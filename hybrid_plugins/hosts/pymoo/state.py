@@ -67,7 +67,7 @@ class Storable(Views):
             cores.set_attributes(self._variables, core["variables"], _OF_VARIABLES)
             cores.set_attributes(self._stalls, core["stalls"], _OF_STALLS)
         if core["search"] is not None:
-            context = Context(self._variables.box(), core["search"]["random_state"])
+            context = Context(self._variables.box(), core["search"]["random_state"], in_rounds=True)
             context.constraints = core["constraints"] and Constraints(*core["constraints"])
             self._search, _ = cores.restored(core["search"], engine, context, self._strategy, self)
 

@@ -94,7 +94,7 @@ class Stepping(Storable):
         """Return whether the generation, or the run, has ended."""
         before, strategies = search.context.progress, search.strategies
         edits = self._edits() if self._views else None
-        search.record(evaluated, (search.batch or search.ask()).phase)
+        search.record_batch(evaluated)
         self._off = (*self._off, evaluated) if self._spent else (evaluated,)
         self._spent += len(evaluated.X)
         search.schedule(*self._limits(search.context.evaluations))
@@ -132,7 +132,7 @@ class Stepping(Storable):
     def _start(self) -> Search:
         self.start_time, self.n_iter = time.time(), 1
         has_gradients = bool(getattr(self, "use_gradient", False))
-        context = Context(self._variables.box(), self.random_state, has_gradients=has_gradients)
+        context = Context(self._variables.box(), self.random_state, in_rounds=True, has_gradients=has_gradients)
         if self.problem.n_constr:
             context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
         parts = criteria(self.termination)

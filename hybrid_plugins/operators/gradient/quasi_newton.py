@@ -16,6 +16,13 @@ from .line_search import LineSearch, Parabolic, Wolfe
 _STEPS = {1: 1e-9, 2: 1e-10}  # of the differences: tiny, as they must resolve the last digits of a sharp minimum
 
 
+class BriefWolfe(Wolfe):
+    """Gives up soon, as each of its trials comes with a whole gradient."""
+
+    def _try(self, alpha: float, max_trials: int = 5) -> None:
+        super()._try(alpha, max_trials)
+
+
 class QuasiNewton(Descent):
     """Uses forward differences until its strides get short, and central ones from then on.
 
@@ -39,7 +46,7 @@ class QuasiNewton(Descent):
         self.cutoff, self.ahead, self.recent = cutoff, ahead, deque([f], maxlen=5)
         self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
         curvature = BFGS() if len(x) <= DENSE_UP_TO else LBFGS(30)
-        line_search, probes = Wolfe if ahead else Parabolic, 0 if supplied else 1
+        line_search, probes = BriefWolfe if ahead else Parabolic, 0 if supplied else 1
         super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
 
     def ask(self) -> Floats:

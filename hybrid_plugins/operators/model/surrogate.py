@@ -49,13 +49,14 @@ class Surrogate:
         step = lowest_in_box(self.model, self.basis, _REACH, self.lower - self.centre, self.upper - self.centre)
         return self.centre + step
 
-    def screen(self, X: Floats) -> Floats:
+    def screen(self, X: Floats, workers: int = 1) -> Floats:
         """Return the samples that are worth evaluating. The model's minimum replaces one, if it predicts at all."""
         if self.model is None or self.error >= 1:
             return X
         if not self.unfitted:  # or that minimum has been offered already
             X = np.vstack((self.lowest(), X[1:]))
         X, count = X[self(X).argsort()], math.ceil(max(_LEAST_SHARE, self.error / _USELESS) * len(X))
+        count += -count % workers  # whole rounds
         self.rest = X[count:]
         return X[:count]
 

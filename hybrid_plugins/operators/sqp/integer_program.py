@@ -107,8 +107,8 @@ class IntegerProgram:
         lengths, integers = self.lengths, self.integers
         effects = np.linalg.norm(normals[np.count_nonzero(normals, axis=1) > 1], axis=0) / lengths
         order = np.r_[integers[np.argsort(-effects[integers])], self.reals]
-        covariance = np.linalg.inv(np.eye(len(d)) + _STIFFNESS * normals.T @ normals) * np.outer(lengths, lengths)
-        root = np.linalg.cholesky(covariance[np.ix_(order, order)])
+        covariance = np.linalg.inv(np.eye(len(d)) + _STIFFNESS * normals.T @ normals)
+        root = np.linalg.cholesky(covariance[np.ix_(order, order)]) * lengths[order, None]
         root /= root.diagonal()
         shifts = rng.standard_normal((len(integers), _ROUNDINGS)) * np.linspace(0, 1, _ROUNDINGS) * _SCATTER
         D = np.repeat(d[order, None], _ROUNDINGS, axis=1)

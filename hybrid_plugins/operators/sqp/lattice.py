@@ -23,6 +23,7 @@ _CORRECTIONS = 4  # the most times that a step is solved again with the model's 
 _MARGIN = 0.2  # of the latest error in a constraint, by which a correction aims inside it
 _PATIENCE = 6  # the steps from one point that may fail
 _GROWTH = 1.7  # of the length in a variable that keeps its direction
+_ORDERED = 0.65  # the least share of opposite effects among sizes. Among random labels it is a third
 _OPTIMISM = 30  # times its last gain is what it may still gain, as that can be one small step of many
 
 
@@ -86,7 +87,7 @@ class LatticeDescent:
         slopes[:, is_probed] = (Y - self.y).T / self.offsets[is_probed]
         self.low, self.high = self.lower - x, self.upper - x
         # Where the constraints have no values, an integer cannot go. A slope that is not known counts as 0.
-        is_barred = ~np.isfinite(slopes[1:]).all(axis=0)
+        is_barred = np.count_nonzero(~np.isfinite(slopes[1:]), axis=0) > 0
         self.high[is_barred[:dim] & self.is_integer] = 0
         self.low[np.flatnonzero(self.is_integer)[is_barred[dim:]]] = 0
         slopes[~np.isfinite(slopes)] = 0.0
@@ -106,7 +107,7 @@ class LatticeDescent:
         dim, integers = len(self.x), np.flatnonzero(self.is_integer)
         has_both = is_probed[integers] & is_probed[dim:]
         up, down = slopes[:, integers[has_both]], slopes[:, dim:][:, has_both]
-        return bool(2 * np.count_nonzero(up * down < 0) >= np.count_nonzero((up != 0) | (down != 0)))
+        return bool(np.count_nonzero(up * down < 0) >= _ORDERED * np.count_nonzero((up != 0) | (down != 0)))
 
     def _merit(self, y: Floats) -> tuple[float, float]:
         """Return the violation, with each constraint in the units of a step, and then the value."""
