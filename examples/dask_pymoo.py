@@ -18,7 +18,7 @@ class Simulation(ElementwiseProblem):
 
 
 if __name__ == "__main__":
-    with Client(sys.argv[1]) if sys.argv[1:] else Client(n_workers=2, dashboard_address="127.0.0.1:0") as client:
+    with Client(sys.argv[1]) if sys.argv[1:] else Client(n_workers=4, dashboard_address="127.0.0.1:0") as client:
         problem = Simulation(n_var=5, xl=-5, xu=5, elementwise_runner=DaskParallelization(client))
-        result = minimize(problem, AutoHybrid(), ("n_eval", 200), seed=1)
+        result = minimize(problem, AutoHybrid(workers=4), ("n_eval", 200), seed=1)
     print(f"best value {result.F[0]:.3g}")

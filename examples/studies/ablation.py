@@ -26,7 +26,7 @@ from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 from summaries import save
 
-from hybrid_plugins import AutoHybrid, as_nevergrad
+from hybrid_plugins import AutoHybrid
 from hybrid_plugins.auto.settings import Settings
 from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
@@ -62,7 +62,7 @@ def on_suite(suite: str, per_variable: int, dim: int, algorithm: AutoHybrid, fun
 
 
 def with_workers(number: int, algorithm: AutoHybrid, function: int, instance: int) -> float:
-    return float(Targets().reached(workers.final_error(as_nevergrad(algorithm), function, instance, number, True)))
+    return float(Targets().reached(workers.in_pymoo(type(algorithm)(workers=number), function, instance)))
 
 
 def with_many_variables(dim: int, budget: int, algorithm: AutoHybrid, name: str, instance: int) -> float:
@@ -123,7 +123,33 @@ def with_one_violation(algorithm: AutoHybrid, function: int, instance: int) -> f
             out["G"] = np.maximum(G, 0).sum(axis=1)
 
     problem = Summed(n_var=inner.n_var, n_ieq_constr=1, xl=inner.xl, xu=inner.xu)
-    return relative_share(minimize(problem, algorithm, ("n_eval", 1000 * inner.n_var), seed=instance).F, inner)
+    return relative_share(minimize(problem, algorithm, ("n_eval", 500 * inner.n_var), seed=instance).F, inner)
+
+
+def with_crashes(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    """A BBOB function of 5 variables, of whose calls a random fifth return NaN."""
+    inner, rng = BBOB(function, 5, instance), np.random.default_rng(instance)
+    problem = FunctionalProblem(5, lambda x: np.nan if rng.random() < 0.2 else inner.evaluate(x)[0], xl=-5, xu=5)
+    value = minimize(problem, algorithm, ("n_eval", 1000), seed=instance).F[0]
+    return float(targets_of("stretched").reached(value - inner.optimum, inner.optimum))
+
+
+def with_a_noisy_constraint(algorithm: AutoHybrid, dim: int, instance: int) -> float:
+    """The least Σx with Σ 1/x ≤ D/2, and noise of 0.1 on both. A result that breaks that by over 0.1 has no share."""
+    rng = np.random.default_rng([dim, instance])
+    cost, load = (lambda x: x.sum() + rng.normal(0, 0.1)), (lambda x: np.sum(1 / x) - dim / 2 + rng.normal(0, 0.1))
+    problem = FunctionalProblem(dim, cost, constr_ieq=[load], xl=0.1, xu=10)
+    x = minimize(problem, algorithm, ("n_eval", 250 * dim), seed=instance).X
+    return 0.0 if x is None or np.sum(1 / x) > dim / 2 + 0.1 else float(Targets(1, 0.01).reached(x.mean() / 2 - 1))
+
+
+def wins_or_loses(algorithm: AutoHybrid, options: int, instance: int) -> float:
+    """Return 1 if it chooses the option that loses three times in ten, where the others lose half of the time."""
+    rng = np.random.default_rng([options, instance])
+    best = rng.integers(options)
+    chances = np.where(np.arange(options) == best, 0.3, 0.5)
+    problem = FunctionalProblem(1, lambda x: float(rng.random() < chances[x[0]]), xl=0, xu=options - 1, vtype=int)
+    return float(minimize(problem, algorithm, ("n_eval", 60 * options), seed=instance).X[0] == best)
 
 
 def on_flow_shop(algorithm: AutoHybrid, number: int, instance: int) -> float:
@@ -157,13 +183,17 @@ def flawed(flaw: str, parts: list[str]) -> Kind:
 
 
 KINDS = [
-    Kind("g problems with one summed violation, 1,000·D", with_one_violation, [1, 4, 6, 7, 9, 10, 18], ["short de"]),
+    Kind("g problems with one summed violation, 500·D", with_one_violation, [1, 4, 6, 7, 9, 10, 18], ["short de"]),
     Kind("rugged islands with a guess, 200·D", from_a_guess, [3, 15, 16, 17, 18, 21], ["near hops"]),
     flawed("idle", ["holding", "idle test"]),
     flawed("walls", ["order of failures"]),
     suite("kinks", 300, ["ridge"]),
     suite("hidden-integers", 200, ["stairs"]),
     suite("stretched", 200, ["twins"]),
+    suite("catalogues", 100, ["lattice", "neighbour descent"], functions=range(1, 7)),
+    Kind("bbob with crashes, D = 5, 200·D", with_crashes, range(1, 25, 2), ["retries"]),
+    Kind("a noisy constraint, 250·D", with_a_noisy_constraint, [3, 6], ["margins"]),
+    Kind("win or lose, 60 for each option", wins_or_loses, [5, 10, 20], ["bandit"]),
     suite("bbob", 200, ["first descent", "scan", "cmaes"]),
     suite("bbob", 2000, ["restart", "polish"]),
     suite("cec2017", 10_000, ["de"], functions=[5, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]),
@@ -178,9 +208,8 @@ KINDS = [
     suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),
-    Kind(
-        "bbob with 32 workers", partial(with_workers, 32), range(1, 25, 2), ["side stages", "sr1", "model generations"]
-    ),
+    Kind("bbob with 32 workers", partial(with_workers, 32), range(1, 25, 2), ["sr1", "model generations"]),
+    Kind("unimodal bbob with 64 workers", partial(with_workers, 64), [8, 9, 10, 11, 12, 14], ["side stages"]),
     many(5000, 10_000, ["rotated ellipsoid", "rotated absolute", "rosenbrock"], "opening"),
     many(5000, 10_000, ["rotated ellipsoid", "rosenbrock"], "blocks"),
     many(300, 6000, ["ellipsoid", "ackley"], "sweep"),

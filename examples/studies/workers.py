@@ -1,50 +1,90 @@
-"""The quality that 32 Nevergrad workers reach beside one, at the same budget: the table of docs/nevergrad.md.
+"""The quality that several workers reach beside one, at the same budget: the table of docs/workers.md.
 
-Usage: python examples/studies/workers.py NAME [NAME ...]
+Usage: python examples/studies/workers.py
 
-The workers are simulated. In step, 32 points go out and all come back. Otherwise 32 are out at all times, and one of
-the oldest eight comes back next.
+The workers are simulated. In step, a point goes out for each and all come back. Out of step, each has a point at all
+times, and one of the oldest quarter comes back next.
 """
 
-import sys
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import cma
 import nevergrad as ng
 import numpy as np
 from joblib import Parallel, delayed
 
+from hybrid_plugins import AutoHybrid, as_nevergrad
 from hybrid_plugins.bench.targets import Targets
 from hybrid_plugins.problems import BBOB
 
-DIM, BUDGET, INSTANCES = 10, 2000, range(101, 106)
-MODES = {"1 worker": (1, True), "32 in step": (32, True), "32 out of step": (32, False)}
+DIM, BUDGET, INSTANCES, WORKERS = 10, 2000, range(101, 111), (1, 4, 16, 64)
 
 
-def final_error(configured: Any, function: int, instance: int, workers: int, in_step: bool) -> float:
-    problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
+def optimizer_for(configured: Any, function: int, instance: int, budget: int | None, workers: int = 1) -> Any:
     parametrization = ng.p.Array(shape=(DIM,), lower=-5.0, upper=5.0)
     parametrization.random_state = np.random.RandomState([function, instance])
-    optimizer = configured(parametrization, budget=BUDGET, num_workers=workers)
+    return configured(parametrization, budget=budget, num_workers=workers)
+
+
+# Each of these makes one run, and returns its error.
+
+
+def in_nevergrad(configured: Any, function: int, instance: int, workers: int, in_step: bool = True) -> float:
+    problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
+    optimizer = optimizer_for(configured, function, instance, BUDGET, workers)
     out, error = [], np.inf
     while optimizer.num_tell < BUDGET and error > 1e-8:
         if not (in_step and out):
             out += [optimizer.ask() for _ in range(min(workers - len(out), BUDGET - optimizer.num_ask))]
-        candidate = out.pop(rng.integers(min(len(out), 8)))
+        candidate = out.pop(rng.integers(min(len(out), max(2, workers // 4))))
         loss = float(problem.evaluate(candidate.value)[0])
         optimizer.tell(candidate, loss)
         error = min(error, loss - problem.optimum)
     return error
 
 
-def main(names: list[str]) -> None:
-    print(f"{'share of targets':16}", *(f"{mode:>15}" for mode in MODES))
+def in_pymoo(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    """Its batches fill whole rounds, so no worker is ever idle."""
+    problem = BBOB(function, DIM, instance)
+    algorithm.setup(problem, termination=("n_eval", BUDGET), seed=1000 * instance + function)
+    while algorithm.has_next() and (not algorithm.is_initialized or algorithm.opt[0].f > problem.optimum + 1e-8):
+        algorithm.next()
+    return float(algorithm.opt[0].f - problem.optimum)
+
+
+def with_pycma(function: int, instance: int, workers: int) -> float:
+    """Its population is the least multiple of the workers that is not below its default of 10. It is restarted."""
+    problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
+    size, strategy, error = workers * -(-10 // workers), None, np.inf
+    for _ in range(BUDGET // size):
+        if strategy is None or strategy.stop():
+            options = {"popsize": size, "bounds": [-5, 5], "seed": rng.integers(1, 2**31), "verbose": -9}
+            strategy = cma.CMAEvolutionStrategy(rng.uniform(-4, 4, DIM), 2, options)
+        values = problem.evaluate(np.array(X := strategy.ask()))[:, 0]
+        strategy.tell(X, values.tolist())
+        error = min(error, values.min() - problem.optimum)
+    return error
+
+
+RUNS: dict[str, Callable[[int, int, int], float]] = {
+    "pymoo": lambda function, instance, workers: in_pymoo(AutoHybrid(workers=workers), function, instance),
+    "Nevergrad, in step": partial(in_nevergrad, as_nevergrad(AutoHybrid())),
+    "Nevergrad, out of step": partial(in_nevergrad, as_nevergrad(AutoHybrid()), in_step=False),
+    "pycma": with_pycma,
+}
+
+
+def main() -> None:
+    print(f"{'workers':24}", *(f"{workers:6}" for workers in WORKERS))
     problems = [(function, instance) for function in BBOB.FUNCTIONS[::2] for instance in INSTANCES]
-    for name in names:
-        configured = ng.optimizers.registry[name]
-        jobs = [delayed(final_error)(configured, *problem, *mode) for mode in MODES.values() for problem in problems]
-        shares = Targets().reached(Parallel(-1)(jobs)).reshape(len(MODES), -1).mean(axis=1)
-        print(f"{name:16}", *(f"{share:15.3f}" for share in shares), flush=True)
+    for name, run in RUNS.items():
+        counts = WORKERS[1:] if "out of step" in name else WORKERS
+        errors = Parallel(-1)(delayed(run)(*problem, workers) for workers in counts for problem in problems)
+        shares = Targets().reached(errors).reshape(len(counts), -1).mean(axis=1)
+        print(f"{name:{52 - 7 * len(counts)}}", *(f"{share:6.3f}" for share in shares), flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

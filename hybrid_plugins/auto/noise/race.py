@@ -131,7 +131,7 @@ class Race:
 
     def _judge(self) -> None:
         """Rank the candidates, drop those that are clearly worse, and make the leader the winner for now."""
-        _, state, settings, context = self.run
+        _, state, _, context = self.run
         standings = Standings(self.run, self.candidates)
         state.noise.is_in_constraints |= standings.has_noisy_constraints
         self.candidates = standings.survivors()

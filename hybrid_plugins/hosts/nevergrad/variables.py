@@ -160,14 +160,17 @@ class Variables:
 
     def grid(self) -> Grid:
         unordered, branches = np.zeros(len(self.integer), dtype=bool), []
-        constants: dict[int, list[object]] = {}  # the options of each unordered choice that has no parameter in them
+        constants: dict[
+            int, tuple[object, ...]
+        ] = {}  # the options of each unordered choice that has no parameter in them
         for path, found in internals.walk(self.parametrization):
             if isinstance(found, p.Choice | p.TransitionChoice):
                 choices = self._columns((*path, "indices"))
                 unordered[choices] = internals.is_unordered(found)
                 options = [option for option in range(len(found)) if found.choices[option].dimension]
                 if internals.is_unordered(found) and not options:
-                    constants |= dict.fromkeys(choices.tolist(), [found.choices[i].value for i in range(len(found))])
+                    values = tuple(found.choices[i].value for i in range(len(found)))
+                    constants |= dict.fromkeys(choices.tolist(), values)
                 branches += [Branch(choices, i, self._columns((*path, "choices", i))) for i in options]
         rescaled = np.repeat([leaf.is_rescaled for leaf in self.leaves], np.diff([0, *self.ends]))
         return Grid(self.integer, unordered, rescaled, tuple(branches), by_size=sorted_choices(constants))
