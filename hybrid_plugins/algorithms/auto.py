@@ -23,6 +23,7 @@ class AutoHybrid(HybridAlgorithm):
         constraints from ``dG`` and ``dH`` too.
     noisy : Whether a point gives another value each time. If so, the result is the point believed best, with the
         mean of its values. By default it finds out in pymoo, and goes by the parametrization in Nevergrad.
+        With False, a point that has failed is never tried again.
     workers : How many points can be evaluated at the same time. In pymoo each batch then fills whole rounds of so many.
         In Nevergrad it is at least ``num_workers``, and rises if more asks than that are open at once.
 

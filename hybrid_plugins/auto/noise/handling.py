@@ -1,4 +1,4 @@
-"""The three reasons to interrupt a stage: to measure the noise, to test whether it is random, and to hold a race."""
+"""Interrupting a stage to measure the noise, to test whether it is random, or to hold a race."""
 
 import math
 from collections.abc import Iterable
