@@ -25,7 +25,7 @@ class AutoHybrid(HybridAlgorithm):
         mean of its values. By default it finds out in pymoo, and goes by the parametrization in Nevergrad.
         With False, a point that has failed is never tried again.
     workers : How many points can be evaluated at the same time. In pymoo each batch then fills whole rounds of so many.
-        In Nevergrad it is at least ``num_workers``, and rises if more asks than that are open at once.
+        In Nevergrad it is at least ``num_workers``, and more while more asks than that are open at once.
 
     Examples
     --------

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 from hybrid_plugins import AutoHybrid
 from hybrid_plugins.hosts.nevergrad.concurrency import Concurrency
 
-from ..support import Recorded, bowl, on_most, optimizer_for
+from ..support import Recorded, bowl, on_most, optimizer_for, serve
 
 
 def rosenbrock(x):
@@ -72,6 +72,18 @@ def test_workers_must_be_a_count(workers):
         AutoHybrid(workers=workers)
 
 
+def test_a_scan_ends_in_time_where_the_workers_are_out_of_step():
+    def rastrigin(x):
+        return float(np.sum((x - 1) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - 1))))
+
+    def is_near(seed):
+        optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(8,), lower=-5.0, upper=5.0), 1000, 16, seed=seed)
+        serve(optimizer, rastrigin)
+        return optimizer.recommend().loss < 5
+
+    assert on_most(range(3), is_near)
+
+
 def test_undeclared_batches():
     def is_solved(seed):
         optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(3,), lower=-5.0, upper=5.0), 2500, seed=seed)
@@ -92,6 +104,17 @@ def test_only_asks_that_are_answered_count_as_workers():
     for uid in "abc":
         concurrency.ask(uid)
     assert [concurrency.tell(uid) for uid in "cab"] == [1, 2, 3]
+
+
+def test_one_large_batch_is_forgotten_but_not_the_declared_workers():
+    concurrency = Concurrency(declared=2)
+    for size in [10, *[1] * 50]:
+        uids = [str(concurrency.asks + i) for i in range(size)]
+        for uid in uids:
+            concurrency.ask(uid)
+        counts = [concurrency.tell(uid) for uid in uids]
+        assert size == 1 or counts[-1] == 10
+    assert counts == [2]
 
 
 def test_tuning_without_a_budget():

@@ -18,6 +18,7 @@ class AxisScanStage(Stage):
     def __init__(self, run: Run) -> None:
         super().__init__(run, leading_scale(run))
         assert run.context.best is not None
+        self.deadline = run.context.evaluations + run.settings.main_share * run.left
         # `Polish` runs any operator on the real variables, be it local or not.
         self.search = Polish(self._scaled_context(), self.scale.to_stage(run.context.best), self._make_scan, "scan")
 
@@ -36,3 +37,8 @@ class AxisScanStage(Stage):
 
     def _tell(self, points: Points) -> None:
         self.search.tell(points)
+        # Workers of uneven speed make its rounds dearer than planned, and it has no result before it joins them.
+        if self.context.workers > 1 and self.context.evaluations > self.deadline:
+            for scan in self.search.searches:
+                assert isinstance(scan, AxisScan)
+                scan.finish()

@@ -31,6 +31,7 @@ from ..pymoo.ask_tell import overridden_hooks
 from ..pymoo.parameters import Parameters
 from . import internals
 from . import state as states
+from .concurrency import Concurrency
 from .state import Running
 from .variables import Variables
 
@@ -127,6 +128,7 @@ class HybridOptimizer(base.Optimizer):
         search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None, prelude=prelude)
         search.starts = None if guess is None else guess[None]
         running = Running(variables, Dispatcher(search, bool(context.is_noisy)))  # the algorithm may have overruled it
+        running.concurrency = Concurrency(context.workers)
         if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
             running.anchors.add(initial)
         return running
@@ -221,7 +223,7 @@ class HybridOptimizer(base.Optimizer):
             context = dispatcher.search.context
             best, candidate.loss = context.best, f if f < math.inf else math.inf
             ticket = running.tickets.pop(uid, None)
-            context.workers = max(context.workers, running.concurrency.tell(uid))
+            context.workers = running.concurrency.tell(uid)
             violation, cheap = variables.cheap_constraints(candidate)
             result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:

@@ -17,7 +17,7 @@ from .variables import Variables
 
 _OF_DISPATCHER = "noisy", "serial", "barren", "idle"
 _OF_COLLECTOR = "handed", "handed_at", "missing"
-_OF_CONCURRENCY = "places", "asks", "overlaps"
+_OF_CONCURRENCY = "declared", "workers", "places", "asks", "overlaps"
 _OF_ANCHORS = "first", "latest", "misses", "nearest", "repeats"
 
 
@@ -66,6 +66,7 @@ def restored(
         cores.set_attributes(dispatcher.collector, core["collector"], _OF_COLLECTOR)
     if core["anchors"] is not None:
         cores.set_attributes(running.anchors, core["anchors"], _OF_ANCHORS)
+    running.concurrency = Concurrency(context.workers)
     if "concurrency" in core:
         cores.set_attributes(running.concurrency, core["concurrency"], _OF_CONCURRENCY)
     # A new strategy cannot read the notes of the old one, so it takes the points that are out as the user's own.

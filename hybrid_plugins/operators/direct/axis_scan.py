@@ -46,6 +46,10 @@ class AxisScan(LocalSearch):
     def ask(self) -> Floats:
         return self.points
 
+    def finish(self) -> None:
+        """Join the best coordinates as soon as the round that is out has been told."""
+        self.rounds = 0
+
     def tell(self, values: Floats) -> None:
         if self.stage == "join":
             self.done = True
