@@ -20,7 +20,6 @@ import pandas as pd
 import workers
 from joblib import Memory, Parallel, delayed
 from pymoo.core.problem import Problem
-from pymoo.core.variable import Integer, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
@@ -73,31 +72,6 @@ def with_many_variables(dim: int, budget: int, algorithm: AutoHybrid, name: str,
     return float(np.clip(np.log10(first / max(error, 1e-300)) / 10, 0, 1))
 
 
-class Stepped(Problem):
-    """One of the g problems, in which every other variable moves in twentieths of its range from its best value."""
-
-    def __init__(self, function: int) -> None:
-        self.inner = inner = get_problem(f"g{function}")
-        self.best, self.steps = np.atleast_2d(inner.pareto_set())[0], (inner.xu - inner.xl) / 20
-        self.is_stepped = np.arange(inner.n_var) % 2 == 0
-        first, last = np.ceil((inner.xl - self.best) / self.steps), np.floor((inner.xu - self.best) / self.steps)
-        variables = {
-            f"x{i}": Integer(bounds=(first[i], last[i])) if is_stepped else Real(bounds=(inner.xl[i], inner.xu[i]))
-            for i, is_stepped in enumerate(self.is_stepped)
-        }
-        super().__init__(vars=variables, n_ieq_constr=inner.n_ieq_constr)
-
-    def _evaluate(self, rows: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        X = np.array([[row[name] for name in self.vars] for row in rows], dtype=float)
-        X = np.where(self.is_stepped, self.best + X * self.steps, X)
-        out["F"], out["G"] = self.inner.evaluate(X, return_values_of=["F", "G"])
-
-
-def with_steps(algorithm: AutoHybrid, function: int, instance: int) -> float:
-    problem = Stepped(function)
-    return relative_share(minimize(problem, algorithm, ("n_eval", 200 * problem.n_var), seed=instance).F, problem.inner)
-
-
 def relative_share(value: Any, problem: Problem) -> float:
     optimum = problem.pareto_front().item()
     return 0.0 if value is None else float(Targets(1.0, 1e-4, relative=1.0).reached(value[0] - optimum, optimum))
@@ -113,17 +87,21 @@ def from_a_guess(algorithm: AutoHybrid, function: int, instance: int) -> float:
     return float(targets_of("stretched").reached(value - inner.optimum, inner.optimum))
 
 
-def with_one_violation(algorithm: AutoHybrid, function: int, instance: int) -> float:
+class Summed(Problem):
     """One of the g problems, whose constraints give only the sum of their violations."""
-    inner = get_problem(f"g{function}")
 
-    class Summed(Problem):
-        def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-            out["F"], G = inner.evaluate(X, return_values_of=["F", "G"])
-            out["G"] = np.maximum(G, 0).sum(axis=1)
+    def __init__(self, function: int) -> None:
+        self.inner = inner = get_problem(f"g{function}")
+        super().__init__(n_var=inner.n_var, n_ieq_constr=1, xl=inner.xl, xu=inner.xu)
 
-    problem = Summed(n_var=inner.n_var, n_ieq_constr=1, xl=inner.xl, xu=inner.xu)
-    return relative_share(minimize(problem, algorithm, ("n_eval", 500 * inner.n_var), seed=instance).F, inner)
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"], G = self.inner.evaluate(X, return_values_of=["F", "G"])
+        out["G"] = np.maximum(G, 0).sum(axis=1)
+
+
+def with_one_violation(algorithm: AutoHybrid, function: int, instance: int) -> float:
+    problem = Summed(function)
+    return relative_share(minimize(problem, algorithm, ("n_eval", 500 * problem.n_var), seed=instance).F, problem.inner)
 
 
 def with_crashes(algorithm: AutoHybrid, function: int, instance: int) -> float:
@@ -184,7 +162,9 @@ def flawed(flaw: str, parts: list[str]) -> Kind:
 
 KINDS = [
     Kind("g problems with one summed violation, 500·D", with_one_violation, [1, 4, 6, 7, 9, 10, 18], ["short de"]),
-    Kind("rugged islands with a guess, 200·D", from_a_guess, [3, 15, 16, 17, 18, 21], ["near hops"]),
+    Kind(
+        "rugged islands with a guess, 200·D", from_a_guess, [3, 15, 16, 17, 18, 21], ["near hops", "order of failures"]
+    ),
     flawed("idle", ["holding", "idle test"]),
     flawed("walls", ["order of failures"]),
     suite("kinks", 300, ["ridge"]),
@@ -207,7 +187,6 @@ KINDS = [
     Kind("flow shops of 20 jobs, 250·D", on_flow_shop, range(11, 21), ["temperature"]),
     suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
-    Kind("g problems in steps, 200·D", with_steps, [4, 6, 7, 8, 9, 10, 24], ["neighbour descent"]),
     Kind("bbob with 32 workers", partial(with_workers, 32), range(1, 25, 2), ["sr1", "model generations"]),
     Kind("unimodal bbob with 64 workers", partial(with_workers, 64), [8, 9, 10, 11, 12, 14], ["side stages"]),
     many(5000, 10_000, ["rotated ellipsoid", "rotated absolute", "rosenbrock"], "opening"),
