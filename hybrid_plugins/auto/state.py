@@ -92,6 +92,10 @@ class State:
         """Whether two independent searches have ended at the best point."""
         return len(self.finders) > 1 and self._is_same_as_best(self.context.best)
 
+    @property
+    def has_visited_all(self) -> bool:
+        return self.visited is not None and self.visited.is_everything
+
     def observe(self, points: Points) -> None:
         self.largest_batch = max(self.largest_batch, len(points))
         if not self.is_constrained and np.count_nonzero(points.cv):

@@ -22,17 +22,13 @@ class Detection:
         self.first_size = math.nan  # of the first value that it has met
         self.tested = run.state.first_results  # the earlier results of the points that are out
 
-    @property
-    def _has_visited_all(self) -> bool:
-        return self.run.state.visited is not None and self.run.state.visited.is_everything
-
     def ask(self, best: Points) -> Batch | None:
         _, state, settings, context = self.run
         if math.isnan(self.first_size):
             self.first_size = abs(best.f[0])
         # Rough values may well be random. And only noise can keep a run going once it has visited every point.
         is_urgent = state.noise.is_random is None and state.noise.is_inexact
-        is_urgent |= self._has_visited_all and not state.noise.is_ruled_out
+        is_urgent |= state.has_visited_all and not state.noise.is_ruled_out
         if context.evaluations < self.next_test and not is_urgent:
             return None
         is_known_exact = state.noise.is_exact and abs(best.f[0]) >= settings.hidden_noise * self.first_size
@@ -47,13 +43,12 @@ class Detection:
         """Return so many that it would be a rare chance if they all gave their values again."""
         state, settings = self.run.state, self.run.settings
         first = state.first_results
-        if state.has_many_values and not self._has_visited_all:  # there will be further tests
+        if state.has_many_values and not state.has_visited_all:  # there will be further tests
             return first.take(range(0))
         rows = np.flatnonzero(~state.crashes(first) & (first.X != best.X).any(axis=1))
         counts = np.unique(first.f[rows], return_counts=True)[1]
-        chance = min(
-            int(counts @ (counts - 1)) / max(len(rows) * (len(rows) - 1), 1), 1 / 2
-        )  # that two values are equal
+        equal_pairs, pairs = int(counts @ (counts - 1)), len(rows) * (len(rows) - 1)
+        chance = min(equal_pairs / max(pairs, 1), 1 / 2)
         repeats = math.ceil(math.log(settings.rare_chance) / math.log(chance)) if chance else 1
         return first.take(rows[: repeats - 1])
 
@@ -63,7 +58,7 @@ class Detection:
         before, again = self._results(self.tested), self._results(points)
         is_same = np.isclose(before, again, rtol=tolerance, atol=tolerance * min(1.0, self.first_size), equal_nan=True)
         state.noise.is_random = not is_same[~state.crashes(points, is_near=True)].all()
-        state.noise.is_ruled_out = not state.noise.is_random and self._has_visited_all
+        state.noise.is_ruled_out = not state.noise.is_random and state.has_visited_all
 
     def _results(self, points: Points) -> Floats:
         read = self.run.context.constraints

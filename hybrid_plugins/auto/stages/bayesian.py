@@ -40,12 +40,9 @@ class Bayesian(Stage):
             share = self.settings.constrained_tuning_share
         return min(self.settings.tuning_points, share * (self.context.budget - self.began_at))
 
-    def _has_visited_all(self) -> bool:
-        return self.run.state.visited is not None and self.run.state.visited.is_everything
-
     def _ask(self) -> Batch | None:
         context, spent = self.context, self.context.evaluations - self.began_at
-        if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self._has_visited_all():
+        if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self.run.state.has_visited_all:
             return None
         if not is_tuning(self.run):  # the plan has grown, or Nevergrad has revealed its constraints
             return None
@@ -57,7 +54,7 @@ class Bayesian(Stage):
 
     def _spare(self, n: int) -> Batch:
         archive, box = self.run.state.archive, self.scale.box
-        if len(archive) <= 2 or self._has_visited_all():
+        if len(archive) <= 2 or self.run.state.has_visited_all:
             return self._design(n)
         known = self.scale.to_stage(archive.take(archive.order()[: self.settings.tuning_budget]))
         if not known.cv[0] and box.follow(known.X[0]):  # the region has moved, and the cube with it

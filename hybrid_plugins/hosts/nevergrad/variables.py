@@ -160,9 +160,7 @@ class Variables:
 
     def grid(self) -> Grid:
         unordered, branches = np.zeros(len(self.integer), dtype=bool), []
-        constants: dict[
-            int, tuple[object, ...]
-        ] = {}  # the options of each unordered choice that has no parameter in them
+        constants: dict[int, tuple[object, ...]] = {}  # the options of each unordered choice among constants
         for path, found in internals.walk(self.parametrization):
             if isinstance(found, p.Choice | p.TransitionChoice):
                 choices = self._columns((*path, "indices"))
