@@ -96,6 +96,13 @@ def test_a_guess_where_a_constant_stands_for_failure():
         assert minimize(problem, AutoHybrid(x0=np.array([-1.0, 0, 0])), ("n_eval", 60), seed=seed).F[0] < 5
 
 
+def test_a_sample_that_lies_wholly_on_a_plateau():
+    """About four runs in five leave the plateau. Two in five do if a model searches it."""
+    problem = Recorded(lambda x: min(9, np.sum((x - [2, -3, 1, 1.5]) ** 2)), 4)
+    found = [minimize(problem, AutoHybrid(), ("n_eval", 100), seed=seed).F[0] < 9 for seed in range(30)]
+    assert np.mean(found) > 0.6
+
+
 def test_a_guess_on_an_island():
     def island(x):
         z = x - 37

@@ -61,10 +61,17 @@ class DescentStage(Stage):
             return None
         if self.run.state.noise.step >= self.settings.coarsest_step and not self.must_reach_last_digits:
             return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
+        if self._is_on_plateau(self.point):
+            return None
         if self.descent is None or self._is_outdated(self.descent):
             method = self._method(self.point)
             self.descent = HoldingDescent(self.run, self.scale, self.point, self.reach, method, self.cutoff)
         return self.descent.ask()
+
+    def _is_on_plateau(self, point: Points) -> bool:
+        """Whether a model would start where all points fail with one value, such as 1e10. It would search for long."""
+        state = self.run.state
+        return point.f[0] == state.ceiling and not state.is_constrained and self._method(point) is Descent.TRUST_REGION
 
     def _is_outdated(self, descent: HoldingDescent) -> bool:
         """Whether the values have turned out inexact, or the budget too large for a model of all points."""
@@ -144,13 +151,6 @@ class FirstDescent(DescentStage):
         else:  # cheap constraints have turned the whole sample away
             start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
-
-    def _ask(self) -> Batch | None:
-        """A guess may lie where every point has one value, such as 1e10. A model would search that plateau for long."""
-        state = self.run.state
-        has_probed = state.given is not None and len(state.archive) > self.run.problem.dim + 1
-        is_on_plateau = has_probed and not state.is_constrained and (state.archive.f == state.ceiling).all()
-        return None if is_on_plateau else super()._ask()
 
     def outcome(self) -> Outcome:
         shows_labels = isinstance(self.start, LatticeStart) and not self.start.search.has_order
