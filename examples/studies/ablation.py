@@ -179,7 +179,7 @@ KINDS = [
     suite("bbob", 2000, ["restart", "polish"]),
     suite("cec2017", 10_000, ["de"], functions=[5, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]),
     suite("bbob", 10, ["trust region", "first descent"], dim=5),
-    suite("constrained", 200, ["sqp"], functions=kinds.FEASIBLE),
+    suite("constrained", 200, ["sqp", "restart"], functions=kinds.FEASIBLE),
     suite("fits", 300, ["logarithms", "plateau rounds", "basin hopping"]),
     suite("wide", 500, ["basin hopping"], dim=5),
     suite("printed", 200, ["noise measurement"]),
