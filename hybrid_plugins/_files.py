@@ -1,22 +1,33 @@
 """Writing files so that a kill or a power cut leaves either the old content or the new."""
 
+import glob
 import os
 import stat
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
+_DIGITS = 8  # in the name of a temporary file, so that two writers never share one
+_OWNER_ONLY = 0o600
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace a file's content. A symbolic link still leads to it afterwards, and it keeps its permissions."""
+
+def write_atomically(path: Path, content: bytes, private: bool = False) -> None:
+    """Replace a file's content, and remove what an earlier write left behind when it was killed.
+
+    A symbolic link still leads to the file afterwards. Only its owner can read a `private` file; any other keeps its
+    permissions.
+    """
     path = Path(os.path.realpath(path))
     old = path.stat() if path.exists() else None
     if old is not None and not stat.S_ISREG(old.st_mode):  # a device or a pipe must not be replaced by a file
         path.write_bytes(content)
         return
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    for leftover in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * _DIGITS}.tmp"):
+        with suppress(OSError):  # in a shared folder it may be another user's
+            leftover.unlink()
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:_DIGITS]}.tmp")
     try:
-        temporary.touch(0o666 if old is None else 0o600, exist_ok=False)
+        temporary.touch(0o666 if old is None and not private else _OWNER_ONLY, exist_ok=False)
         with temporary.open("wb") as file:
             file.write(content)
             file.flush()
@@ -24,7 +35,8 @@ def write_atomically(path: Path, content: bytes) -> None:
         if old is not None:
             with suppress(OSError, AttributeError):  # only some users and systems can give a file away
                 os.chown(temporary, old.st_uid, old.st_gid)
-            temporary.chmod(stat.S_IMODE(old.st_mode))
+            if not private:
+                temporary.chmod(stat.S_IMODE(old.st_mode))
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
