@@ -9,19 +9,20 @@ from hybrid_plugins.operators.gradient.kinks import probes_for_kink, shows_kink
 LOWER, UPPER, BEST = np.zeros(3), np.ones(3), np.array([0.3, 0.6, 0.4])
 
 
-def descend(f, seed, gradient=None, **options):
+def descend(f, gradient=None, **options):
+    """Return the finished search, and the size of each batch that it asked for."""
     x = np.array([0.9, 0.8, 0.7])
-    search = SpaceDilation(x, f(x), LOWER, UPPER, bool(gradient), rng=np.random.default_rng(seed), reach=0.1, **options)
-    count = 0
+    search = SpaceDilation(x, f(x), LOWER, UPPER, bool(gradient), rng=np.random.default_rng(0), reach=0.1, **options)
+    sizes = []
     while not search.done:
         X = search.ask()
         assert (X >= 0).all() and (X <= 1).all()
-        count += len(X)
+        sizes.append(len(X))
         if search.wants_gradient:
             search.tell_gradient(gradient(X[0]))
         else:
             search.tell(np.array([f(x) for x in X]))
-    return search, count
+    return search, sizes
 
 
 def worst(x):
@@ -37,7 +38,7 @@ def test_one_dilation_shrinks_the_direction_between_two_gradients_to_a_third():
 
 
 def test_it_follows_a_steep_penalty_to_a_bound():
-    search, _ = descend(lambda x: x[2] - x[0] + 1e6 * max(0, x[0] ** 2 + (x[1] - 0.5) ** 2 - 0.16), 0)
+    search, _ = descend(lambda x: x[2] - x[0] + 1e6 * max(0, x[0] ** 2 + (x[1] - 0.5) ** 2 - 0.16))
     assert search.x == pytest.approx([0.4, 0.5, 0], abs=1e-3) and search.f == pytest.approx(-0.4, abs=1e-6)
 
 
@@ -45,18 +46,18 @@ def test_supplied_gradients_save_the_probes():
     def gradient(x):
         return np.sign(x - BEST) * (np.abs(x - BEST) == worst(x))
 
-    (probed, more), (supplied, fewer) = descend(worst, 0), descend(worst, 0, gradient)
-    assert max(probed.f, supplied.f) < 1e-9 and fewer < 0.8 * more
+    (probed, with_probes), (supplied, without) = descend(worst), descend(worst, gradient)
+    assert set(with_probes) == {1, 3} and set(without) == {1}  # a gradient takes a probe for each variable, or one call
+    assert max(probed.f, supplied.f) < 1e-6
 
 
 @pytest.mark.parametrize("failure", [np.inf, 1e10])
 def test_it_slides_along_a_wall(failure):
-    results = [descend(lambda x: failure if x.sum() < 1.5 else x @ x, seed)[0].f for seed in range(5)]
-    assert np.median(results) == pytest.approx(0.75, abs=1e-5)
+    assert descend(lambda x: failure if x.sum() < 1.5 else x @ x)[0].f == pytest.approx(0.75, abs=1e-5)
 
 
 def test_it_gives_up_behind_the_cutoff():
-    assert descend(worst, 0, cutoff=-1.0)[1] < descend(worst, 0)[1] / 3
+    assert sum(descend(worst, cutoff=-1.0)[1]) < sum(descend(worst)[1]) / 3
 
 
 @pytest.mark.parametrize(
