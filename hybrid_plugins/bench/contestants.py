@@ -13,7 +13,7 @@ from .._extras import locate, require
 from ..algorithms import ALGORITHMS
 from ..problems import Classic
 from .cases import Case
-from .libraries import compiled, in_nevergrad, in_pymoo, samplers, solvers
+from .libraries import compiled, in_minionpy, in_nevergrad, in_pymoo, samplers, solvers
 from .libraries.names import Options, Runner, known, refuse_reserved
 from .libraries.trials import StandIn, first_error, missing_package
 
@@ -35,7 +35,7 @@ LIBRARIES = {
     "nlopt": Library("nlopt", solvers.nlopt),
     "cma": Library("cma", samplers.cma),
     "optuna": Library("optuna", samplers.optuna),
-    "minionpy": Library("minionpy", samplers.minionpy),
+    "minionpy": Library("minionpy", in_minionpy.minionpy),
     "fcmaes": Library("fcmaes", compiled.fcmaes),
     "nomad": Library("PyNomad", compiled.nomad),
 }

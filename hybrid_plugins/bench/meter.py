@@ -66,6 +66,7 @@ class Meter(Problem):
         self.x: Any = None
         self.returned: Any = None
         self.repeats = 0
+        self.unit = 1.0  # of the values, for contestants with absolute tolerances; less only where values are tiny
         self.trace: list[tuple[float, float]] = []
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
         self._marks: list[float] = marks[::-1].tolist()
@@ -91,9 +92,7 @@ class Meter(Problem):
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         if kwargs.get("return_as_dictionary") and kwargs.get("return_values_of") and np.ndim(X) == 2:
-            return self._measure(X, kwargs["return_values_of"], kwargs.get("algorithm"))[
-                0
-            ]  # spares pymoo's formatting a second round
+            return self.do(X, **kwargs)  # spares pymoo's formatting a second round
         return super().evaluate(X, *args, **kwargs)
 
     def do(self, X: NDArray[Any], return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
@@ -105,7 +104,7 @@ class Meter(Problem):
     def values(self, X: NDArray[Any], ceiling: float = CEILING) -> NDArray[np.float64]:
         """Return a number up to `ceiling` per point of `box`: feasible points first, then infeasible, then failures."""
         _, f, violation = self._measure(self.decode(X), ["F"])
-        return losses(f, violation, ceiling)
+        return losses(f / self.unit, violation, ceiling)
 
     def recommend(self, x: Any, before: float) -> None:
         """Take the X that a search returns, unless `before`, the `seen` of its start, is still the lowest."""
@@ -160,7 +159,8 @@ class Meter(Problem):
         X = self._legal(X)
         wanted = list(dict.fromkeys([*wanted, "G", "H", *self._extras]))
         out = self.guard.evaluate(X, wanted, self._kwargs(algorithm))
-        f = np.fmin(out["F"][:, 0], np.inf)  # NaN becomes inf
+        out["F"] = np.where(np.isfinite(out["F"]), out["F"], np.inf)  # NaN and an overflow to -inf are failures
+        f = out["F"][:, 0]
         violation = constraints.violation(out["G"], out["H"]) if self.n_constr else None
         counted = None if violation is None else np.where(f < np.inf, violation, np.inf)  # a result needs a value
         self._record(X, f, counted, out.pop(EXACT) if self._extras else f)

@@ -17,10 +17,12 @@ _FEWEST, _MOST = 20, 100  # new evaluations of a point; between these, a tenth a
 # Smaller relative differences are rounding error. A point that was first evaluated in a batch is allowed more, as a
 # vectorised objective may add up in another order there, and in single precision.
 _ALONE, _IN_A_BATCH = 1e-13, 1e-5
+_TINY = 1e-3  # beside smaller values, the absolute tolerances of the libraries are too coarse
+_LEAST_UNIT = 1e-30  # far from a narrow well, values can be so small that dividing by them would overflow
 
 
 class NoiseCheck:
-    """Made before a run, this evaluates a random point twice, and tells the meter if the results differ."""
+    """Made before a run, this evaluates a random point twice, and tells the meter of noise and of tiny values."""
 
     def __init__(self, meter: Meter, seed: int) -> None:
         self.meter, meter.may_be_noisy = meter, True
@@ -28,6 +30,8 @@ class NoiseCheck:
         x = meter.decode(rng.uniform(meter.box.lower, meter.box.upper)[None])[0]
         first = meter.outside_budget(x, 1)[0]
         self.size = abs(first[0]) if np.isfinite(first[0]) else 0.0
+        if 0 < self.size < _TINY:
+            meter.unit = max(self.size, _LEAST_UNIT)
         if np.isfinite(first).any():
             meter.is_noisy = _differ(first, meter.outside_budget(x, 1)[0], _ALONE * np.abs(first))
 

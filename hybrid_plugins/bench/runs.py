@@ -99,6 +99,8 @@ class Run:
             if missing := missing_package(failure):
                 raise ModuleNotFoundError(f"{self.label} needs a package that the workers lack: {missing}")
             return f"{type(failure).__name__}: {failure}"
+        if not meter.count:
+            return "no evaluation ended within the time limit"
         if noise:
             noise.judge()
         return None

@@ -67,13 +67,13 @@ def run_python(script, folder):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=folder)
 
 
-def test_the_checks_import_nothing_slow(tmp_path):
-    command = f"{BASE} --algorithms ng:NGOpt cma:IPOP(popsize=9) pymoo:CMAES(restarts=1) scipy:DE ng:NGopt".split()
+def test_the_checks_import_nothing_that_only_the_report_needs(tmp_path):
+    command = f"{BASE} --algorithms JSO scipy:DE pymoo:DE JS0".split()
     slow = {"nevergrad", "cma", "pandas", "matplotlib", "scipy.stats"}
     done = run_python(
         f"import sys, hybrid_plugins.cli as c; c.main({command}); print({slow} & {{*sys.modules}})", tmp_path
     )
-    assert done.stdout == "set()\n" and "unknown algorithm ng:NGopt; try ng:NGOpt" in done.stderr
+    assert done.stdout == "set()\n" and "unknown algorithm JS0; try JSO" in done.stderr
 
 
 def test_a_missing_extra_names_the_install_command(tmp_path):

@@ -13,7 +13,7 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from hybrid_plugins.bench.libraries import in_nevergrad, in_pymoo
+from hybrid_plugins.bench.libraries import in_pymoo
 from hybrid_plugins.problems import Classic
 
 from .support import planned
@@ -127,9 +127,7 @@ def test_nevergrads_flagships_run_and_leave_it_as_it_was(name, monkeypatch):
     assert models or name != "MetaModel"
 
 
-def test_names_that_are_known_without_an_import_are_the_real_ones():
-    assert in_nevergrad.registered_in_source() >= {name for name in ng.optimizers.registry if "Test" not in name}
-    assert not {"NGopt", "ParametrizedCMA"} & in_nevergrad.registered_in_source()
+def test_every_algorithm_of_pymoo_has_a_name():
     modules = [import_module(f"{nonconvex.__name__}.{m.name}") for m in pkgutil.iter_modules(nonconvex.__path__)]
     classes = [c for m in modules for _, c in inspect.getmembers(m, inspect.isclass) if c.__module__ == m.__name__]
     assert in_pymoo.MODULES.items() >= {(c.__name__, c.__module__) for c in classes if issubclass(c, Algorithm)}

@@ -1,5 +1,5 @@
 """How the optimizers of each library are run on a `Meter`.
 
-A library is a function that takes a name and options, checks them without a slow import, and returns a runner. A
-runner makes one attempt with one seed; `Finished` is raised through it when the budget ends.
+A library is a function that takes a name and options, checks them, and returns a runner. A runner
+makes one attempt with one seed; `Finished` is raised through it when the budget ends.
 """

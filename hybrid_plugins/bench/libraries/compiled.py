@@ -13,6 +13,7 @@ from pymoo.core.individual import Individual
 from ..._extras import require
 from ..meter import Meter
 from .names import Options, Runner, check_options, known
+from .spaces import UnitBox
 
 _NOMAD_OPTIONS = {"DIRECTION_TYPE", "NM_SEARCH", "QUAD_MODEL_SEARCH", "VNS_MADS_SEARCH", "LH_SEARCH"}
 # On integers alone NOMAD never converges, but circles among known points for up to 100·3^D visits, which can take
@@ -59,34 +60,36 @@ def nomad(name: str, options: Options) -> Runner:
             "BB_INPUT_TYPE": f"( {' '.join(np.where(is_integer, 'I', 'R'))} )",
             "BB_OUTPUT_TYPE": "OBJ" + " PB" * constraints,
             "MAX_BB_EVAL": meter.horizon,
-            "SEED": seed,
+            "SEED": seed + 1,  # it must be positive
+            "RNG_ALT_SEEDING": True,  # or NOMAD draws as many numbers as the seed says before it starts
             "DISPLAY_DEGREE": 0,
             **({"MAX_EVAL": _NOMAD_VISITS * box.dim} if is_integer.all() else {}),
             **options,
         }
-        start, lower, upper = box.snap(np.array([box.sample(np.random.default_rng(seed), 1)[0], box.lower, box.upper]))
+        scaled = UnitBox(box)
+        start, lower, upper = box.snap(np.array([scaled.start(seed), scaled.lower, scaled.upper]))
         lines = [f"{key} {value}" for key, value in parameters.items()]
-        library.optimize(_black_box(meter, errors), start.tolist(), lower.tolist(), upper.tolist(), lines)
+        library.optimize(_black_box(meter, scaled, errors), start.tolist(), lower.tolist(), upper.tolist(), lines)
         if errors:
             raise errors[0]
 
     return run
 
 
-def _black_box(meter: Meter, errors: list[BaseException]) -> Callable[[Any], int]:
+def _black_box(meter: Meter, box: UnitBox, errors: list[BaseException]) -> Callable[[Any], int]:
     """Return NOMAD's objective, which writes its outputs into the point, and returns whether it has any."""
 
     def evaluate(point: Any) -> int:
         if errors:
             return 0
         try:
-            x = np.array([point.get_coord(i) for i in range(point.size())])
+            x = box.point([point.get_coord(i) for i in range(point.size())])
             out = meter.evaluate(meter.decode(x[None]), return_as_dictionary=True, return_values_of=["F", "G", "H"])
         except BaseException as error:
             errors.append(error)
             return 0
         tolerance = Individual.default_config()["cv_eq"]["eps"]
-        outputs = np.r_[out["F"][0], out["G"][0], np.abs(out["H"][0]) - tolerance]
+        outputs = np.r_[out["F"][0] / meter.unit, out["G"][0], np.abs(out["H"][0]) - tolerance]
         point.setBBO(" ".join(map(repr, outputs.tolist())).encode())
         return int(np.isfinite(outputs).all())
 

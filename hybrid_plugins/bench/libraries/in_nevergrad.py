@@ -1,6 +1,5 @@
 """Nevergrad's optimizers as contestants."""
 
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,17 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms import ALGORITHMS
 from ..meter import Meter
-from .names import Options, Runner, in_source, known
+from .names import Options, Runner, known
 from .spaces import NevergradSpace
 
-_REGISTERED = r'set_name\(\s*"([^"]+)",\s*register=True|^@registry\.register\s+class (\w+)'
 _CEILING = 5e20  # Nevergrad clips every loss to this
-
-
-def registered_in_source() -> set[str]:
-    return in_source("nevergrad", "optimization/*.py", _REGISTERED) | set(ALGORITHMS)
 
 
 @contextmanager
@@ -53,16 +46,15 @@ def _solver_threads_stopped() -> Iterator[None]:
 
 
 def nevergrad(name: str, options: Options) -> Runner:
-    loaded = sys.modules.get("nevergrad")
-    known(name, loaded.optimizers.registry if loaded else registered_in_source(), "ng:")
+    import nevergrad as ng
+
+    known(name, ng.optimizers.registry, "ng:")
     if options:
         raise ValueError(f"ng:{name} takes no parameters: a Nevergrad registry name is already configured")
 
     @_mended_metamodel()
     @_solver_threads_stopped()
     def run(meter: Meter, seed: int) -> None:
-        import nevergrad as ng
-
         space = NevergradSpace(meter.box, seed)
         parametrization = space.parametrization
         parametrization.random_state = np.random.RandomState(seed)

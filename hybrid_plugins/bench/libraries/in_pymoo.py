@@ -20,7 +20,7 @@ from ...hosts.pymoo.algorithm import HybridAlgorithm
 from ...problems import RandomKeys
 from ..meter import Meter
 from .genetic import Orders, suited_ga
-from .names import Options, Runner, check_options, class_source, known, parameters, stated_parameters
+from .names import Options, Runner, check_options, known, parameters
 from .samplers import check_cma_options, cma_defaults
 from .stops import OwnStop, has_own_stop
 
@@ -80,6 +80,8 @@ def _run_ga(options: Options, meter: Meter, seed: int) -> None:
 
 def _run_cma(name: str, options: Options, meter: Meter, seed: int) -> None:
     defaults = cma_defaults(meter.n_var)
+    if meter.unit < 1:  # pycma's tolerances on the values are absolute
+        defaults |= {"tolfun": 1e-11 * meter.unit, "tolfunhist": 1e-12 * meter.unit}
     if name == "SimpleCMAES":
         options = options | {"opts": defaults | (options.get("opts") or {})}
     else:
@@ -89,10 +91,10 @@ def _run_cma(name: str, options: Options, meter: Meter, seed: int) -> None:
 
 def _check_cma(name: str, options: Options) -> None:
     """`SimpleCMAES` takes pycma's options in `opts`. The other two hand it every keyword that they do not state."""
-    stated = partial(class_source, "pymoo", "algorithms/soo/nonconvex/cmaes.py")
-    own = stated_parameters(stated(name))
+    module = import_module(MODULES[name])
+    own = parameters(getattr(module, name).__init__)
     if name != "SimpleCMAES":
-        check_cma_options(f"pymoo:{name}", options, own | stated_parameters(stated("CMAES")))
+        check_cma_options(f"pymoo:{name}", options, own | parameters(module.CMAES.__init__))
         return
     check_options(f"pymoo:{name}", options, own | _accepted(LocalSearch))
     if not isinstance(opts := options.get("opts") or {}, dict):
@@ -101,7 +103,6 @@ def _check_cma(name: str, options: Options) -> None:
 
 
 def pymoo(name: str, options: Options) -> Runner:
-    """The CMA-ES classes take seconds to import, so they are checked by their source, and built for a run only."""
     if name in CMA:
         _check_cma(name, options)
         return partial(_run_cma, name, options)

@@ -1,14 +1,10 @@
 """Checks of the names of contestants and of their options, which most libraries would ignore if misspelt."""
 
-import ast
 import difflib
 import inspect
-import re
 from collections.abc import Callable, Iterable
-from functools import cache
 from typing import Any
 
-from ..._extras import locate
 from ..meter import Meter
 
 Runner = Callable[[Meter, int], None]
@@ -54,23 +50,3 @@ def parameters(*functions: Callable[..., Any]) -> set[str]:
     """Return the names of the parameters that these functions state."""
     found = (p for function in functions for p in inspect.signature(function).parameters.values())
     return {p.name for p in found if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)} - {"self"}
-
-
-@cache
-def class_source(package: str, file: str, name: str) -> ast.ClassDef:
-    """Return the definition of a class without importing its package."""
-    module = ast.parse((locate(package) / file).read_text(encoding="utf-8"))
-    return next(node for node in module.body if isinstance(node, ast.ClassDef) and node.name == name)
-
-
-def stated_parameters(definition: ast.ClassDef) -> set[str]:
-    """Return the names of the parameters that the constructor of such a class states."""
-    methods = (node for node in definition.body if isinstance(node, ast.FunctionDef) and node.name == "__init__")
-    return {arg.arg for method in methods for arg in method.args.args + method.args.kwonlyargs} - {"self"}
-
-
-def in_source(package: str, files: str, pattern: str) -> set[str]:
-    """Return what a pattern's groups match in a package's files. Importing some packages takes seconds."""
-    paths = [path for path in locate(package).glob(files) if not path.name.startswith("test")]
-    text = re.sub(r"(?m)^\s*#.*\n", "", "\n".join(path.read_text(encoding="utf-8") for path in paths))
-    return {name for match in re.finditer(pattern, text, re.MULTILINE) for name in match.groups() if name}

@@ -1,7 +1,5 @@
-"""pycma, Optuna and minionpy as contestants."""
+"""pycma and Optuna as contestants."""
 
-import ast
-import re
 from typing import Any
 
 import numpy as np
@@ -9,40 +7,8 @@ from numpy.typing import NDArray
 
 from ..._extras import require
 from ..meter import Meter
-from .names import Options, Runner, check_options, class_source, in_source, known, parameters, stated_parameters
+from .names import Options, Runner, check_options, known, parameters
 from .spaces import optuna_space
-
-_MINIONPY = [
-    "ABC",
-    "ACMAES",
-    "AGSK",
-    "ARRDE",
-    "BIPOP_aCMAES",
-    "CMAES",
-    "DA",
-    "DE",
-    "DMSPSO",
-    "IMODE",
-    "j2020",
-    "JADE",
-    "jSO",
-    "L_BFGS_B",
-    "LSHADE",
-    "LSHADE_cnEpSin",
-    "LSRTDE",
-    "NelderMead",
-    "NLSHADE_RSP",
-    "PSO",
-    "RCMAES",
-    "RDEX",
-    "SPSO2011",
-]
-
-
-# The CMA variants would start at the centre of the box, and the others need a start.
-_FROM_A_POINT = {"ACMAES", "BIPOP_aCMAES", "CMAES", "RCMAES", "DA", "L_BFGS_B", "NelderMead"}
-_CLASS_NAMES = {"DE": "Differential_Evolution", "DA": "Dual_Annealing"}
-_UNDOCUMENTED = {"CMAES": {"maxiters"}, "DMSPSO": {"maxiters"}, "L_BFGS_B": {"fd_epsilon"}}
 
 
 def cma_defaults(dim: int) -> Options:
@@ -52,7 +18,7 @@ def cma_defaults(dim: int) -> Options:
 
 def check_cma_options(contestant: str, options: Options, others: set[str]) -> None:
     """pycma also takes the start of an option's name, in any case, if only one begins so."""
-    names = in_source("cma", "options_parameters.py", r"^    (\w+)=") - {"seed", "randn"} if options else set()
+    names = set(require("cma").CMAOptions()) - {"seed", "randn"} if options else set()
     lower = [name.lower() for name in names]
     unclear = [k for k in options if k.lower() not in lower and sum(n.startswith(k.lower()) for n in lower) != 1]
     check_options(contestant, unclear, names | others)
@@ -78,7 +44,7 @@ def cma(name: str, options: Options) -> Runner:
 
         def recommend(es: Any) -> None:
             """Under noise pycma advises the mean. Its own restarts count as restarts."""
-            if meter.may_be_noisy and es.best.f <= meter.seen:
+            if meter.may_be_noisy and es.best.f <= meter.seen / meter.unit:
                 meter.recommend(meter.decode(in_box(es.result.xfavorite)[None])[0], np.inf)
 
         def values(U: list[NDArray[Any]]) -> list[float]:
@@ -116,33 +82,5 @@ def optuna(name: str, options: Options) -> Runner:
         for _ in range(meter.horizon):
             trial = study.ask(space)
             study.tell(trial, float(meter.values(np.array([[trial.params[key] for key in space]]))[0]))
-
-    return run
-
-
-def _minionpy_options(name: str) -> set[str]:
-    """The options are read by compiled code, and the docstrings of each class are the only list of them."""
-    definition = class_source("minionpy", "algorithms.py", _CLASS_NAMES.get(name, name))
-    parts: list[ast.ClassDef | ast.FunctionDef] = [
-        definition,
-        *(node for node in definition.body if isinstance(node, ast.FunctionDef)),
-    ]
-    text = "\n".join(ast.get_docstring(part) or "" for part in parts)
-    marked = re.findall(r'"(\w+)"\s*:|\*\*(\w+)\*\*|``([a-z]\w+)``', text)
-    return {"".join(groups) for groups in marked} - stated_parameters(definition) | _UNDOCUMENTED.get(name, set())
-
-
-def minionpy(name: str, options: Options) -> Runner:
-    known(name, _MINIONPY, "minionpy:")
-    if options:
-        check_options(f"minionpy:{name}", options, _minionpy_options(name))
-
-    def run(meter: Meter, seed: int) -> None:
-        bounds = list(zip(meter.box.lower.tolist(), meter.box.upper.tolist(), strict=True))
-        start = np.random.default_rng(seed).uniform(meter.box.lower, meter.box.upper)
-        x0 = [start.tolist()] if name in _FROM_A_POINT else None
-        require("minionpy").Minimizer(
-            lambda X: meter.values(np.array(X)).tolist(), bounds, x0, name, meter.horizon, seed=seed, options=options
-        ).optimize()
 
     return run

@@ -1,12 +1,36 @@
-"""A box as Nevergrad and Optuna describe one, so that they too know which variables are integers or choices."""
+"""A box as each library needs it: in units that suit its tolerances, and with its integers and choices declared."""
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._extras import require
 from ...operators.types import Floats
 from ...search.box import Box
+
+_WIDEST = 1e7  # in a wider range, a step of 1e-8 is lost in rounding
+
+
+class UnitBox:
+    """The variables as a solver sees them whose steps and tolerances are absolute, such as 1e-8.
+
+    A real variable whose range is narrower than 1, or very wide, runs from 0 to 1. The others keep their own units, for
+    which those defaults were made: in the unit box the same tolerance would be coarser, and end a search too soon.
+    """
+
+    def __init__(self, box: Box) -> None:
+        is_scaled = ~box.grid.integer & ((box.scale < 1) | (box.scale > _WIDEST))
+        self.origin, self.unit = np.where(is_scaled, box.lower, 0.0), np.where(is_scaled, box.scale, 1.0)
+        self.lower, self.upper = np.where(is_scaled, 0.0, box.lower), np.where(is_scaled, 1.0, box.upper)
+        self.bounds = list(zip(self.lower.tolist(), self.upper.tolist(), strict=True))
+
+    def start(self, seed: int) -> Floats:
+        return np.random.default_rng(seed).uniform(self.lower, self.upper)
+
+    def point(self, scaled: ArrayLike) -> Floats:
+        """Return one point or several in the problem's own units."""
+        return self.origin + self.unit * np.asarray(scaled)
 
 
 def _values(box: Box, column: int) -> range:
