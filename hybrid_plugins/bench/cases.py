@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.core.problem import Problem
 
 from .. import _checks as check
@@ -42,7 +43,8 @@ class Case:
         Variables(problem)  # refuses a bad box
         shop = problem.problem if isinstance(problem, RandomKeys) else problem
         times = shop.times if isinstance(shop, BlockingFlowShop) else None
-        front = problem.pareto_front()
+        # A penalised problem inherits the constrained optimum, which its infeasible points can beat.
+        front = None if isinstance(problem, ConstraintsAsPenalty) else problem.pareto_front()
         shape = [problem.xl, problem.xu, problem.n_ieq_constr, problem.n_eq_constr, times]
         text = repr([part.tolist() if isinstance(part, np.ndarray) else part for part in shape])
         return {

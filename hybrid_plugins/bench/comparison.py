@@ -3,22 +3,23 @@
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from .. import _checks as check
-from . import revisions, store
+from . import store
 from .pages.files import check_target
 from .plan import Contestants, Sources, gather_cases, make_plan
 from .power import too_few_runs
 from .published import read_published
-from .runs import Run
-from .workers import on_dask, on_processes, signals_as_interrupt
+from .records import KEY
+from .resuming import Resumption
+from .workers import Records, Task, on_dask, on_processes, signals_as_interrupt
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,9 +65,11 @@ def compare(
     seconds : a budget in time instead, such as 5 or "0.01mn", which is 10 ms times machines times jobs.
     runs : the runs of each algorithm on each instance of each problem.
     seed : all the runs' seeds follow from it.
-    tolerance : a run ends this close to a known optimum, and its error counts as 0. The default is 1e-8 for your own
-        problems, and otherwise the suite's last target. It is 1e-20 for the gear train, and off for flow shops.
-    out : the folder for the runs and the report. Runs that it holds already are not repeated.
+    tolerance : a run ends this close to a known optimum, and its error counts as 0. The default is the last target: a
+        suite's own, or for your problems 1e-8, and less if their values are small. It is 1e-20 for the gear train, and
+        off for flow shops.
+    out : the folder for the runs and the report. Runs that it holds already are not repeated, and the report covers
+        them all.
     published : a CSV file of published results to set beside these in the report.
     workers : local processes; by default one per core.
     scheduler : the address of a Dask scheduler to use instead.
@@ -82,34 +85,24 @@ def compare(
     for case in cases:
         if case.reading:
             print(case.reading, file=sys.stderr)
-    settings, planned = make_plan(cases, algorithms, budget, seconds, runs, seed, tolerance)
+    plan = make_plan(cases, algorithms, budget, seconds, runs, seed, tolerance)
+    settings = plan.settings
     if published is not None:
         read_published(Path(published), settings["problems"])  # fail before the runs, not after
     if progress and (notice := too_few_runs(settings)):
         print(notice, file=sys.stderr)
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder:
-        _run_missing(Path(folder), settings, planned, workers, scheduler, progress)
+        with store.opened(Path(folder)) as opened:
+            Resumption(opened, plan, partial(_execute, workers, scheduler)).complete(progress)
         if out is not None:
             report(out, published=published)
-        return load(folder)
+        stored = load(folder)
+    is_asked_for = stored.set_index(list(KEY)).index.isin([run.key for run in plan.runs])
+    return stored[is_asked_for].reset_index(drop=True)
 
 
-def _run_missing(
-    folder: Path, settings: dict[str, Any], runs: list[Run], workers: int | None, scheduler: str | None, progress: bool
-) -> None:
-    """Execute and store the runs that the folder does not hold yet, or holds in an outdated form."""
-    with store.appending(folder, settings) as (records, add):
-        outdated = revisions.outdated(records, settings["algorithms"], settings["problems"])
-        if outdated:
-            print(f"{revisions.notice(outdated)} They are made again.", file=sys.stderr)
-        finished = set(map(revisions.key, records)) - set(map(revisions.key, outdated))
-        missing = [run for run in runs if run.key not in finished]
-        fresh = on_dask(missing, scheduler) if scheduler and missing else on_processes(missing, workers)
-        bar = tqdm(total=len(runs), initial=len(runs) - len(missing), unit="run", disable=not progress)
-        with bar, closing(fresh):  # closing it stops the workers, wherever an interruption arrives
-            for record in fresh:
-                add(record)
-                bar.update()
+def _execute(workers: int | None, scheduler: str | None, tasks: Sequence[Task]) -> Records:
+    return on_dask(tasks, scheduler) if scheduler and tasks else on_processes(tasks, workers)
 
 
 def load(*folders: Folder) -> "pd.DataFrame":

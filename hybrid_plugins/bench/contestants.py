@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -60,7 +61,9 @@ def load_library(contestant: str | Algorithm) -> None:
     """Import what a contestant needs, so that the time for it is not charged to a run."""
     if isinstance(contestant, str):
         library, name, _ = _parse(contestant)
-        require(in_pymoo.MODULES[name] if library == "pymoo" else LIBRARIES[library].module)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            require(in_pymoo.MODULES[name] if library == "pymoo" else LIBRARIES[library].module)
 
 
 def check_variables(label: str, contestant: str | Algorithm, kinds: dict[bool, str]) -> None:

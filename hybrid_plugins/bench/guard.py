@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymoo
@@ -34,8 +34,18 @@ def user_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
-def _fault(error: BaseException) -> tuple[str, str]:
-    return type(error).__name__, user_traceback(error)
+def summary(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+class Fault(NamedTuple):
+    kind: str
+    summary: str
+    traceback: str
+
+
+def _fault(error: BaseException) -> Fault:
+    return Fault(type(error).__name__, summary(error), user_traceback(error))
 
 
 def _caught(evaluate: Callable[[Any], Outputs], x: Any) -> Outputs:
@@ -46,7 +56,7 @@ def _caught(evaluate: Callable[[Any], Outputs], x: Any) -> Outputs:
 
 
 class Guard:
-    """Gives inf at the points where a problem raises, counts them, and keeps the first traceback.
+    """Gives inf at the points where a problem raises, counts them, and keeps the first fault.
 
     If the run's first points all raise, random ones are tried outside the budget. If those all raise too, or the
     error is that of a typo, the problem is broken.
@@ -54,9 +64,10 @@ class Guard:
 
     def __init__(self, problem: Problem, variables: Variables) -> None:
         self.problem, self.variables = problem, variables
-        self.raised, self.traceback, self.broken = 0, "", ""
+        self.raised, self.broken = 0, ""
+        self.first_fault: Fault | None = None
         self._works = False
-        self._faults: list[tuple[str, str]] = []
+        self._faults: list[Fault] = []
         if problem.elementwise:  # caught one by one, the other points of a batch need no second evaluation
             self._runner, problem.elementwise_runner = problem.elementwise_runner, self._each
 
@@ -87,7 +98,7 @@ class Guard:
         if not self._works and "f" in out and (out["F"] == np.inf).all():
             self.broken = 'sets out["f"], and pymoo reads out["F"]'
             raise BrokenProblem(self.broken)
-        return out
+        return {name: np.empty((len(X), 0)) for name in "GH"} | out  # `ConstraintsAsPenalty` deletes these
 
     def _each(self, evaluate: Callable[[Any], Outputs], X: NDArray[Any]) -> list[Outputs]:
         outs = list(self._runner(partial(_caught, evaluate), X))
@@ -99,25 +110,25 @@ class Guard:
         return [failed if _FAULT in out else out for out in outs]
 
     def _note(self, wanted: list[str], kwargs: dict[str, Any]) -> None:
-        kind, text = next((fault for fault in self._faults if fault[0] in _TYPOS), self._faults[0])
+        fault = next((fault for fault in self._faults if fault.kind in _TYPOS), self._faults[0])
         self.raised += len(self._faults)
-        self.traceback = self.traceback or text
-        if kind in _TYPOS:
-            self.broken = f"has a mistake:\n{text}"
+        self.first_fault = self.first_fault or fault
+        if fault.kind in _TYPOS:
+            self.broken = f"has a mistake:\n{fault.traceback}"
         elif not self._works and self.raised >= 3:
-            self.check(wanted, kwargs, 3 if kind in _SLIPS else 30)
+            self._try_elsewhere(wanted, kwargs, fault)
         if self.broken:
             raise BrokenProblem(self.broken)
 
-    def check(self, wanted: list[str], kwargs: dict[str, Any], least: int) -> None:
-        """Try random points, the same in every run, until one works: `least`, and what more a second allows."""
+    def _try_elsewhere(self, wanted: list[str], kwargs: dict[str, Any], fault: Fault) -> None:
+        """Try random points, the same in every run, until one works: a few, and what more a second allows."""
         box, rng, end = self.variables.box(), np.random.default_rng(0), time.perf_counter() + 1
-        tried = 0
+        tried, least = 0, 3 if fault.kind in _SLIPS else 30
         while not self._works and (tried < least or (tried < 100 * least and time.perf_counter() < end)):
             self._attempt(self.variables.decode(rng.uniform(box.lower, box.upper)[None]), wanted, kwargs)
             self._works, tried = not self._faults, tried + 1
         if not self._works:
-            self.broken = f"raised at all {self.raised + tried} points that were tried:\n{self.traceback}"
+            self.broken = f"raised at all {self.raised + tried} points that were tried:\n{fault.traceback}"
 
 
 def _joined(parts: list[Outputs]) -> Outputs:

@@ -66,6 +66,9 @@ class Meter(Problem):
         self.x: Any = None
         self.returned: Any = None
         self.repeats = 0
+        self.sample: dict[str, Any] | None = (
+            None  # a random point of `box` and its outputs, to recognise the problem by
+        )
         self.unit = 1.0  # of the values, for contestants with absolute tolerances; less only where values are tiny
         self.trace: list[tuple[float, float]] = []
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
@@ -121,10 +124,10 @@ class Meter(Problem):
     def outside_budget(self, x: Any, count: int) -> NDArray[np.float64]:
         """Return a row of F, G and H for each of `count` evaluations of one X. The counts and the clock stand still."""
         guard, started = self.guard, time.perf_counter()
-        faults = guard.raised, guard.traceback
+        faults = guard.raised, guard.first_fault
         kwargs = {"algorithm": self._stand_in(max(1, self._batches))} if self.requires_kwargs else {}
         out = guard.evaluate(np.array([x] * count), ["F", "G", "H"], kwargs)
-        guard.raised, guard.traceback = faults
+        guard.raised, guard.first_fault = faults
         self._started += time.perf_counter() - started
         return np.hstack([out[name] for name in "FGH"]).astype(float)
 

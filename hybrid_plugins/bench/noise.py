@@ -27,8 +27,11 @@ class NoiseCheck:
     def __init__(self, meter: Meter, seed: int) -> None:
         self.meter, meter.may_be_noisy = meter, True
         rng = np.random.default_rng([seed, 3])  # not the stream that a contestant makes from the same seed
-        x = meter.decode(rng.uniform(meter.box.lower, meter.box.upper)[None])[0]
+        point = rng.uniform(meter.box.lower, meter.box.upper)
+        x = meter.decode(point[None])[0]
         first = meter.outside_budget(x, 1)[0]
+        if np.isfinite(first).all():
+            meter.sample = {"x": point, "outputs": first}
         self.size = abs(first[0]) if np.isfinite(first[0]) else 0.0
         if 0 < self.size < _TINY:
             meter.unit = max(self.size, _LEAST_UNIT)

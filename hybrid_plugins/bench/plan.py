@@ -1,10 +1,9 @@
 """From what a user asks for to the settings that are stored and the runs that follow from them."""
 
-import pickle
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
@@ -17,7 +16,7 @@ from .libraries.names import check_options
 from .runs import Run
 from .sources import Context, Source, own_cases
 from .suites import SUITES
-from .targets import targets_of
+from .targets import has_own_scale, targets_of
 
 Contestant: TypeAlias = str | Algorithm
 Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
@@ -34,6 +33,19 @@ _USES = {
 _AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
 # The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.
 _TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
+
+
+class Plan(NamedTuple):
+    settings: dict[str, Any]
+    runs: list[Run]
+    contestants: dict[str, Contestant]
+    has_default_tolerance: bool
+
+    def set_scale(self, about: dict[str, Any], scale: float) -> None:
+        """Complete the settings of a problem, which its runs share, once the size of its values is known."""
+        about["scale"] = scale
+        if self.has_default_tolerance:
+            about["tolerance"] = _usual_tolerance(about)
 
 
 def gather_cases(
@@ -55,7 +67,7 @@ def gather_cases(
     cases = [case for suite in suites for case in suite_cases(suite, dim, functions, instances)]
     context = Context(bool(suites), bounds, dim, instances, dict(reading or {}))
     if isinstance(problems, Mapping):
-        named = list(problems.items())
+        named: list[tuple[str | None, Any]] = [(str(name), source) for name, source in problems.items()]
     else:
         listed = problems if isinstance(problems, list | tuple) else [] if problems is None else [problems]
         named = [(None, source) for source in listed]
@@ -78,7 +90,7 @@ def make_plan(
     runs: int,
     seed: int,
     tolerance: float | None,
-) -> tuple[dict[str, Any], list[Run]]:
+) -> Plan:
     """Check everything that can be checked before a run, and return the settings and all runs."""
     runs, seed = check.integer("runs", runs, 1), check.integer("seed", seed, 0)
     if budget is not None and seconds is not None:
@@ -99,6 +111,7 @@ def make_plan(
             )
         else:
             about["seconds"] = _amount("seconds", seconds, about)
+        about["scale"] = None if has_own_scale(about) else 1.0
         # A best-known makespan can be beaten, so reaching it ends no run.
         usual = None if about["machines"] else _usual_tolerance(about)
         about["tolerance"] = usual if tolerance is None else tolerance
@@ -110,17 +123,18 @@ def make_plan(
     for contestant in contestants.values():  # last, as it may take a slow import
         try_start(contestant, case, about["dim"], about["budget"] or 10_000 * about["dim"])
     settings = {
-        "algorithms": {label: _identity(contestant) for label, contestant in contestants.items()},
+        "algorithms": {label: _name(contestant) for label, contestant in contestants.items()},
         "runs": runs,
         "seed": seed,
         "problems": problems,
     }
-    return settings, [
+    planned = [
         Run(case, about, label, contestant, number, seed)
         for number in range(1, runs + 1)
         for case, about in zip(cases, problems, strict=True)
         for label, contestant in contestants.items()
     ]
+    return Plan(settings, planned, contestants, tolerance is None)
 
 
 def _usual_budget(about: dict[str, Any]) -> int | str:
@@ -130,7 +144,7 @@ def _usual_budget(about: dict[str, Any]) -> int | str:
 
 def _usual_tolerance(about: dict[str, Any]) -> float:
     """Return the error that meets the last target."""
-    targets = targets_of(about["suite"])
+    targets = targets_of(about["suite"], about["scale"] or 1.0)
     return _TOLERANCES.get(about["suite"] or about["problem"], targets.last * targets.unit(about["optimum"]))
 
 
@@ -138,28 +152,17 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
     if isinstance(algorithms, str | Algorithm):
         algorithms = [algorithms]
     if isinstance(algorithms, Mapping):
-        pairs = list(algorithms.items())
+        pairs = [(str(label), contestant) for label, contestant in algorithms.items()]
     else:
-        pairs = [(str(a) if isinstance(a, str | HybridAlgorithm) else type(a).__name__, a) for a in algorithms]
+        pairs = [(_name(contestant), contestant) for contestant in algorithms]
     if not pairs:
         raise ValueError("nothing to compare: algorithms is empty")
     _distinct("algorithm", [label for label, _ in pairs])
     return dict(pairs)
 
 
-def _identity(contestant: Contestant) -> str:
-    """Return what tells a contestant from a changed one when a comparison is resumed."""
-    if isinstance(contestant, str):
-        return contestant
-    import joblib
-
-    name, state = type(contestant).__name__, contestant
-    if isinstance(contestant, HybridAlgorithm):
-        name, state = repr(contestant), (contestant.x0, contestant.sampling, contestant.repair)
-    try:
-        return f"{name} {joblib.hash(state)}"
-    except pickle.PicklingError:  # it holds a lambda or a local class
-        return name
+def _name(contestant: Contestant) -> str:
+    return str(contestant) if isinstance(contestant, str | HybridAlgorithm) else type(contestant).__name__
 
 
 def _distinct(kind: str, names: list[str]) -> None:

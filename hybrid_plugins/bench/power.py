@@ -23,6 +23,10 @@ def least_p(runs: int) -> float:
     return math.erfc((runs**2 - 1) / 2 / math.sqrt(runs**2 * (2 * runs + 1) / 6))
 
 
+def pairs(algorithms: int) -> int:
+    return math.comb(algorithms, 2)
+
+
 def runs_needed(tests: int, instances: int = 1, start: int = 1) -> int:
     """Return the fewest runs per instance, from `start` on, with which one of so many tests can pass Holm's bar."""
     return next(runs for runs in count(start) if least_p(runs * instances) * tests < ALPHA)
@@ -31,9 +35,9 @@ def runs_needed(tests: int, instances: int = 1, start: int = 1) -> int:
 def too_few_runs(settings: dict[str, Any]) -> str:
     """Return a notice if these settings cannot show a difference on a problem, or else nothing."""
     instances, runs = Counter(about["problem"] for about in settings["problems"]), settings["runs"]
-    rivals = len(settings["algorithms"]) - 1
-    needed = runs_needed(rivals if len(instances) == 1 else len(instances), max(instances.values()), runs)
-    if not rivals or needed == runs:
+    tests = pairs(len(settings["algorithms"]))
+    needed = runs_needed(tests if len(instances) == 1 else len(instances), max(instances.values()), runs)
+    if not tests or needed == runs:
         return ""
     where = "" if len(instances) == 1 else f" on any one of the {len(instances)} problems"
     return f"Too few runs: with {runs}, no difference{where} can be significant, however large. It takes {needed} runs."

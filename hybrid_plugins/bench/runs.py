@@ -5,6 +5,8 @@ import math
 import random
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +17,12 @@ from threadpoolctl import threadpool_limits
 from ..problems.inexact import Inexact
 from .cases import Case
 from .contestants import load_library, runner
-from .guard import BrokenProblem, user_traceback
+from .guard import BrokenProblem, summary, user_traceback
 from .libraries.names import Runner
 from .libraries.trials import generators_kept, missing_package
 from .meter import Meter
 from .noise import NoiseCheck
-from .revisions import REVISION, Record
+from .records import KEY, NO_EVALUATION, Key, Record, for_sharing
 from .targets import milestones
 
 # pycma, minionpy and others have one random generator for the process, so the threads of a Dask worker take turns.
@@ -37,8 +39,12 @@ class Run:
     base_seed: int
 
     @property
-    def key(self) -> tuple[str, int, str, int]:
+    def key(self) -> Key:
         return self.about["problem"], self.about["instance"], self.label, self.number
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} on the problem {self.about['problem']}"
 
     @property
     def seed(self) -> int:
@@ -49,25 +55,31 @@ class Run:
     @property
     def errors(self) -> list[float]:
         """The errors at which the evaluations are noted."""
-        return milestones(self.about["suite"], self.about["optimum"], self.about["tolerance"])
+        about = self.about
+        return milestones(about["suite"], about["optimum"], about["tolerance"], about["scale"] or 1.0)
 
     def execute(self) -> Record:
         """Make the run. A contestant's failure is recorded, unless it only lacks a package, which raises.
 
         So does a problem that has a mistake or cannot be loaded, with `BrokenProblem`.
         """
-        with _ONE_RUN, warnings.catch_warnings(), np.errstate(all="ignore"):
+        load_library(self.contestant)
+        with self.metered() as meter:
+            failure = self._search_and_judge(meter)
+        return self.record(meter, failure)
+
+    @contextmanager
+    def metered(self) -> Iterator[Meter]:
+        """Give the problem behind its meter, in a process that is seeded, quiet, and uses one thread."""
+        with _ONE_RUN, warnings.catch_warnings(), np.errstate(all="ignore"), threadpool_limits(1):
             warnings.simplefilter("ignore")
-            load_library(self.contestant)
             np.random.seed(self.seed)  # some baselines draw from the global generators
             random.seed(self.seed)
-            with threadpool_limits(1):
-                meter = self._meter()
-                try:
-                    failure = self._search_and_judge(meter)
-                except BrokenProblem as error:
-                    raise BrokenProblem(f"the problem {self.about['problem']} {error}") from None
-        return self.record(meter, failure)
+            meter = self._meter()
+            try:
+                yield meter
+            except BrokenProblem as error:
+                raise BrokenProblem(f"the problem {self.about['problem']} {error}") from None
 
     def _meter(self) -> Meter:
         optimum, tolerance = self.about["optimum"], self.about["tolerance"]
@@ -80,7 +92,7 @@ class Run:
             raise BrokenProblem(f"the workers cannot load the problem {self.about['problem']}:\n{cause}") from None
         return Meter(problem, self.about["budget"], self.about["seconds"], target, levels)
 
-    def _search_and_judge(self, meter: Meter) -> str | None:
+    def _search_and_judge(self, meter: Meter) -> Exception | str | None:
         """Return why the contestant failed, if it did."""
         is_known = self.about["suite"] or self.about["machines"] or isinstance(meter.problem, Inexact)
         with generators_kept():
@@ -98,9 +110,9 @@ class Run:
         if failure and not meter.finished:
             if missing := missing_package(failure):
                 raise ModuleNotFoundError(f"{self.label} needs a package that the workers lack: {missing}")
-            return f"{type(failure).__name__}: {failure}"
+            return failure
         if not meter.count:
-            return "no evaluation ended within the time limit"
+            return NO_EVALUATION
         if noise:
             noise.judge()
         return None
@@ -115,12 +127,19 @@ class Run:
             if meter.count == before:
                 raise RuntimeError("it stopped without evaluating a point")
 
-    def record(self, meter: Meter | None, failure: str | None) -> Record:
-        record: Record = dict(zip(("problem", "instance", "algorithm", "run"), self.key, strict=True))
-        record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure, "revision": REVISION}
+    def record(self, meter: Meter | None, failure: Exception | str | None) -> Record:
+        """`tracebacks` is not for storing. It has the first one of the problem, and that of the algorithm."""
+        record: Record = dict(zip(KEY, self.key, strict=True))
+        tracebacks = {}
+        if isinstance(failure, Exception):
+            tracebacks["algorithm"], failure = user_traceback(failure), for_sharing(summary(failure))
+        record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure}
         if meter is None:
             record |= {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
-            return record | {"hits": [], "raised": 0, "traceback": None, "repeats": 0}
+            return record | {"hits": [], "tracebacks": tracebacks}
+        fault = meter.guard.first_fault
+        if fault:
+            tracebacks["problem"] = fault.traceback
         return record | {
             "value": meter.value,
             "violation": meter.violation,
@@ -130,6 +149,8 @@ class Run:
             "trace": meter.full_trace(),
             "hits": list(zip(self.errors, meter.hits, strict=False)),
             "raised": meter.guard.raised,
-            "traceback": meter.guard.traceback or None,
+            "exception": fault and for_sharing(fault.summary),
             "repeats": meter.repeats,
+            "sample": meter.sample,
+            "tracebacks": tracebacks,
         }

@@ -38,7 +38,7 @@ def _reached(run: Any) -> Any:
     spent, errors = curve(run)
     errors = np.r_[np.inf, np.where(errors <= run.tolerance, 0.0, errors)]
     errors = errors[np.searchsorted(spent, BUDGETS * spent[-1] * (1 + 1e-6), "right")]
-    return np.r_[targets_of(run.suite).reached(errors[:-1], run.optimum), run.targets]
+    return np.r_[targets_of(run.suite, run.scale).reached(errors[:-1], run.optimum), run.targets]
 
 
 def target_curves(runs: pd.DataFrame) -> dict[str, Share]:
@@ -91,23 +91,14 @@ def share_of_runs(flags: pd.Series) -> Share:
     return Share(flags.mean(), interval.low, interval.high)
 
 
-def expected_evaluations(runs: pd.DataFrame, place: int, error: list[float]) -> Expected:
-    """Return the evaluations spent before reaching an error, per run that reached it.
+def expected_evaluations(runs: pd.DataFrame, place: int) -> Expected:
+    """Return the evaluations spent before reaching the target at `place` among the `hits`, per run that reached it.
 
-    This is COCO's expected running time. `error` has each run's target, which is at `place` among its `hits`.
+    This is COCO's expected running time.
     """
-    needed = [_needed(run, place, target) for run, target in zip(runs.itertuples(), error, strict=True)]
-    successes = len(needed) - needed.count(None)
-    spent = sum(whole if part is None else part for part, whole in zip(needed, runs["evaluations"], strict=True))
-    return Expected(spent / successes if successes else np.inf, successes, len(needed))
-
-
-def _needed(run: Any, place: int, target: float) -> float | None:
-    if run.status != "ok":
-        return None
-    if run.hits is not None:
-        return run.hits[place][1] if place < len(run.hits) else None
-    if not run.error <= target:
-        return None
-    spent, errors = curve(run)  # format 1 has only the trace, whose next mark is an upper bound
-    return run.evaluations if np.isnan(run.budget) else min([run.evaluations, *spent[errors <= target]])
+    spent = successes = 0
+    for run in runs.itertuples():
+        is_success = run.status == "ok" and place < len(run.hits)
+        spent += run.hits[place][1] if is_success else run.evaluations
+        successes += is_success
+    return Expected(spent / successes if successes else np.inf, successes, len(runs))

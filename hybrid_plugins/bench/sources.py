@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.core.problem import ElementwiseProblem, LoopedElementwiseEvaluation, Problem
 
 from .. import _checks as check
 from ..problems import BlockingFlowShop
@@ -54,7 +54,7 @@ def own_cases(source: Source, name: str | None, context: Context) -> list[Case]:
     """Return the case for a source, or one for each chosen instance of a file."""
     if isinstance(source, Problem):
         reading = source.reading if isinstance(source, BlockingFlowShop) else None
-        return [Case(partial(_copy, source), name=name, reading=reading)]
+        return [Case(partial(_copy, _copy(source)), name=name, reading=reading)]
     if callable(source):
         label = name or getattr(source, "__name__", type(source).__name__)
         return [Case(partial(_as_problem, source, label, _box(source, label, context)), name=label)]
@@ -85,8 +85,19 @@ def _shops(path: Path, name: str | None, context: Context) -> list[Case]:
     return cases
 
 
-def _copy(problem: Problem, seed: int) -> Problem:
-    return copy.deepcopy(problem)
+def _copy(problem: Problem, seed: int = 0) -> Problem:
+    """Return a copy that evaluates its points in turn. The runs are parallel already, and a pool cannot be copied."""
+    replacements: dict[int, Any] = {}
+    layer: Any = problem
+    while layer is not None:  # pymoo's wrappers hold the problem that does the work
+        runner = getattr(layer, "elementwise_runner", None)
+        if type(runner).__module__.startswith("pymoo.parallelization"):
+            replacements[id(runner)] = LoopedElementwiseEvaluation()
+        layer = getattr(layer, "__object__", None)
+    try:
+        return copy.deepcopy(problem, replacements)
+    except Exception as error:
+        raise ValueError(f"the problem {problem.name()} cannot be copied for the workers: {error}") from error
 
 
 def _is_objective(found: Any, has_bounds: bool) -> bool:
@@ -130,7 +141,7 @@ def _as_problem(found: Any, name: str, box: NDArray[Any] | None, seed: int) -> P
     if box is not None:
         return PlainFunction(found, box)
     try:
-        problem = found() if callable(found) and not isinstance(found, Problem) else copy.deepcopy(found)
+        problem = found() if callable(found) and not isinstance(found, Problem) else found
     except Exception as error:
         raise BrokenProblem(f"cannot load the problem {name}:\n{user_traceback(error)}") from None
     if not isinstance(problem, Problem):
@@ -138,7 +149,7 @@ def _as_problem(found: Any, name: str, box: NDArray[Any] | None, seed: int) -> P
             f"{name} must be a pymoo Problem, make one without arguments, or be a function of x; "
             f"got {type(problem).__name__}"
         )
-    return problem
+    return _copy(problem) if problem is found else problem
 
 
 def _find(spec: str, folder: str) -> Any:

@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,8 @@ class Scores:
 
     def __init__(self, runs: pd.DataFrame, published: pd.DataFrame | None = None) -> None:
         self.digits = 9 if published is None else 6
+        if published is not None and "tolerance" in runs:
+            published = _solved_as_zero(published, runs.groupby("problem")["tolerance"].max())
         table = runs.assign(error=runs["error"].fillna(runs["value"]).fillna(np.inf))[["problem", "algorithm", "error"]]
         if published is not None and "error" in published:
             table = pd.concat([table, published])
@@ -126,8 +129,25 @@ class Scores:
         return self._tests[first, second]
 
     def against(self, problem: str, control: str) -> dict[str, tuple[float, int]]:
-        """Return the same for each rival of `control` on one problem, by Holm over the rivals."""
-        return _corrected({rival: self._test(problem, control, rival) for rival in self.order if rival != control})
+        """Return the same for each rival of `control` on one problem, by Holm over all pairs."""
+        return self._among_all_pairs(control, partial(self._test, problem))
+
+    def over_problems(self, control: str) -> dict[str, tuple[float, int]]:
+        """Return the same from the signed-rank test on the problems' means."""
+
+        def test(first: str, second: str) -> tuple[float, int]:
+            plus, minus, p = self.signed_rank(first, second)
+            return p, 1 if plus > minus else -1
+
+        return self._among_all_pairs(control, test)
+
+    def _among_all_pairs(
+        self, control: str, test: Callable[[str, str], tuple[float, int]]
+    ) -> dict[str, tuple[float, int]]:
+        """The best is picked from the results, so any pair could have been shown, and all must count."""
+        names = [control, *(name for name in self.order if name != control)]
+        tests = _corrected({pair: test(*pair) for pair in combinations(names, 2)})
+        return {rival: tests[control, rival] for rival in names[1:]}
 
     def ahead(self, first: str, second: str) -> tuple[int, int]:
         """Return on how many problems `first` has the better standing, and on how many the worse."""
@@ -172,7 +192,14 @@ def _levelled(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return levelled
 
 
-def _corrected(tests: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
+def _solved_as_zero(published: pd.DataFrame, tolerances: pd.Series) -> pd.DataFrame:
+    """Our runs end at the tolerance, where their error counts as 0. So a published one below it counts as 0 too."""
+    columns = ["error"] if "error" in published else ["mean", "std"]
+    is_solved = published[columns[0]] <= published["problem"].map(tolerances)
+    return published.assign(**{name: published[name].mask(is_solved, 0.0) for name in columns})
+
+
+def _corrected(tests: dict[Any, tuple[float, int]]) -> dict[Any, tuple[float, int]]:
     adjusted = holm([p for p, _ in tests.values()]).tolist()
     return {name: (p, sign) for (name, (_, sign)), p in zip(tests.items(), adjusted, strict=True)}
 

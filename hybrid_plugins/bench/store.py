@@ -1,48 +1,71 @@
 """A comparison on disk: ``settings.json``, and ``runs.jsonl`` with a line per finished run."""
 
 import json
-import math
 import os
-import platform
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import filelock
-import numpy as np
 
 from .._files import write_atomically
-from .revisions import Record, latest, outdated
+from .migrations import STEPS
+from .provenance import software, versions
+from .records import KEY, Record, key, plain
 
-FORMAT = 2
-# What a run of format 1 lacks. A folder of that format keeps its number when runs are added, though they have these.
-_SINCE_FORMAT_2 = {"hits": None, "raised": 0, "traceback": None}
-# A run of either format may lack these, and earlier releases pass over them.
-_OPTIONAL = {"revision": 1, "repeats": 0}
-_PACKAGES = (
-    *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
-    *("cma", "minionpy", "nlopt", "optuna", "pygmo", "ioh", "coco-experiment"),
-)
+FORMAT = 3
+_SETTINGS = {"algorithms", "problems", "runs", "seed"}
+_REQUIRED = {*KEY, "seed", "status", "value", "violation", "evaluations", "trace"}
+_OPTIONAL = {"raised": 0, "exception": None, "repeats": 0, "sample": None, "software": None, "digest": None}
+_START_OF_A_LINE = b'{"problem":'
 
 
 def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:
-    """Return a folder's header and finished runs. A last line that a kill cut short is no run."""
+    """Return a folder's header and all its lines, both as today's format has them."""
+    header, records = _read_header(folder), _read_records(folder / "runs.jsonl")
+    for number in range(header["format"], FORMAT):
+        STEPS[number](header["settings"], records)
+    return header, [record | {k: v for k, v in _OPTIONAL.items() if k not in record} for record in records]
+
+
+def _read_header(folder: Path) -> dict[str, Any]:
     path = folder / "settings.json"
     if not path.is_file():
         raise ValueError(f"{folder} holds no comparison: it has no settings.json")
-    header = _parse(path.read_bytes(), str(path))
-    if "format" not in header or "settings" not in header:
-        raise ValueError(f"{path} was not written by hybrid-plugins; choose another folder")
-    if header["format"] not in (1, FORMAT):
-        raise ValueError(
-            f"{path} has format {header['format']} and this release reads up to {FORMAT}; upgrade hybrid-plugins"
-        )
-    path = folder / "runs.jsonl"
-    lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
-    records = [_parse(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
-    return header, [_SINCE_FORMAT_2 | _OPTIONAL | record for record in records]
+    header = _parse(path.read_bytes())
+    number, settings = header.get("format"), header.get("settings")
+    if isinstance(number, int) and number > FORMAT and settings is not None:
+        raise ValueError(f"{path} has format {number} and this release reads up to {FORMAT}; upgrade hybrid-plugins")
+    if number not in (*STEPS, FORMAT) or not isinstance(settings, dict) or not _SETTINGS.issubset(settings):
+        raise ValueError(f"{path} was not written by hybrid-plugins, or is damaged; choose another folder")
+    return header
+
+
+def _read_records(path: Path) -> list[Record]:
+    """A last line that a kill cut short is no run. A whole one counts, even without its newline."""
+    lines = path.read_bytes().split(b"\n") if path.exists() else [b""]
+    last = lines[-1].rstrip(b"\0")  # a power cut can leave zeros
+    if not _parse(last) and _START_OF_A_LINE.startswith(last[: len(_START_OF_A_LINE)]):
+        lines.pop()
+    records = {number: _parse(line) for number, line in enumerate(lines, 1) if line.strip()}
+    for number, record in records.items():
+        if not _REQUIRED.issubset(record):
+            raise ValueError(f"{path}, line {number} is damaged: it is not the JSON object of a run")
+    return list(records.values())
+
+
+def _parse(text: bytes) -> dict[str, Any]:
+    """Return a JSON object, or an empty one for any other text."""
+    with suppress(ValueError):
+        if isinstance(value := json.loads(text), dict):
+            return value
+    return {}
+
+
+def latest(records: Sequence[Record]) -> list[Record]:
+    """Leave out the runs that have been made again."""
+    return list({(key(record), record["seed"]): record for record in records}.values())
 
 
 class Stored(NamedTuple):
@@ -50,92 +73,83 @@ class Stored(NamedTuple):
     problems: list[dict[str, Any]]
     algorithms: list[str]
     records: list[Record]
-    outdated: list[Record]  # those of the records that today's rules would make differently
+    unchecked: list[Record]  # those of the records that other software made than the header states
 
 
 def read_all(folders: Sequence[str | os.PathLike[str]]) -> Stored:
     """Join folders, which may differ in their algorithms and problems but not in what a name means."""
     if not folders:
         raise ValueError("give at least one folder")
-    headers, records = [], []
+    headers, records, unchecked = [], [], []
     problems: dict[tuple[str, int], dict[str, Any]] = {}
     algorithms: dict[str, str] = {}
+    digests: dict[tuple[str, str], str] = {}
     for folder in folders:
-        header, stored = read(Path(folder))
-        for about in header["settings"].get("problems", []):
+        header, lines = read(Path(folder))
+        runs = latest(lines)
+        for about in header["settings"]["problems"]:
+            about["scale"] = about.get("scale") or 1.0
             if problems.setdefault((about["problem"], about["instance"]), about) != about:
                 raise ValueError(f"{folder} has another budget, tolerance or definition for {about['problem']}")
-        for label, identity in header["settings"].get("algorithms", {}).items():
-            if algorithms.setdefault(label, identity) != identity:
-                raise ValueError(f"{folder} has another algorithm under the label {label}")
+        others = [k for k, name in header["settings"]["algorithms"].items() if algorithms.setdefault(k, name) != name]
+        others += [
+            run["algorithm"]
+            for run in runs
+            if run["status"] == "ok"
+            and digests.setdefault((run["algorithm"], run["software"]), run["digest"]) != run["digest"]
+        ]
+        if others:
+            raise ValueError(f"{folder} has another algorithm under the label {others[0]}")
         headers.append(header)
-        records += stored
+        records += runs
+        unchecked += [run for run in runs if run["software"] != header.get("software")]
     if not records:
         raise ValueError(f"no run has finished in {', '.join(map(str, folders))}")
-    listed = list(problems.values())
-    return Stored(headers, listed, list(algorithms), latest(records), outdated(records, algorithms, listed))
+    return Stored(headers, list(problems.values()), list(algorithms), records, unchecked)
+
+
+class Folder:
+    """A folder that is open for more runs. Nothing in it changes before `save`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        is_new = not (path / "settings.json").exists()
+        if is_new and (path / "runs.jsonl").exists():
+            raise ValueError(f"{path} has runs.jsonl but no settings.json; choose another folder")
+        header, self.lines = ({}, []) if is_new else read(path)
+        self.settings: dict[str, Any] = header.get("settings", {"algorithms": {}, "problems": []})
+
+    def save(self) -> None:
+        """Write the settings and the lines in today's format."""
+        header = {"format": FORMAT, "settings": self.settings, "versions": versions(), "software": software()}
+        runs, lines = self.path / "runs.jsonl", b"".join(map(_line, self.lines))
+        if runs.exists():  # first, as old lines under a new header would not be migrated
+            write_atomically(runs, lines)
+        write_atomically(self.path / "settings.json", json.dumps(plain(header), indent=1).encode())
+        runs.touch()
+
+    def add(self, record: Record) -> None:
+        self.lines.append(plain(record))
+        with (self.path / "runs.jsonl").open("ab") as file:
+            file.write(_line(self.lines[-1]))
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _line(record: Record) -> bytes:
+    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
 
 
 @contextmanager
-def appending(folder: Path, settings: dict[str, Any]) -> Iterator[tuple[list[Record], Callable[[Record], None]]]:
-    """Lock a folder for these settings, and give its finished runs and a function that stores another."""
-    folder.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(folder / ".lock")
+def opened(path: Path) -> Iterator[Folder]:
+    """Lock a folder against a second comparison, and read it."""
+    path.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(path / ".lock")
     try:
         lock.acquire(timeout=0)
     except filelock.Timeout:
-        raise ValueError(f"another comparison is running in {folder}") from None
+        raise ValueError(f"another comparison is running in {path}") from None
     try:
-        is_new = not (folder / "settings.json").exists()
-        if is_new and (folder / "runs.jsonl").exists():
-            raise ValueError(f"{folder} has runs.jsonl but no settings.json; choose another folder")
-        header, records = ({}, []) if is_new else read(folder)
-        if not records:  # settings that led to no run, as with a typo in the objective, bind no one
-            header = _plain({"format": FORMAT, "settings": settings, "versions": _versions()})
-            write_atomically(folder / "settings.json", json.dumps(header, indent=1).encode())
-        changed = [key for key, value in _plain(settings).items() if header["settings"].get(key) != value]
-        if changed:
-            raise ValueError(
-                f"{folder} holds a comparison with different settings ({', '.join(changed)}); "
-                "repeat those in its settings.json, or choose another folder"
-            )
-        with (folder / "runs.jsonl").open("a+b") as file:
-            file.seek(0)
-            file.truncate(file.read().rfind(b"\n") + 1)
-
-            def add(record: Record) -> None:
-                file.write(json.dumps(_plain(record), separators=(",", ":")).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-
-            yield records, add
+        yield Folder(path)
     finally:
         lock.release()
-
-
-def _parse(text: bytes, place: str) -> dict[str, Any]:
-    with suppress(ValueError):
-        if isinstance(value := json.loads(text), dict):
-            return value
-    raise ValueError(f"{place} is damaged: it is not a JSON object")
-
-
-def _plain(value: Any) -> Any:
-    """Return a value as standard JSON can hold it: numbers that are not finite become null."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, int | str) else repr(value)
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions

@@ -51,15 +51,21 @@ _BY_SUITE = {
 }
 
 
-def targets_of(suite: str | None) -> Targets:
-    return _BY_SUITE.get(suite or "", Targets())
+def has_own_scale(about: dict[str, Any]) -> bool:
+    """Whether a problem's targets follow the size of its values. Those of a suite are a convention, and stay."""
+    return about["suite"] is None and about["optimum"] is not None and not about["machines"]
 
 
-def milestones(suite: str | None, optimum: float | None, tolerance: float | None) -> list[float]:
+def targets_of(suite: str | None, scale: float = 1.0) -> Targets:
+    targets = _BY_SUITE.get(suite or "", Targets())
+    return targets._replace(first=scale * targets.first, last=scale * targets.last)
+
+
+def milestones(suite: str | None, optimum: float | None, tolerance: float | None, scale: float = 1.0) -> list[float]:
     """Return the errors for which expected evaluations are counted: a target a decade, and last the tolerance."""
     if optimum is None or tolerance is None:
         return []
-    targets = targets_of(suite)
+    targets = targets_of(suite, scale)
     powers = range(round(np.log10(targets.first)), round(np.log10(targets.last)) - 1, -1)
     decades = [10.0**power * targets.unit(optimum) for power in powers]
     return [*(error for error in decades if error > tolerance * (1 + 1e-9)), tolerance]

@@ -8,19 +8,31 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import cloudpickle
 import loky
 
 from .._extras import require
 from .guard import BrokenProblem, user_traceback
-from .revisions import Record
-from .runs import Run
+from .records import Record
+
+
+class Task(Protocol):
+    """A run, or a probe of a problem."""
+
+    @property
+    def title(self) -> str: ...
+
+    def execute(self) -> Record: ...
+
+    def record(self, meter: None, failure: str) -> Record:
+        """Return what stands for the result if the worker dies."""
+
 
 Records = Generator[Record, None, None]
 # Takes runs from the queue and yields their records. Those that were under way when a worker died go on the list.
-Executor = Callable[[deque[Run], list[Run]], Iterator[Record]]
+Executor = Callable[[deque[Task], list[Task]], Iterator[Record]]
 
 
 _DIED = "the worker process died"
@@ -46,13 +58,12 @@ def signals_as_interrupt() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _task(run: Run) -> Callable[[], Record]:
+def _task(run: Task) -> Callable[[], Record]:
     """Pack a run ourselves. If the pool or the cluster failed to unpack it, that would look like a crash."""
-    what = f"{run.label} on the problem {run.about['problem']}"
     try:
-        return partial(_unpack_and_execute, cloudpickle.dumps(run), what)
+        return partial(_unpack_and_execute, cloudpickle.dumps(run), run.title)
     except Exception as error:
-        raise ValueError(f"{what} cannot be sent to the workers: {error}") from error
+        raise ValueError(f"{run.title} cannot be sent to the workers: {error}") from error
 
 
 def _unpack_and_execute(packed: bytes, what: str) -> Record:
@@ -63,31 +74,31 @@ def _unpack_and_execute(packed: bytes, what: str) -> Record:
     return run.execute()
 
 
-def _blaming_crashes(runs: Sequence[Run], execute: Executor) -> Records:
+def _blaming_crashes(runs: Sequence[Task], execute: Executor) -> Records:
     """A crash in compiled code takes other runs with it: those of the whole pool, or of a Dask worker's threads.
 
     The runs that were under way are then repeated alone, so that only the one that crashes is recorded as failed.
     """
     waiting = deque(runs)
     while waiting:
-        suspects: list[Run] = []
+        suspects: list[Task] = []
         yield from execute(waiting, suspects)
         for run in suspects:
-            crashed: list[Run] = []
+            crashed: list[Task] = []
             yield from execute(deque([run]), crashed)
             if crashed:
                 yield run.record(None, _DIED)
 
 
-def on_processes(runs: Sequence[Run], workers: int | None) -> Records:
+def on_processes(runs: Sequence[Task], workers: int | None) -> Records:
     """Run on `workers` processes, by default one per core."""
     return _blaming_crashes(runs, partial(_in_a_pool, workers or loky.cpu_count()))
 
 
-def _in_a_pool(workers: int, waiting: deque[Run], suspects: list[Run]) -> Iterator[Record]:
+def _in_a_pool(workers: int, waiting: deque[Task], suspects: list[Task]) -> Iterator[Record]:
     # The timeout lets idle workers exit by themselves if this process is killed.
     pool = loky.ProcessPoolExecutor(min(workers, len(waiting)), timeout=20, env=_ONE_THREAD)
-    running: dict[Future[Record], Run] = {}
+    running: dict[Future[Record], Task] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:
@@ -102,7 +113,7 @@ def _in_a_pool(workers: int, waiting: deque[Run], suspects: list[Run]) -> Iterat
         pool.shutdown(kill_workers=True)
 
 
-def on_dask(runs: Sequence[Run], scheduler: str) -> Records:
+def on_dask(runs: Sequence[Task], scheduler: str) -> Records:
     """Run on the Dask cluster at the address `scheduler`."""
     distributed = require("distributed")
     try:
@@ -112,7 +123,7 @@ def on_dask(runs: Sequence[Run], scheduler: str) -> Records:
         raise ConnectionError(f"the Dask scheduler at {scheduler} does not answer. {_RESUME}") from error
 
 
-def _on_a_cluster(client: Any, waiting: deque[Run], suspects: list[Run]) -> Iterator[Record]:
+def _on_a_cluster(client: Any, waiting: deque[Task], suspects: list[Task]) -> Iterator[Record]:
     distributed = require("distributed")
     futures = {client.submit(_task(run), pure=False): run for run in waiting}
     waiting.clear()

@@ -68,19 +68,21 @@ def test_threads_of_a_dask_worker_do_not_share_pycmas_generator(scheduler, in_th
 
 def test_other_settings_and_second_writers_are_refused(finished):
     folder, runs = finished
-    with pytest.raises(ValueError, match=r"different settings \(algorithms, seed\)"):
+    with pytest.raises(ValueError, match=r"different settings \(seed\)"):
         compare(["JSO"], out=folder, seed=1, **SMALL)
-    with store.appending(folder, {}), pytest.raises(ValueError, match="another comparison is running"):
+    with store.opened(folder), pytest.raises(ValueError, match="another comparison is running"):
         compare(["JSO", "RJADETA"], out=folder, **SMALL)
     assert_same(load(folder), runs)
 
 
 def test_newer_and_damaged_folders(tmp_path):
-    (tmp_path / "settings.json").write_text(json.dumps({"format": 3, "settings": {}}))
-    with pytest.raises(ValueError, match=r"format 3.*upgrade"):
+    (tmp_path / "settings.json").write_text(json.dumps({"format": 4, "settings": {}}))
+    with pytest.raises(ValueError, match=r"format 4.*upgrade"):
         load(tmp_path)
-    (tmp_path / "settings.json").write_text(json.dumps({"format": 1, "settings": {}}))
-    (tmp_path / "runs.jsonl").write_text("{}\n{oops\n")
+    (tmp_path / "settings.json").write_text(
+        json.dumps({"format": 1, "settings": {"algorithms": {}, "problems": [], "runs": 1, "seed": 0}})
+    )
+    (tmp_path / "runs.jsonl").write_text("\n{oops\n")
     with pytest.raises(ValueError, match="line 2 is damaged"):
         load(tmp_path)
 

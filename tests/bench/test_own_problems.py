@@ -99,7 +99,7 @@ def test_only_the_points_that_raise_fail(contestant):
 
 def test_an_objective_that_works_in_a_corner_is_no_typo():
     record = planned("JSO", edge, 200, bounds=[(-5, 5)]).execute()
-    assert record["value"] == pytest.approx(4.5**2, abs=0.5) and "ZeroDivisionError" in record["traceback"]
+    assert record["value"] == pytest.approx(4.5**2, abs=0.5) and "ZeroDivisionError" in record["exception"]
 
 
 def test_a_point_that_raises_is_evaluated_once():

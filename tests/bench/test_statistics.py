@@ -124,3 +124,18 @@ def test_targets_of_a_suite_can_be_relative_to_the_optimum():
     assert 31 * targets_of("constrained").reached([1, 0.1], optimum=-1000) == pytest.approx([26, 31])
     assert 31 * targets_of("constrained").reached(1e-3, optimum=0.01) == pytest.approx(26)
     assert 21 * targets_of("fits").reached([0.011, 0.01, 1e-6], optimum=0.01) == pytest.approx([0, 1, 21])
+
+
+@pytest.mark.parametrize("row", [{"runs": 51, "mean": 2e-14, "std": 1e-15}, {"error": 2e-14}])
+def test_a_published_error_below_the_tolerance_ties_with_ours(row):
+    published = pd.DataFrame([{"problem": "p0", "algorithm": "paper", **row}] * (9 if "error" in row else 1))
+    scores = Scores(runs(a=[[0.0] * 9]).assign(tolerance=1e-8), published)
+    assert scores.verdicts("a", "paper") == {"p0": 0} and scores.ranks().to_numpy().tolist() == [[1.5, 1.5]]
+
+
+def test_the_lead_of_the_best_is_corrected_for_every_pair_that_could_have_been_picked():
+    """Among ten identical algorithms, a correction over the nine rivals alone finds a winner in 9% of comparisons."""
+    middle = [0, 1, 2, 3, 96, 97, 98, 99]
+    samples = {"best": [np.r_[10:17, 32.5]], "worst": [np.r_[30:38]], **{name: [middle] for name in "abcdefgh"}}
+    scores, alone = Scores(runs(**samples)), p_value(*samples["best"], *samples["worst"])
+    assert scores.order[0] == "best" and scores.against("p0", "best")["worst"] == (pytest.approx(45 * alone), 1)

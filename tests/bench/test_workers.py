@@ -61,6 +61,8 @@ def test_sigterm_stops_the_workers_like_ctrl_c(tmp_path, monkeypatch, capsys):
     stopped = []
 
     def workers(missing, count):
+        if not missing:
+            return
         try:
             yield missing[0].execute()
             assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL  # or the next line would end the tests
@@ -88,7 +90,7 @@ class Killed:
     """A run whose first attempts end as Dask reports the death of a worker."""
 
     def __init__(self, label, deaths):
-        self.label, self.deaths, self.about = label, deaths, {"problem": "p"}
+        self.label, self.deaths, self.title = label, deaths, label
 
     def execute(self):
         from distributed import KilledWorker

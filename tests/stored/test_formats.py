@@ -50,4 +50,7 @@ def test_comparisons_open_and_finish(folder, tmp_path, in_this_process):
     before = load(copy)
     assert "is best" in report(copy).read_text("utf-8")
     after = compare(["JSO", "scipy:DE"], suite="gear-train", budget=20, runs=2, out=copy, workers=1)
-    assert len(before) == 3 and len(after) == 4 and after["value"][:3].tolist() == before["value"].tolist()
+    assert len(before) == 3 and len(after) == 4 and set(after["status"]) == {"ok"}
+    # A run that today's software makes differently is made again, and its old line stays.
+    lines = [json.loads(line) for line in (copy / "runs.jsonl").read_text().splitlines()]
+    assert sorted(line["value"] for line in lines[:3]) == sorted(before["value"])

@@ -46,11 +46,10 @@ def groups(shared: pd.DataFrame, scores: Scores) -> Table | None:
 
 def _by_target(runs: pd.DataFrame) -> Iterator[tuple[float, dict[str, Expected]]]:
     """Yield each target of one problem. Where targets are relative, the first instance's stands for all."""
-    errors = {run.Index: milestones(run.suite, run.optimum, run.tolerance) for run in runs.itertuples()}
+    errors = [milestones(run.suite, run.optimum, run.tolerance, run.scale) for run in runs.itertuples()]
     algorithms = list(runs.groupby("algorithm", sort=False))
-    for place, targets in enumerate(zip(*errors.values(), strict=False)):
-        error = dict(zip(errors, targets, strict=True))
-        yield targets[0], {a: expected_evaluations(own, place, [error[i] for i in own.index]) for a, own in algorithms}
+    for place, targets in enumerate(zip(*errors, strict=False)):
+        yield targets[0], {name: expected_evaluations(own, place) for name, own in algorithms}
 
 
 def _cell(expected: Expected | None) -> str:
@@ -78,8 +77,6 @@ def expected(runs: pd.DataFrame, algorithms: list[str]) -> Table | None:
         "All evaluations spent before the target, per run that reached it (COCO's ERT), and how many runs did. "
         "Shown are the smallest error that any run reached, and every third decade above it."
     )
-    if known["hits"].isna().any():
-        note += " Runs stored in format 1 lack exact counts, so theirs can be too high by a quarter."
     columns = ["problem", "target", "algorithm", "expected evaluations", "successes", "runs"]
     frame = pd.DataFrame(rows, columns=["problem", "error", *algorithms])
     return Table("Expected evaluations", note, frame, frozenset(bold), pd.DataFrame(data, columns=columns))

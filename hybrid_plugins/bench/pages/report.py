@@ -7,7 +7,6 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from .. import revisions
 from ..power import runs_needed
 from ..published import Published
 from ..results import Results
@@ -26,7 +25,7 @@ class Report:
 
     def __init__(self, stored: Stored, published: Published | None) -> None:
         self.results = results = Results(stored)
-        self.published, self.outdated = published, stored.outdated
+        self.published, self.unchecked = published, stored.unchecked
         papers = None if published is None else pd.DataFrame(published.rows)
         self.scores = scores = Scores(results.paired, papers)
         self.is_single = len(scores.problems) == 1
@@ -48,7 +47,6 @@ class Report:
             found["groups"] = by_target.groups(results.shared, scores)
             found |= tables.tests(scores)
         self.tables = {name: table for name, table in found.items() if table is not None}
-        self.traceback = next(iter(results.runs["traceback"].dropna()), None)
 
     def write(self, folder: Path) -> Path:
         plots = build_plots(self.results, self.scores, self.curves)
@@ -64,7 +62,6 @@ class Report:
             facts=self.facts(),
             tables=self.tables,
             plots={name: (plot, base64.b64encode(plot.svg).decode()) for name, plot in plots.items()},
-            traceback=self.traceback,
             headers=self.results.headers,
         )
         return write_all(folder, page, files)
@@ -74,7 +71,7 @@ class Report:
         is_small = not self.is_single and len(self.scores.problems) <= 30 and len(self.scores.algorithms) <= 6
         names = ["overview", "best", "wilcoxon", "points", *["errors"] * is_small, "arpd", *TROUBLE]
         parts = [self.verdict, " ".join(self.facts()), *(self.tables[n].text() for n in names if n in self.tables)]
-        return "\n\n".join([*parts, *filter(None, [self.traceback])])
+        return "\n\n".join(parts)
 
     def facts(self) -> list[str]:
         results, scores = self.results, self.scores
@@ -86,8 +83,12 @@ class Report:
                 facts.append(f"A run has {' to '.join(extremes)} {unit}.")
         if len(runs) < results.planned:
             facts.append(f"This is not yet all of the {results.planned:,} planned runs.")
-        if self.outdated:
-            facts.append(f"{revisions.notice(self.outdated)} Repeat the comparison's command to make them again.")
+        if self.unchecked:
+            names = verdict.listed(list(dict.fromkeys(run["algorithm"] for run in self.unchecked)))
+            facts.append(
+                f"An earlier release or other versions of the libraries made {len(self.unchecked):,} of the runs, "
+                f"those of {names}. Repeat their command: it checks them, and makes again those that would differ."
+            )
         if len(results.shared) < len(runs):
             common = (
                 f"{counted(len(results.shared), 'run')} on {counted(results.shared['problem'].nunique(), 'problem')}"

@@ -27,7 +27,7 @@ def overview(runs: pd.DataFrame, scores: Scores) -> Table:
     measure = "error" if runs["optimum"].notna().all() else "value"
     note = (
         f"The final {measure} of the runs; inf stands for one without a result. The p-values are of the rank-sum test, "
-        "with Holm's correction over the rivals. Time includes the objective, and whatever else the machine was doing."
+        "with Holm's correction over all pairs. Time includes the objective, and whatever else the machine was doing."
     )
     digits = dict.fromkeys(names, digits_to_tell_apart(frame["median"].dropna().tolist()))
     return Table("Overview", note, frame.join(run_columns(runs)), digits=digits)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..power import ALPHA
 from ..shares import FAR_BEHIND, Share, far_behind, share_of_runs
-from ..statistics import Scores, holm, relative_deviation
+from ..statistics import Scores, relative_deviation
 from .table import Table
 from .verdict import counted, digits_to_tell_apart
 
@@ -66,9 +66,14 @@ def failures(runs: pd.DataFrame) -> Table | None:
 
 
 def raised(runs: pd.DataFrame) -> Table | None:
-    totals = runs.groupby(["problem", "algorithm"], sort=False)[["raised", "evaluations"]].sum()
-    frame = totals[totals["raised"] > 0].rename(columns={"raised": "points"}).reset_index()
-    note = "Such a point costs an evaluation and has no value. The first traceback follows."
+    columns = {
+        "points": ("raised", "sum"),
+        "evaluations": ("evaluations", "sum"),
+        "first error": ("exception", "first"),
+    }
+    totals = runs.groupby(["problem", "algorithm"], sort=False).agg(**columns)
+    frame = totals[totals["points"] > 0].reset_index()
+    note = "Such a point costs an evaluation and has no value."
     return Table("Points at which the objective raised", note, frame) if len(frame) else None
 
 
@@ -128,13 +133,12 @@ def _wins(scores: Scores) -> Table:
 def _against(scores: Scores, control: str, role: str) -> Table:
     others = [name for name in scores.algorithms if name != control]
     frame = pd.DataFrame([(a, *scores.signed_rank(a, control)) for a in others], columns=["algorithm", "R+", "R-", "p"])
-    is_ranked = frame["algorithm"].isin(scores.order)
-    frame.loc[is_ranked, "p, corrected"] = holm(frame["p"][is_ranked])
+    frame["p, corrected"] = frame["algorithm"].map({a: p for a, (p, _) in scores.over_problems(control).items()})
     frame["wins / ties / losses"] = [_tally(scores, name, control) for name in others]
     frame["better / worse mean"] = ["{} / {}".format(*scores.ahead(name, control)) for name in others]
     note = (
         f"Wilcoxon's signed-rank test on the problems' means: R+ counts for the row, and R- for {control}. The "
-        "correction is Holm's over the rows. Wins and losses are the problems with a significant difference; the "
+        "correction is Holm's over all pairs. Wins and losses are the problems with a significant difference; the "
         "last column counts every difference."
     )
     return Table(f"Against {control}, {role}", note, frame)

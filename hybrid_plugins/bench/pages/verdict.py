@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from ..power import ALPHA, runs_needed
+from ..power import ALPHA, pairs, runs_needed
 from ..shares import Share
-from ..statistics import Scores, holm
+from ..statistics import Scores
 
 
 def counted(number: int, noun: str) -> str:
@@ -65,7 +65,7 @@ def on_one_problem(scores: Scores, runs: pd.DataFrame) -> str:
         lead += f" By the mean, {best} comes first."
     count = int(scores.summary["runs"].min())
     text = f"{lead} {_significance(tests, 'rank-sum test')}"
-    if is_undecided and (needed := runs_needed(len(rivals), start=count)) > count:
+    if is_undecided and (needed := runs_needed(pairs(len(scores.order)), start=count)) > count:
         text += f" With {counted(count, 'run')} it cannot be: that takes {needed}."
     return text
 
@@ -86,10 +86,8 @@ def on_many_problems(scores: Scores, shares: dict[str, Share]) -> str:
         lead = f"{best} is level with {second} {where}, at a mean rank of {means[best]:.2f}"
     if best in shares and second in shares:
         lead += f", and {shares[best].mean[-1]:.2f} of the targets against {shares[second].mean[-1]:.2f}"
-    if 2 / 2**count * len(rivals) < ALPHA:
-        plus, minus, p = zip(*(scores.signed_rank(best, rival) for rival in rivals), strict=True)
-        tests = {r: (q, 1 if a > b else -1) for r, q, a, b in zip(rivals, holm(p), plus, minus, strict=True)}
-        return f"{lead}. {_significance(tests, 'signed-rank test over the problems')}"
+    if 2 / 2**count * pairs(len(scores.order)) < ALPHA:
+        return f"{lead}. {_significance(scores.over_problems(best), 'signed-rank test over the problems')}"
     signs = list(scores.verdicts(best, second).values())
     return (
         f"{lead}. So few problems cannot show a significant lead; problem by problem, it is significantly "
