@@ -17,7 +17,7 @@ from .pages.files import check_target
 from .plan import Contestants, Sources, gather_cases, make_plan
 from .power import too_few_runs
 from .published import read_published
-from .records import KEY
+from .records import KEY, without_folders
 from .resuming import Resumption
 from .workers import Records, Task, on_dask, on_processes, signals_as_interrupt
 
@@ -136,7 +136,16 @@ def report(*folders: Folder, out: Folder | None = None, published: Folder | None
 
 def analyse(folders: Sequence[Folder], published: Folder | None) -> "Report":
     stored = store.read_all(folders)
+    _shorten_paths(stored)
     papers = None if published is None else read_published(Path(published), stored.problems)
     from .pages.report import Report
 
     return Report(stored, papers)
+
+
+def _shorten_paths(stored: store.Stored) -> None:
+    """A problem from a file is named by its path. A report leaves out the folders, unless two differ in those alone."""
+    short = {about["problem"]: without_folders(about["problem"]) for about in stored.problems}
+    if len(set(short.values())) == len(short):
+        for entry in (*stored.problems, *stored.records):
+            entry["problem"] = short[entry["problem"]]

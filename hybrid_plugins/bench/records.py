@@ -22,7 +22,11 @@ def key(record: Record) -> Key:
 
 def for_sharing(error: str) -> str:
     """Return the first line of an error's type and message, without the folders of any path. Reports are sent on."""
-    return _FOLDERS.sub(".../", error.strip().partition("\n")[0])
+    return without_folders(error.strip().partition("\n")[0])
+
+
+def without_folders(text: str) -> str:
+    return _FOLDERS.sub(".../", text)
 
 
 def plain(value: Any) -> Any:

@@ -1,12 +1,14 @@
 """A comparison's folder can hold the user's own files, and can be sent on."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 
 from hybrid_plugins.bench import compare, load, report
+from hybrid_plugins.bench.comparison import analyse
 
 from .support import folder_of
 
@@ -34,6 +36,13 @@ def test_errors_are_stored_without_paths_or_source_and_their_tracebacks_go_to_th
         assert not any(secret in text for secret in (tmp_path.name, "my data", "read_text()", "Users")), path
     terminal = capsys.readouterr().err
     assert terminal.count("in cost\n") == terminal.count("in _infill\n") == 1
+
+
+def test_the_report_names_a_problem_without_the_folders_of_its_file(tmp_path, in_this_process, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "my.model.py").write_text("def cost(x): return x[0]")
+    compare(["JSO"], problems=f"{tmp_path}/my.model.py:cost", bounds=[(0, 1)], budget=10, runs=1, out=tmp_path)
+    assert "on .../my.model.py:cost" in analyse([tmp_path], None).verdict
 
 
 @pytest.mark.parametrize("name", ["tables/errors.csv", "tables/runs.csv", "figures/boxes.svg"])
