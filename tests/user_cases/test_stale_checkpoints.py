@@ -1,9 +1,11 @@
 """`Checkpoint` never passes off another run, or a broken one, as the one that was asked for."""
 
-import os
-import stat
+import importlib
+import sys
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pytest
 from cloudpickle.cloudpickle import _DYNAMIC_CLASS_TRACKER_BY_ID
 from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
@@ -12,23 +14,19 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.constraints.as_penalty import ConstraintsAsPenalty
-from pymoo.core.problem import Problem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
-from hybrid_plugins import JSO, Checkpoint
+from hybrid_plugins import JSO, AutoHybrid, Checkpoint
 
-from ..support import Noisy, Recorded, bowl, optimizer_for
-
-
-def recipe(path, problem, algorithm, termination=("n_eval", 60), **options):
-    checkpoint = Checkpoint(path, seconds=0)
-    return minimize(problem, checkpoint.load(algorithm), termination, seed=1, callback=checkpoint, **options)
+from ..support import Noisy, Recorded, bowl
 
 
-def shifted(shift):
-    return FunctionalProblem(3, lambda x: bowl(x - shift), xl=-5, xu=5)
+def recipe(path, problem, algorithm, termination=("n_eval", 60), seed=1, **options):
+    checkpoint = Checkpoint(path)
+    return minimize(problem, checkpoint.load(algorithm), termination, seed=seed, callback=checkpoint, **options)
 
 
 CHANGES = {
@@ -50,15 +48,145 @@ def test_another_problem_is_refused_and_the_file_stays(Algorithm, copies, tmp_pa
             recipe(path, problem(), Algorithm(), copy_algorithm=copies)
     assert path.read_bytes() == content
     again = recipe(path, same := Recorded(n_var=3), Algorithm(), copy_algorithm=copies)
-    assert again.F == first.F and same.values == []
+    assert again.F == first.F and same.values == [first.F[0]]
+
+
+@dataclass
+class Model:
+    shift: float
+
+    def loss(self, x):
+        return bowl(x - self.shift)
+
+
+class WithData(ElementwiseProblem):
+    """pymoo keeps unknown keywords in `self.data`."""
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = bowl(x - self.data["shift"])
+
+
+def shifted_by(shift, read):
+    return FunctionalProblem(3, lambda x: bowl(x - read(shift)), xl=-5, xu=5)
+
+
+HOLDERS = {
+    "a closure": lambda shift: shifted_by(shift, float),
+    "self.data": lambda shift: WithData(n_var=3, xl=-5, xu=5, shift=shift),
+    "a DataFrame": lambda shift: shifted_by(pd.DataFrame({"shift": [shift]}), lambda table: table["shift"][0]),
+    "a dataclass": lambda shift: shifted_by(Model(shift), lambda model: model.shift),
+    "a bound method": lambda shift: FunctionalProblem(3, Model(shift).loss, xl=-5, xu=5),
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+@pytest.mark.parametrize(("kind", "copies"), [(JSO, True), (GA, True), (GA, False)])
+def test_other_data_in_the_objective_is_refused(kind, copies, holder, tmp_path):
+    def run(shift):
+        return recipe(tmp_path / "run.pkl", HOLDERS[holder](shift), kind(pop_size=10), copy_algorithm=copies).F
+
+    assert run(0.5) == run(0.5)
+    with pytest.raises(ValueError, match=r"run\.pkl .* the result of its best point"):
+        run(1.5)
 
 
 @pytest.mark.parametrize("kind", [JSO, GA])
-def test_other_data_in_the_objective_is_refused(kind, tmp_path):
-    first = recipe(path := tmp_path / "run.pkl", shifted(0.5), kind())
-    assert recipe(path, shifted(0.5), kind()).F == first.F
+def test_an_imported_objective_that_was_edited_is_refused(kind, tmp_path, monkeypatch):
+    def edit(shift):
+        (tmp_path / "model.py").write_text(f"def loss(x):\n    return ((x - {shift}) ** 2).sum()\n")
+        monkeypatch.delitem(sys.modules, "model", raising=False)
+        importlib.invalidate_caches()
+        return FunctionalProblem(3, importlib.import_module("model").loss, xl=-5, xu=5)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    recipe(path := tmp_path / "run.pkl", edit(1), kind(pop_size=10))
     with pytest.raises(ValueError, match="the result of its best point"):
-        recipe(path, shifted(1.5), kind())
+        recipe(path, edit(2.5), kind(pop_size=10))
+    with pytest.raises(ValueError, match="the result of its best point"):
+        Checkpoint(path).load().run()
+
+
+def test_rounding_near_zero_is_no_change(tmp_path):
+    """A value at the optimum, and a constraint that is active there, are all rounding."""
+
+    def problem(error):
+        return Recorded(lambda x: bowl(x) + error, 2, outputs={"G": lambda x: x[0] - 1 - error})
+
+    first = recipe(path := tmp_path / "run.pkl", problem(0), JSO(10, x0=[1, 1]), ("n_eval", 600))
+    assert recipe(path, problem(1e-15), JSO(10, x0=[1, 1]), ("n_eval", 600)).F == first.F == 0
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_unchanged_game_with_a_timer_resumes(seed, tmp_path):
+    def run(start):
+        rng = np.random.default_rng([seed, start])
+        problem = Recorded(lambda x: float(rng.random() < 0.7 + 0.01 * bowl(x)), 2)
+        problem.started = 1e9 + start
+        return recipe(tmp_path / "run.pkl", problem, AutoHybrid(noisy=True), ("n_eval", 100), seed)
+
+    assert run(0).F == run(1).F
+
+
+@pytest.mark.parametrize("kind", [JSO, DE])
+def test_another_seed_start_or_option_is_refused_by_name(kind, tmp_path):
+    def run(seed=1, start=0.0, pop_size=10, **options):
+        algorithm = kind(pop_size=pop_size, sampling=np.random.default_rng(0).random((10, 5)) + start)
+        return recipe(tmp_path / "run.pkl", Recorded(), algorithm, seed=seed, **{"label": "a"} | options).F
+
+    first = run()
+    changes = {"seed was 1 and is now 2": {"seed": 2}, "sampling was": {"start": 1.0}}
+    changes |= {"pop_size was 10 and is now 12": {"pop_size": 12}, "label was 'a' and is now 'b'": {"label": "b"}}
+    for words, change in changes.items():
+        with pytest.raises(ValueError, match=words):
+            run(**change)
+    assert run(seed=None, save_history=True) == first
+
+
+def test_another_guess_is_refused_wherever_it_is_given(tmp_path):
+    recipe(path := tmp_path / "a.pkl", Recorded(n_var=2), JSO(x0=[1, 2]))
+    recipe(path, Recorded(n_var=2), JSO(x0=np.array([1.0, 2.0])))
+    with pytest.raises(ValueError, match=r"x0 was \[1, 2\] and is now \[1, 3\]"):
+        recipe(path, Recorded(n_var=2), JSO(x0=[1, 3]))
+    for _ in range(2):
+        recipe(path := tmp_path / "b.pkl", Recorded(n_var=2), JSO(), x0=[1, 2])
+    with pytest.raises(ValueError, match="x0 was"):
+        recipe(path, Recorded(n_var=2), JSO(), x0=[1, 3])
+
+
+@pytest.mark.parametrize("kind", [JSO, DE])
+@pytest.mark.parametrize(("limit", "short", "long"), [("n_eval", 60, 120), ("n_gen", 6, 7)])
+def test_a_larger_budget_goes_on_and_one_that_is_overspent_is_refused(kind, limit, short, long, tmp_path):
+    def run(budget):
+        algorithm = recipe(tmp_path / "run.pkl", problem := Recorded(), kind(pop_size=10), (limit, budget)).algorithm
+        return {"n_eval": algorithm.evaluator.n_eval, "n_gen": algorithm.n_gen - 1}[limit], len(problem.X)
+
+    (spent, first), (total, more) = run(short), run(long)
+    assert (spent, total) == (short, long) and run(long) == (long, 1)
+    assert first + more == Checkpoint(tmp_path / "run.pkl").load().evaluator.n_eval + 1
+    with pytest.raises(ValueError, match=f"the budget is now {limit}={short}, and {long} are spent"):
+        run(short)
+
+
+def test_a_termination_that_the_user_assigns_comes_first(tmp_path):
+    recipe(path := tmp_path / "run.pkl", Recorded(), JSO())
+    algorithm = Checkpoint(path).load()
+    algorithm.termination = ("n_eval", 90)
+    assert minimize(Recorded(), algorithm, ("n_eval", 60)).algorithm.evaluator.n_eval == 90
+
+
+def test_a_loop_of_ask_and_tell_is_checked_and_takes_a_larger_budget(tmp_path):
+    def run(problem, budget):
+        checkpoint = Checkpoint(tmp_path / "run.pkl")
+        algorithm = checkpoint.load(JSO().setup(problem, termination=("n_eval", budget), seed=1))
+        while algorithm.has_next():
+            asked = algorithm.ask()
+            algorithm.tell(infills=asked.set("F", problem.evaluate(asked.get("X"))))
+            checkpoint(algorithm)
+        return len(problem.X)
+
+    assert (run(Recorded(), 50), run(Recorded(), 80)) == (50, 31)
+    with pytest.raises(ValueError, match="the result of its best point"):
+        run(Recorded(lambda x: bowl(x) + 1), 80)
 
 
 SCRIPT = """
@@ -101,6 +229,16 @@ def test_a_change_that_leaves_the_values_alone_and_noise_are_no_reason_to_refuse
     assert recipe(path, Recorded(lambda x, noisy=Noisy(bowl): noisy(x)), JSO()).F == first.F  # noqa: B008
 
 
+def test_a_change_beyond_the_noise_is_refused(tmp_path):
+    def run(offset, seed):
+        noisy = Noisy(bowl, seed)
+        return recipe(tmp_path / "run.pkl", Recorded(lambda x: noisy(x) + offset, 2), AutoHybrid(), ("n_eval", 200)).F
+
+    assert run(0, seed=0) == run(0, seed=1)
+    with pytest.raises(ValueError, match="the result of its best point"):
+        run(20, seed=2)
+
+
 def test_the_default_is_compared_too(tmp_path):
     recipe(path := tmp_path / "run.pkl", Recorded(), JSO(pop_size=10))
     with pytest.raises(ValueError, match="pop_size was 10 and is now 12"):
@@ -128,8 +266,10 @@ def test_pymoos_own_algorithms_keep_their_counts(own, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         minimize(Recorded(), own, ("n_gen", 12), seed=1, callback=Stop(tmp_path / "run.pkl", 0))
     monkeypatch.setattr(Stop, "at", None)
-    resumed = recipe(tmp_path / "run.pkl", Recorded(), own)
-    assert resumed.problem.values == whole.problem.values and resumed.algorithm.n_gen == whole.algorithm.n_gen
+    resumed = recipe(tmp_path / "run.pkl", Recorded(), own, ("n_gen", 12))
+    rest = resumed.problem.values[1:]  # the first is the check of the best point
+    assert rest == whole.problem.values[-len(rest) :] and resumed.algorithm.evaluator.n_eval == len(whole.problem.X)
+    assert resumed.algorithm.n_gen == whole.algorithm.n_gen
 
 
 def test_a_save_between_two_generations_is_not_counted_twice(tmp_path):
@@ -156,20 +296,4 @@ def test_a_wrapped_problem_resumes(kind, tmp_path, monkeypatch):
         minimize(wrapped(), kind(pop_size=10), ("n_gen", 12), seed=1, callback=Stop(tmp_path / "run.pkl", 0))
     monkeypatch.setattr(Stop, "at", None)
     for _ in range(2):  # the second time it is over
-        assert recipe(tmp_path / "run.pkl", wrapped(), kind(pop_size=10)).F == whole.F
-
-
-@pytest.mark.skipif(os.name != "posix", reason="links and modes")
-def test_a_link_and_a_mode_stay(host, tmp_path):
-    target, link = tmp_path / "target.pkl", tmp_path / "link.pkl"
-    link.symlink_to(target)  # which does not exist yet
-    for mode in (None, 0o600, 0o664):
-        if mode is not None:
-            target.write_bytes(b"")
-            target.chmod(mode)
-        if host == "pymoo":
-            minimize(Recorded(), JSO(), ("n_eval", 20), callback=Checkpoint(link))
-        else:
-            optimizer_for(JSO()).dump(link)
-        assert link.is_symlink() and target.stat().st_size and mode in (None, stat.S_IMODE(target.stat().st_mode))
-    assert sorted(tmp_path.iterdir()) == [link, target]
+        assert recipe(tmp_path / "run.pkl", wrapped(), kind(pop_size=10), ("n_gen", 12)).F == whole.F

@@ -3,6 +3,7 @@
 import inspect
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from ...operators.types import Floats
 from .edits import is_evaluated
 from .points import IS_ORDER
-from .variables import Variables
 
 _CHANCE = 1e-6  # that random integer points are all permutations, below which they are taken to be meant as such
 _DRAWS = 12  # from a sampling, to see what it gives
@@ -112,18 +112,45 @@ def _draw(sampling: Any, algorithm: Any, problem: Problem, n: int) -> Any:
         return None
 
 
-def split(given: Any, name: str, variables: Variables, is_repaired: bool) -> tuple[Floats | None, Population]:
-    """Return the points that are still to be evaluated, and the individuals that have been.
+def named_values(given: Any) -> list[Any]:
+    """Return the values in start points that are dicts, as those of a problem with ``vars`` are."""
+    if isinstance(given, Individual):
+        given = given.X
+    if isinstance(given, Mapping):
+        return list(given.values())
+    is_nested = isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.dtype == object)
+    return [value for point in given for value in named_values(point)] if is_nested else []
+
+
+def split(given: Any, name: str, algorithm: Any) -> tuple[Floats | None, Population]:
+    """Return the points that are still to be evaluated, and the individuals that have been, the best first.
 
     A result, or what a repair will see, may be outside the bounds. Anything else outside is a mistake.
     """
+    variables, is_repaired = algorithm._variables, algorithm._repairs()
     if given is None or callable(given):
         return None, Population()
     if not isinstance(given, Population | Individual):
         return variables.encode(given, name, clips=is_repaired), Population()
     individuals = [given] if isinstance(given, Individual) else list(given)
-    evaluated = Population([individual for individual in individuals if is_evaluated(individual)])
-    if len(evaluated):
-        variables.encode(evaluated.get("X"), name, clips=True)  # fail now if they do not fit
+    results = sorted(filter(is_evaluated, individuals), key=_rank)
     rest = [individual.X for individual in individuals if not is_evaluated(individual)]
-    return variables.encode(rest, name, clips=is_repaired) if rest or not individuals else None, evaluated
+    pending = [variables.encode(rest, name, clips=is_repaired)] if rest or not individuals else []
+    is_known = np.array([_counts_as_evaluated(individual, algorithm) for individual in results], dtype=bool)
+    if results:
+        pending.insert(0, variables.encode([individual.X for individual in results], name, clips=True)[~is_known])
+    X = np.concatenate(pending)
+    return X if len(X) else None, Population(results)[is_known]
+
+
+def _rank(individual: Individual) -> tuple[float, ...]:
+    key = float(individual.cv), float(np.ravel(individual.F)[0])
+    return key if np.isfinite(key).all() else (math.inf, math.inf)
+
+
+def _counts_as_evaluated(individual: Individual, algorithm: Any) -> bool:
+    """Return whether pymoo's own algorithms would keep an individual's values, and whether those fit the problem."""
+    problem = algorithm.problem
+    sizes = [0 if part is None else np.size(part) for part in (individual.F, individual.G, individual.H)]
+    is_kept = algorithm.evaluator.skip_already_evaluated and "F" in individual.evaluated
+    return bool(is_kept) and sizes == [1, problem.n_ieq_constr, problem.n_eq_constr]

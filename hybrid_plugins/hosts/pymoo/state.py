@@ -2,15 +2,17 @@
 
 import copy
 import time
+import weakref
 from typing import Any
-
-from pymoo.core.problem import Problem
 
 from ...search.points import Points
 from ...search.protocol import Context
 from .. import checkpoints
 from ..checkpoints import core as cores
+from . import starts
 from .constraints import Constraints
+from .descriptions import PLAIN
+from .evaluation import layers
 from .stalls import Stalls
 from .variables import Variables
 from .views import Views
@@ -26,6 +28,7 @@ class Storable(Views):
     """A copy takes the search's objects as they are, which is quick. Only a pickle turns them into a checkpoint."""
 
     _restored = False
+    _original_problem: "weakref.ref[Any] | None" = None  # in a copy, the problem that its own is a copy of
     _stalls: Stalls
     start_time: Any
 
@@ -35,17 +38,21 @@ class Storable(Views):
         return copied
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Storable":
-        """A copy shares the problem's runner, as pymoo's runners lose their pool when they are copied."""
-        problem: Any = self.problem
-        while isinstance(problem, Problem):
-            memo.setdefault(id(problem.elementwise_runner), problem.elementwise_runner)
-            problem = getattr(problem, "__object__", None) or getattr(problem, "problem", None)  # inside a wrapper
+        """A copy shares what would lose its meaning: a runner with its pool, and the objects that are choices."""
+        shared = [layer.elementwise_runner for layer in layers(self.problem)]
+        for variable in (getattr(self.problem, "vars", None) or {}).values():
+            shared += list(getattr(variable, "options", ()))
+        for thing in [*shared, *starts.named_values(self.x0), *starts.named_values(self.sampling)]:
+            if not isinstance(thing, PLAIN):
+                memo.setdefault(id(thing), thing)
         memo[id(self)] = copied = object.__new__(type(self))
         copied._adopt(copy.deepcopy(self._attributes(), memo))
+        copied._original_problem = None if self.problem is None else weakref.ref(self.problem)
         return copied
 
     def __getstate__(self) -> dict[str, Any]:
         host = self._attributes()
+        host.pop("_original_problem", None)
         search, variables, stalls = (host.pop(name, None) for name in ("_search", "_variables", "_stalls"))
         constraints = search and search.context.constraints
         core = {

@@ -20,9 +20,10 @@ from . import starts
 from .constraints import Constraints
 from .output import ending, message
 from .points import with_best
+from .staleness import is_reproduced
 from .stalls import TOLERANCES
 from .state import Storable
-from .termination import criteria, generations, is_timed, limits
+from .termination import criteria, generations, is_timed, limits, mend_targets
 
 
 class Stepping(Storable):
@@ -32,6 +33,8 @@ class Stepping(Storable):
     _least = 0.0  # the evaluations that it must take
     _asked: Population | None = None  # the batch that is out, if individuals were made for it
     _reporting = 0  # the generation whose callback has not returned
+    # Given individuals whose values are not yet trusted, each group with the row of its best in the first batch.
+    _unconfirmed: tuple[tuple[int, Population], ...] = ()
 
     def has_next(self) -> bool:
         if self.problem is None:
@@ -101,6 +104,8 @@ class Stepping(Storable):
         search.schedule(*self._limits(search.context.evaluations))
         ended = search.tell(points) and self._spent >= self._least
         self._views, self._asked = {}, None
+        if self._unconfirmed:
+            self._confirm_starts(search, points)
         if edits is not None:  # they were made while the batch was out
             self._apply(search, edits)
             search.record(evaluated, search.phase, counted=False)
@@ -156,16 +161,31 @@ class Stepping(Storable):
             self._add_starts(search, samples, "sampling")
 
     def _add_starts(self, search: Search, given: Any, name: str) -> None:
-        pending, evaluated = starts.split(given, name, self._variables, self._repairs())
-        search.add_starts(pending)
+        """Of points that come with values, the best is evaluated again, to see if those are from this problem."""
+        pending, evaluated = starts.split(given, name, self)
+        if len(evaluated) > 1:
+            self._unconfirmed += ((0 if search.starts is None else len(search.starts), evaluated),)
         if len(evaluated):
-            search.record(known := self._known(evaluated, name), INITIAL, counted=False)
-            search.inject(known, ())
+            search.add_starts(self._known(evaluated[:1], name).X)
+        search.add_starts(pending)
+
+    def _confirm_starts(self, search: Search, points: Points) -> None:
+        """Take the given values if the results of the start points bear them out, and otherwise evaluate them all."""
+        unconfirmed, self._unconfirmed = self._unconfirmed, ()
+        for row, given in unconfirmed:
+            others = self._known(given[1:], "sampling")
+            again = self._individuals(points.take([row])) if row < len(points) else Population()
+            if len(again) and is_reproduced(given, again[0]):
+                search.record(others, INITIAL, counted=False)
+                search.inject(others, ())
+            else:
+                search.add_starts(others.X)
 
     def _post_advance(self) -> None:
         assert self._search is not None
         self.is_initialized, self._reporting, self._restored, self._spent = True, self.n_iter, False, 0
         parts = () if self._is_plainly_limited() else criteria(self.termination)
+        mend_targets(parts)
         if parts and (tolerances := [criterion for criterion in parts if isinstance(criterion, TOLERANCES)]):
             self._stalls.excuse(tolerances, self._search)
         evaluations = self.evaluator.n_eval

@@ -9,6 +9,7 @@ from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.cv import ConstraintViolationTermination
 from pymoo.termination.default import DefaultTermination
+from pymoo.termination.delta import DeltaToleranceTermination
 from pymoo.termination.fmin import MinimumFunctionValueTermination
 from pymoo.termination.ftol import SingleObjectiveSpaceTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -56,6 +57,49 @@ def criteria(termination: Termination) -> list[Termination]:
     return [criterion for part in parts for criterion in criteria(part)] if parts else [termination]
 
 
+def _all_parts(termination: Termination) -> list[Termination]:
+    parts = [termination.termination] if isinstance(termination, RobustTermination) else _parts(termination)
+    return [termination, *(inner for part in parts for inner in _all_parts(part))]
+
+
+def rewind(termination: Termination) -> None:
+    """Make a termination forget the run that it has followed."""
+    for part in _all_parts(termination):
+        part.perc, part.force_termination = 0.0, False
+        if isinstance(part, RobustTermination):
+            part.history.clear()
+        elif isinstance(part, DeltaToleranceTermination):
+            part.data, part.counter = None, 0
+        elif isinstance(part, Converged):
+            part.checks = 0
+
+
+def catch_up(termination: Termination, algorithm: Any) -> None:
+    """Update a new termination as if it had been there at the end of the algorithm's last generation."""
+    algorithm.has_next()  # which lets a loaded algorithm of ours finish that generation
+    if algorithm.is_initialized:
+        mend_targets(criteria(termination))
+        algorithm.n_iter -= 1
+        try:
+            termination.update(algorithm)
+        finally:
+            algorithm.n_iter += 1
+
+
+def exceeded_limits(termination: Termination, algorithm: Any) -> list[str]:
+    """Say which limits of a termination that has caught up are lower than before, and than what the run has spent."""
+    spent = {"n_max_evals": algorithm.evaluator.n_eval, "n_max_gen": (algorithm.n_iter or 1) - 1}
+    found = []
+    for (attribute, count), name in zip(spent.items(), ("n_eval", "n_gen"), strict=True):
+        old, new = (
+            min(getattr(criterion, attribute, None) or math.inf for criterion in criteria(whole))
+            for whole in (algorithm.termination, termination)
+        )
+        if termination.has_terminated() and new < min(old, count):
+            found.append(f"the budget is now {name}={new}, and {count} are spent")
+    return found
+
+
 def generations(criteria: list[Termination]) -> float:
     """Return the least limit on generations."""
     given = (c.n_max_gen for c in criteria if isinstance(c, MaximumGenerationTermination))
@@ -89,6 +133,20 @@ class Converged(Termination):
         if algorithm.n_iter % 10 == 0:
             self.checks = self.checks + 1 if algorithm._search.strategy.has_converged else 0
         return float(self.checks >= 3)
+
+
+class Target(MinimumFunctionValueTermination):
+    """Stops at a feasible value of `fmin` or less. pymoo divides the two numbers, which needs both to be positive."""
+
+    def _update(self, algorithm: Any) -> float:
+        return float(any(best.feas and -math.inf < best.F.min() <= self.fmin for best in algorithm.opt))
+
+
+def mend_targets(criteria: Sequence[Termination]) -> None:
+    """Turn pymoo's criteria for a target into ours, in place, as they may be parts of a larger termination."""
+    for criterion in criteria:
+        if type(criterion) is MinimumFunctionValueTermination:
+            criterion.__class__ = Target
 
 
 _REASONS = {

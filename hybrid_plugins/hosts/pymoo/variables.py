@@ -1,5 +1,6 @@
 """A pymoo problem's variables as a `Box`."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,6 +15,9 @@ from ...operators.bounds import clip
 from ...operators.types import Floats
 from ...search.box import Box
 from ...search.grid import Grid, sorted_choices
+
+_EXACT_INTEGERS = 2.0**53  # up to which a float holds every integer
+_INT64 = 2.0**63  # the least that an array of integers cannot hold
 
 
 class Variables:
@@ -61,12 +65,23 @@ class Variables:
             if self.lower[i] > self.upper[i]:
                 fault = "its lower bound is above its upper bound" if low > high else "no integer is within its bounds"
                 raise ValueError(f"variable {self.names[i]}: {fault}, [{low}, {high}]")
+            if self.dtype is int and max(-low, high) > _INT64:
+                raise ValueError(
+                    f"variable {self.names[i]}: an array of 64-bit integers cannot hold [{low}, {high}]. "
+                    "Narrow the bounds, or declare an Integer in vars"
+                )
         self.free = np.flatnonzero(self.lower < self.upper)
         self.is_plain = self.vars is None and self.dtype is float and len(self.free) == len(lower)
 
     def __deepcopy__(self, memo: object) -> "Variables":
         """They never change, so the copies in a history share them."""
         return self
+
+    def of(self, problem: Problem) -> "Variables":
+        """Return the same variables, with the options of another object for the same problem."""
+        variables = copy.copy(self)
+        variables.vars = getattr(problem, "vars", None)
+        return variables
 
     def box(self) -> Box:
         if not len(self.free):  # a search needs a variable, so it gets one that means nothing
@@ -93,9 +108,17 @@ class Variables:
         X[:, self.free] = points[:, : len(self.free)]
         X = np.where(self.integer, clip(np.rint(X), self.lower, self.upper), X)
         if self.vars is None:
-            return X.astype(self.dtype)
+            return (self._inside(X) if self.dtype is int else X).astype(self.dtype)
         columns = map(_values, self.vars.values(), X.T.tolist())
         return np.array([dict(zip(self.vars, row, strict=True)) for row in zip(*columns, strict=True)], dtype=object)
+
+    def _inside(self, X: Floats) -> Floats:
+        """Keep large integers off their bounds, which pymoo has made floats and so may have rounded outward."""
+        if np.abs(X).max(initial=0) < _EXACT_INTEGERS:
+            return X
+        is_rounded = (np.abs(X) > _EXACT_INTEGERS) & ((self.lower == X) | (self.upper == X))
+        X = np.where(is_rounded, np.nextafter(X, (self.lower + self.upper) / 2), X)
+        return np.clip(X, -_INT64, np.nextafter(_INT64, 0))
 
     def numbers(self, X: Any, source: str) -> Floats:
         """Return a row for each of one X or several, with a choice as its index. `source` names them in errors."""
@@ -158,8 +181,17 @@ def _bounds(name: str, var: Any) -> tuple[Any, Any]:
 
 
 def _values(var: Any, numbers: list[float]) -> Iterable[Any]:
-    return map(var.options.__getitem__, map(int, numbers)) if isinstance(var, Choice) else map(var.vtype, numbers)
+    if isinstance(var, Choice):
+        return map(var.options.__getitem__, map(int, numbers))
+    if isinstance(var, Integer):  # as floats, large bounds may have been rounded outward
+        low, high = int(var.lb), int(var.ub)
+        return [min(max(int(number), low), high) for number in numbers]
+    return map(var.vtype, numbers)
 
 
 def _number(var: Any, value: Any) -> Any:
-    return list(var.options).index(value) if isinstance(var, Choice) else value
+    if not isinstance(var, Choice):
+        return value
+    # Options such as arrays cannot be compared, and others are equal though they are not the same.
+    same = [index for index, option in enumerate(var.options) if option is value]
+    return same[0] if same else list(var.options).index(value)
