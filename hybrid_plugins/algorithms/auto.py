@@ -22,7 +22,7 @@ class AutoHybrid(HybridAlgorithm):
     use_gradient : Whether to take gradients from the pymoo problem's ``dF`` in place of finite differences, and with
         constraints from ``dG`` and ``dH`` too.
     noisy : Whether a point gives another value each time. If so, the result is the point believed best, with the
-        mean of its values. By default it finds out in pymoo, and goes by the parametrization in Nevergrad.
+        mean of its values. By default it finds out, unless a Nevergrad parametrization declares noise.
         With False, a point that has failed is never tried again.
     workers : How many points can be evaluated at the same time. In pymoo each batch then fills whole rounds of so many.
         In Nevergrad it is at least ``num_workers``, and more while more asks than that are open at once.
@@ -52,9 +52,9 @@ class AutoHybrid(HybridAlgorithm):
         return GENERATION if is_counted else min(GENERATION, budget / 100)
 
     def _strategy(self, context: Context) -> Scheduler:
-        context.workers = max(context.workers, int(self.workers))
+        context.use_workers(max(context.workers, int(self.workers)))
         if self.noisy is not None:
             context.is_noisy = bool(self.noisy)
-        if self.noisy is not None and not self.noisy:  # Nevergrad's default says so too, and yet calls crash there
+        if context.is_noisy is False:
             return Scheduler(context, replace(self._settings, without=self._settings.without | {"retries"}))
         return Scheduler(context, self._settings)

@@ -87,6 +87,10 @@ class Scheduler(Strategy):
         return self.state.noise.is_ruled_out or best is None or best.key() == WORST
 
     @property
+    def has_found_noise(self) -> bool:
+        return bool(self.state.noise.is_random)
+
+    @property
     def belief(self) -> Belief | None:
         return self.noise_handling.race.belief
 
@@ -119,7 +123,7 @@ class Scheduler(Strategy):
     def ask(self) -> Batch:
         if (batch := self.retries.ask()) is None:
             batch = self.retries.batch = self._next_batch()
-        return batch if self.rounds is None else self.rounds.filled(self, batch, bool(self.state.noise.is_random))
+        return batch if self.rounds is None else self.rounds.filled(self, batch, self.has_found_noise)
 
     def _next_batch(self) -> Batch:
         stage, visited = self.stage, self.state.visited
@@ -133,7 +137,7 @@ class Scheduler(Strategy):
                 stage = self._next_turn(pauses=False)
             elif visited is None:
                 return _signed(batch, stage)
-            elif (new := visited.sift(batch, bool(self.state.noise.is_random))) is not None:
+            elif (new := visited.sift(batch, self.has_found_noise)) is not None:
                 return _signed(new, stage)
             else:  # every point is known, so the stage gets its answer without an evaluation
                 self.spent[stage.serial] += self.run.settings.repeat_charge * len(batch.X)

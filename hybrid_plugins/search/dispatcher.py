@@ -35,14 +35,18 @@ class Dispatcher:
     search wants it repeated.
     """
 
-    def __init__(self, search: Search, noisy: bool) -> None:
+    def __init__(self, search: Search) -> None:
         assert search.context.cache is not None
-        self.search, self.cache, self.noisy = search, search.context.cache, noisy
+        self.search, self.cache = search, search.context.cache
         self.spares: list[Ticket] = []
         self.collector: Collector | None = None  # of the batch that is out
         self.serial = 0  # of that batch
         self.barren = 0  # the asks in a row for which the search had only known points
         self.idle = 0  # the asks for which it is left alone because of that
+
+    @property
+    def noisy(self) -> bool:
+        return bool(self.search.context.is_noisy) or self.search.strategy.has_found_noise
 
     def ask(self) -> Ticket:
         if self.collector is not None and self.collector.is_overdue:

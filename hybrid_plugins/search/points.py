@@ -35,7 +35,7 @@ class Points:
     def measured(
         cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None, stamp: int | None = None
     ) -> "Points":
-        """Make points from results as they come: NaN or +inf in either number is a failure.
+        """Make points from results as they come: a number that is not finite marks a failure.
 
         The exception is an infeasible point without a value. It keeps its violation, which shows the way inside.
         The columns of `raw`, and then the `stamp`, are kept for the host.
@@ -45,9 +45,8 @@ class Points:
         if stamp is not None:
             Y[:, end] = stamp
         Y[:, 0], Y[:, 1] = f, cv
-        # argmax stops at a NaN, and is the quickest way to learn that nothing failed.
-        if not (Y.item(f.argmax(), 0) < math.inf and (cv if isinstance(cv, float) else cv.max()) < math.inf):
-            has_failed = ~(Y[:, :2] < np.inf).all(axis=1)
+        if not (all_finite(f) and (cv if isinstance(cv, float) else cv.max()) < math.inf):
+            has_failed = ~np.isfinite(Y[:, :2]).all(axis=1)
             Y[has_failed & ~((Y[:, 1] > 0) & (Y[:, 1] < np.inf)), 1] = np.inf
             Y[has_failed, 0] = np.inf
         if raw is not None:
@@ -109,6 +108,11 @@ class Points:
         if len(self.Y) == 1:
             return 0
         return int(self.Y[:, 0].argmin() if all_feasible(self.Y) else self.order()[0])
+
+
+def all_finite(values: Floats) -> bool:
+    """Looking up the two extremes is the quickest test, and either search stops at a NaN."""
+    return bool(-math.inf < values.item(values.argmin()) and values.item(values.argmax()) < math.inf)
 
 
 def all_feasible(Y: Floats) -> bool:

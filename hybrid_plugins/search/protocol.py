@@ -1,5 +1,6 @@
 """What passes between a `Search` and the strategy inside it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -74,6 +75,10 @@ class Context:
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
     cache: Cache | None = None  # if the host or the strategy wants to avoid repeats
 
+    def use_workers(self, available: int) -> None:
+        """Plan for so many workers, or for as many as the budget has room for."""
+        self.workers = min(available, max(1, math.ceil(self.budget)))
+
     def note_late_result(self) -> None:
         """A result that was given up has come after all, so the workers are slow rather than unreliable."""
         self.patience = min(1.5 * self.patience, 10.0)
@@ -109,6 +114,11 @@ class Strategy:
     @property
     def is_exhausted(self) -> bool:
         """Whether every point has been evaluated."""
+        return False
+
+    @property
+    def has_found_noise(self) -> bool:
+        """Whether it holds that a point gives another value each time, and so is worth evaluating again."""
         return False
 
     @property

@@ -61,6 +61,7 @@ class Search:
         self.horizon = EVALUATIONS_PER_VARIABLE * context.box.dim
         self.strategy = Strategy()  # which stands in until there is a budget to build the real one for
         self.schedule(limit, progress)
+        context.use_workers(context.workers)
         self.strategy = build(context)  # also before a prelude, so that it can refuse the problem at once
         if prelude is not None or is_timed:
             self.strategy = (prelude or Pilot)(context)
@@ -211,9 +212,22 @@ class Search:
         return f"all {self.context.evaluations} evaluations failed: the objective or a constraint was NaN or infinite"
 
     @property
-    def doubt(self) -> str | None:
-        """Say why the result is probably a fault of the objective, if it is."""
-        best = self.context.best
-        if best is None or best.key() != (0, -math.inf):
-            return None
-        return "the objective returned -inf, which nothing can beat; return NaN or +inf to mark a failure"
+    def violation(self) -> float:
+        """By how much the result breaks the constraints, or inf if there is no result."""
+        belief = self.strategy.belief
+        result = belief.point if belief else self.context.best
+        return math.inf if result is None else result.key()[0]
+
+    def message(self, evaluations: int, cause: str | None, is_feasible: bool) -> str:
+        """Say how the run stands and what it has learned of the problem. `cause` is why it has ended, if it has."""
+        if self.failure:
+            return self.failure
+        if cause is None:
+            lack = "" if is_feasible else ", with no feasible point so far"
+            return f"still running after {evaluations} evaluations{lack}"
+        outcome, findings = "stopped", self.strategy.findings
+        if self.context.best is not None and self.context.best.f[0] == math.inf:
+            findings = ["the objective had no value at the least infeasible point, nor at any feasible one", *findings]
+        if not is_feasible:
+            outcome, findings = "found no feasible point", [f"the least violation is {self.violation:.3g}", *findings]
+        return "; ".join([f"{outcome} after {evaluations} evaluations: {cause}", *findings])

@@ -40,10 +40,12 @@ def is_unordered(parameter: p.Parameter) -> bool:
 
 
 def choose(leaf: p.Data, indices: Floats) -> None:
+    """Set a choice, so that a copy chooses the same and a step of ordinary length can still choose otherwise."""
     with np.errstate(divide="ignore"):  # for a choice of one
         leaf.value = indices
-    if layers.SoftmaxSampling.filter_from(leaf):
-        leaf._value = 1000.0 * (leaf._value > 0)  # so that a copy, which samples again, chooses the same
+    for layer in layers.SoftmaxSampling.filter_from(leaf):
+        leaf._value = 1.0 * (leaf._value > 0)
+        layer.deterministic = True  # it takes the option of the largest weight, and does not sample
 
 
 def bounded_layer(leaf: p.Data) -> tuple[int, Any, Any]:

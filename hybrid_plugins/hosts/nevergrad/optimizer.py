@@ -3,9 +3,11 @@
 import copy
 import inspect
 import math
+import sys
 import time
 import warnings
 from functools import cached_property, partial
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,16 @@ from .state import Running
 from .variables import Variables
 
 _MISSES = 50  # points in a row that break a cheap constraint, after which the next is drawn toward a feasible one
+
+
+def _as_float(loss: Any) -> float:
+    """Return a loss of any real type as a float, with inf for every kind of failure."""
+    if not isinstance(loss, float):
+        number = np.asarray(loss).item()
+        if not isinstance(number, Real):
+            raise TypeError(f"the loss must be a real number, got {loss!r}")
+        loss = number if abs(number) <= sys.float_info.max else math.inf
+    return float(loss) if math.isfinite(loss) else math.inf
 
 
 class Configured(base.ConfiguredOptimizer):
@@ -75,6 +87,20 @@ class HybridOptimizer(base.Optimizer):
     def phases(self) -> dict[str, Phase]:
         """For each phase, its evaluations and by how much it lowered the best loss."""
         return {} if self._search is None else dict(self._search.phases)
+
+    @property
+    def success(self) -> bool:
+        """Whether the recommendation is a feasible point that has a loss."""
+        return self._search is not None and not self._search.violation
+
+    @property
+    def message(self) -> str:
+        """How the run stands, and what the algorithm has learned of the problem."""
+        if self._search is None or self._best is None:
+            return "nothing has been evaluated"
+        evaluations = self._search.context.evaluations
+        is_spent = self.budget is not None and evaluations >= self.budget
+        return self._search.message(evaluations, "the budget of evaluations is spent" if is_spent else None, self.success)
 
     @property
     def noise(self) -> float | None:
@@ -120,15 +146,16 @@ class HybridOptimizer(base.Optimizer):
     def _start(self, limit: float) -> Running:
         rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
         variables = Variables(self.parametrization)
-        is_noisy = not self.parametrization.function.deterministic
+        # Nevergrad calls every function deterministic unless it is told otherwise, so only the opposite is news.
+        is_noisy = None if self.parametrization.function.deterministic else True
         context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy, cache=Cache(variables.meaning))
         guess, steps = variables.guess, variables.longest_steps
         has_tiny_guess = guess is not None and len(Sizing.tiny(guess, steps)) > 0
         prelude = partial(Sizing, guess=guess, longest=steps) if guess is not None and has_tiny_guess else None
         search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None, prelude=prelude)
         search.starts = None if guess is None else guess[None]
-        running = Running(variables, Dispatcher(search, bool(context.is_noisy)))  # the algorithm may have overruled it
-        running.concurrency = Concurrency(context.workers)
+        running = Running(variables, Dispatcher(search))
+        running.concurrency = Concurrency(max(self.num_workers, context.workers))
         if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
             running.anchors.add(initial)
         return running
@@ -205,9 +232,7 @@ class HybridOptimizer(base.Optimizer):
             raise TypeError(
                 f"tell needs a candidate, got {candidate!r}; make one with parametrization.spawn_child(new_value=...)"
             )
-        if not isinstance(loss, float) and np.asarray(loss).dtype.kind not in "biuf":
-            raise TypeError(f"the loss must be a number, got {loss!r}")
-        f = float(loss if isinstance(loss, float) else np.ravel(loss)[0])
+        f = _as_float(loss)
         told = () if constraint_violation is None else np.asarray(constraint_violation, dtype=float).ravel()
         cv = float(np.maximum(told, 0.0).sum()) if len(told) else 0.0
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
@@ -221,9 +246,9 @@ class HybridOptimizer(base.Optimizer):
             running = self._started()
             variables, dispatcher = running.variables, running.dispatcher
             context = dispatcher.search.context
-            best, candidate.loss = context.best, f if f < math.inf else math.inf
+            best, candidate.loss = context.best, f
             ticket = running.tickets.pop(uid, None)
-            context.workers = running.concurrency.tell(uid)
+            context.use_workers(running.concurrency.tell(uid))
             violation, cheap = variables.cheap_constraints(candidate)
             result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
             if ticket is None:
@@ -274,10 +299,12 @@ class HybridOptimizer(base.Optimizer):
         if failure:
             warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
             return self.parametrization
-        if doubt := dispatcher.search.doubt:
-            warnings.warn(doubt, errors.NevergradRuntimeWarning, stacklevel=2)
+        if violation := dispatcher.search.violation:
+            warning = f"no feasible point was found; recommending the one with the least violation, {violation:.3g}"
+            warnings.warn(warning, errors.NevergradRuntimeWarning, stacklevel=2)
         if belief is None:
-            return super().recommend() if dispatcher.noisy else self._best
+            is_declared_noisy = dispatcher.search.context.is_noisy and not violation
+            return super().recommend() if is_declared_noisy else self._best
         candidate = variables.candidate(belief.point.X[0])
         candidate.loss = belief.value
         return candidate

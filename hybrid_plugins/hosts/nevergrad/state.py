@@ -15,7 +15,7 @@ from .anchors import Anchors
 from .concurrency import Concurrency
 from .variables import Variables
 
-_OF_DISPATCHER = "noisy", "serial", "barren", "idle"
+_OF_DISPATCHER = "serial", "barren", "idle"
 _OF_COLLECTOR = "handed", "handed_at", "missing"
 _OF_CONCURRENCY = "declared", "workers", "places", "asks", "overlaps"
 _OF_ANCHORS = "first", "latest", "misses", "nearest", "repeats"
@@ -58,7 +58,7 @@ def restored(
     if core["constraints"] is not None:
         context.constraints = TaggedConstraints(core["constraints"])
     search, has_engine = cores.restored(core["search"], engine, context, build, owner)
-    running = Running(variables, dispatcher := Dispatcher(search, noisy=False))
+    running = Running(variables, dispatcher := Dispatcher(search))
     cores.set_attributes(dispatcher, core["dispatcher"], _OF_DISPATCHER)
     if core["collector"] is not None:
         dispatcher.collector = Collector(search.ask(), context)

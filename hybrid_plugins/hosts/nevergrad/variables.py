@@ -100,7 +100,9 @@ class _Numbers(_Leaf):
     @property
     def is_chosen(self) -> bool:
         start, width = self.read(self.reference), self.upper - self.lower
-        is_centre = np.isfinite(width).all() and (np.abs(start - (self.lower + self.upper) / 2) <= 1e-12 * width).all()
+        # Only rounding may set the default apart from the centre. Beside a huge box, any guess is near the centre.
+        rounding = 1e-12 * (np.abs(start) + np.minimum(width, 1))
+        is_centre = np.isfinite(width).all() and (np.abs(start - (self.lower + self.upper) / 2) <= rounding).all()
         return not is_centre and (bool(start.any()) or internals.is_logarithmic(self.reference))
 
     def numbers(self, leaf: Any) -> Floats:

@@ -49,14 +49,3 @@ def ending(search: Search, termination: Termination, is_fixed: bool, is_spent: b
     if search.strategy.is_exhausted:
         return "the search space is exhausted, as every point has been tried"
     return reason(termination, is_spent)
-
-
-def message(search: Search, evaluations: int, cause: str | None, is_feasible: bool) -> str:
-    """Say how the run stands, and what it learned of the problem."""
-    if cause is None:
-        return "; ".join(filter(None, [f"still running after {evaluations} evaluations", search.doubt]))
-    outcome = "stopped" if is_feasible else "found no feasible point"
-    findings = [search.doubt] if search.doubt else search.strategy.findings
-    if search.context.best is not None and search.context.best.f[0] == np.inf:
-        findings = ["the objective had no value at the least infeasible point, nor at any feasible one", *findings]
-    return "; ".join([f"{outcome} after {evaluations} evaluations: {cause}", *findings])

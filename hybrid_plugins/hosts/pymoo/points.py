@@ -15,7 +15,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from ...operators.types import Floats
-from ...search.points import SKIPPED, Points
+from ...search.points import SKIPPED, Points, all_finite
 from ...search.protocol import Belief
 from .constraints import violation
 from .edits import entry, key_of
@@ -30,7 +30,7 @@ def from_outputs(X: Floats, out: dict[str, Any], generation: int | None) -> Poin
     """Make points from what ``Problem.evaluate`` returned for them. A run from before format 4 has no `generation`."""
     F = out["F"]
     if len(out) == 1:
-        if generation is None or not F.item(F.argmax()) < np.inf:
+        if generation is None or not all_finite(F):
             return Points.measured(X, F[:, 0], 0.0, F, generation)
         Y = F.repeat(4, axis=1)  # the same in fewer steps, where nothing has failed
         Y[:, 1], Y[:, 3] = 0.0, generation

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from typing import Any
 
 from pymoo.core.population import Population
@@ -18,7 +17,7 @@ from ...search.protocol import INITIAL, Context
 from ...search.search import Search
 from . import starts
 from .constraints import Constraints
-from .output import ending, message
+from .output import ending
 from .points import with_best
 from .staleness import is_reproduced
 from .stalls import TOLERANCES
@@ -59,9 +58,7 @@ class Stepping(Storable):
         is_fixed, evaluations = not len(self._variables.free), self.evaluator.n_eval
         is_spent = isinstance(self.termination, Termination) and evaluations >= limits(self.termination, self)[0]
         cause = ending(search, self.termination, is_fixed, is_spent)
-        result.message = search.failure or message(search, evaluations, cause, result.success)
-        if search.doubt:
-            warnings.warn(search.doubt, RuntimeWarning, stacklevel=2)
+        result.message = search.message(evaluations, cause, result.success)
         result.phases = dict(search.phases)
         result._course = tuple(search.course())  # for `plot_run`; plain, so that a pickled result names no internals
         result.noise = search.strategy.belief and search.strategy.belief.noise
