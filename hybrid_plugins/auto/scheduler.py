@@ -10,6 +10,7 @@ from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
 from ..search.spares import Rounds
 from . import methods, policy
+from .lessons import lessons_of, recall
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
 from .noise.retries import Retries
@@ -22,7 +23,6 @@ from .side_stages import SideStage
 from .stages import STAGES
 from .stages.stage import Stage
 from .stages.starts import sample_size
-from .state import Neighbourhood
 
 
 class Scheduler(Strategy):
@@ -289,9 +289,8 @@ class Scheduler(Strategy):
     # ---- Checkpoints
 
     def summary(self) -> Summary:
-        state, best = self.state, self.context.best
-        is_polished = best is not None and best.key() >= state.local_optima[Neighbourhood.REAL]
-        return Summary(self.population, state.given, state.archive, state.noise.is_random, self.belief, is_polished)
+        state, lessons = self.state, lessons_of(self.run, self.noise_handling)
+        return Summary(self.population, state.given, state.archive, state.noise.is_random, self.belief, lessons)
 
     def resume(self, summary: Summary) -> None:
         """Go on from a checkpoint that other code has written. Its points count as the user's guesses."""
@@ -301,9 +300,10 @@ class Scheduler(Strategy):
             self.state.add_given(points)
         if archive := summary.archive or best:
             self.state.add_to_archive(archive)
-        if summary.is_polished and best is not None:
-            self.state.add_local_optimum(Neighbourhood.REAL, best.key())
+        recall(summary.lessons or {}, self.run, self.noise_handling)
         self.noise_handling.resume(summary.is_noisy, summary.belief)
+        if best is not None and (first := self.state.stages["first descent"]).starts:
+            first.best = min(first.best, best.key())  # those points are no new guesses, to call for another one
 
 
 def _signed(batch: Batch, stage: Stage) -> Batch:

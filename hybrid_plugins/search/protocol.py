@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -51,7 +51,7 @@ class Summary(NamedTuple):
     archive: Points | None = None  # the results that it keeps for its models
     is_noisy: bool | None = None  # whether a point gives another value each time, if that is known
     belief: Belief | None = None
-    is_polished: bool = False  # whether a descent has ended at the best point
+    lessons: dict[str, Any] | None = None  # whatever else it has learned, as plain data
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The course of a run, in a record whose size does not depend on the length of the run."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
@@ -29,6 +30,11 @@ class Trace:
     def __init__(self, rows: Iterable[Row] = (), first_evaluation: int = 0) -> None:
         self.rows = list(rows)
         self.first_evaluation = first_evaluation  # above 0 if the run comes from a release that kept no trace
+
+    @property
+    def first_value(self) -> float:
+        """The first finite value that was the best, which shows how large values are far from the optimum."""
+        return next((value for _, _, value, _ in self.rows if math.isfinite(value)), 0.0)
 
     def add(self, row: Row) -> None:
         self.rows.append(row)

@@ -1,6 +1,9 @@
 """The points in a race, and what their repeated results say about which is best."""
 
+import math
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -8,16 +11,60 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ..run import Run
 
+_KEPT_RESULTS = 15  # of a candidate, the median of which stands for it
+_HOLDS = -1.0  # the value of a constraint that only says yes, or that Nevergrad had not yet revealed
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The mean and the scatter of each column of some rows, in a memory that does not grow with their number."""
+
+    count: int
+    mean: Floats
+    scatter: Floats  # the root of the summed squares about the mean. Equal rows give exactly 0
+
+    @classmethod
+    def of(cls, rows: Floats) -> "Moments":
+        mean = rows[0] + ((rows - rows[0]) / len(rows)).sum(axis=0)
+        return cls(len(rows), mean, np.hypot.reduce(np.abs(rows - mean), axis=0))
+
+    def __add__(self, other: "Moments") -> "Moments":
+        """Join two sets of rows, by the formula of Chan, Golub and LeVeque (1979)."""
+        count, shift = self.count + other.count, other.mean - self.mean
+        between = shift * math.sqrt(self.count * other.count / count)
+        scatter = np.hypot(np.hypot(self.scatter, other.scatter), between)
+        return Moments(count, self.mean + shift * (other.count / count), scatter)
+
+    def widened(self, columns: int, value: float) -> "Moments":
+        """Return the moments with further columns up to so many, in which every row had this value."""
+        if not (extra := columns - len(self.mean)):
+            return self
+        return Moments(self.count, np.r_[self.mean, np.full(extra, value)], np.r_[self.scatter, np.zeros(extra)])
+
+    @property
+    def deviation(self) -> Floats:
+        return self.scatter / math.sqrt(max(1, self.count - 1))
+
 
 @dataclass
 class Candidate:
+    """A point, and what its evaluations in races have given."""
+
     x: Floats
     support: int  # the number of values that were averaged to find it
-    results: list[Points] = field(default_factory=list)  # of its evaluations in races
+    results: list[Points] = field(default_factory=list)  # the first few
+    # Of all results: the columns of their Y, the first of which is the value, and their constraints.
+    outputs: Moments = field(init=False)
+    constraints: Moments = field(init=False)
 
-    @property
-    def values(self) -> Floats:
-        return np.array([point.f[0] for point in self.results])
+    def add(self, points: Points, constraints: Floats) -> None:
+        """Take further results. A yes/no constraint counts as ±1, so that the majority decides."""
+        outputs = Moments.of(points.Y)
+        values = Moments.of(np.nan_to_num(constraints, nan=_HOLDS, posinf=-_HOLDS, neginf=_HOLDS))
+        if self.results:
+            outputs, values = self.outputs + outputs, self.constraints.widened(len(values.mean), _HOLDS) + values
+        self.outputs, self.constraints = outputs, values
+        self.results += [points.take([row]) for row in range(min(len(points), _KEPT_RESULTS - len(self.results)))]
 
 
 class Standings:
@@ -25,24 +72,14 @@ class Standings:
 
     def __init__(self, run: Run, candidates: list[Candidate]) -> None:
         self.run, self.candidates = run, candidates
-        self.counts = np.array([len(candidate.results) for candidate in candidates])
-        self.values = [candidate.values for candidate in candidates]
-        self.means = np.array([values.mean() for values in self.values])
-        constraints = [self._constraints(candidate) for candidate in candidates]
-        self.constraints = np.array([C.mean(axis=0) for C in constraints])
-        self.constraint_errors = self._pooled_deviation(constraints) / np.sqrt(self.counts)[:, None]
-
-    def _constraints(self, candidate: Candidate) -> Floats:
-        """Return a row for each result. A yes/no answer counts as ±1, so that the majority decides."""
-        read = self.run.context.constraints
-        if read is None:
-            return np.zeros((len(candidate.results), 0))
-        return np.nan_to_num(read(Points.join(candidate.results)), nan=-1, posinf=1, neginf=-1)
-
-    def _pooled_deviation(self, samples: list[Floats]) -> Floats:
-        """Return the deviation of each column about the candidates' own means. Equal results give exactly 0."""
-        squares = sum(len(rows) * (rows - rows[0]).var(axis=0) for rows in samples)
-        return np.sqrt(squares / max(1, (self.counts - 1).sum()))
+        self.counts = np.array([candidate.outputs.count for candidate in candidates])
+        self.means = np.array([candidate.outputs.mean[0] for candidate in candidates])
+        columns = max(len(candidate.constraints.mean) for candidate in candidates)
+        constraints = [candidate.constraints.widened(columns, _HOLDS) for candidate in candidates]
+        self.constraints = np.array([moments.mean for moments in constraints])
+        scatter = np.hypot.reduce([moments.scatter for moments in constraints], axis=0)
+        pooled_deviation = scatter / np.sqrt(max(1, (self.counts - 1).sum()))
+        self.constraint_errors = pooled_deviation / np.sqrt(self.counts)[:, None]
 
     @property
     def has_noisy_constraints(self) -> bool:
@@ -54,10 +91,11 @@ class Standings:
 
     def lags(self, leader: int) -> Floats:
         """Return by how many standard errors each candidate's mean is above the leader's."""
-        values, noise = self.values[leader], self.run.state.noise
-        level = values.std(ddof=1) if len(values) > 2 else noise.at(self.means[leader])
+        outputs, noise = self.candidates[leader].outputs, self.run.state.noise
+        level = outputs.deviation[0] if outputs.count > 2 else noise.at(self.means[leader])
         if not self.run.state.has_many_values:  # a few wins in a row do not show that it never loses
-            level = max(level, np.concatenate(self.values).std())
+            together = reduce(add, (candidate.outputs for candidate in self.candidates))
+            level = max(level, together.scatter[0] / math.sqrt(together.count))
         errors = level * np.sqrt(1 / self.counts + 1 / self.counts[leader])
         return (self.means - self.means[leader]) / np.maximum(errors, np.finfo(float).tiny)
 
@@ -80,6 +118,6 @@ class Standings:
         point = sorted(candidate.results, key=Points.key)[(len(candidate.results) - 1) // 2]
         if not self.run.state.noise.is_in_constraints:
             return point
-        point = Points(point.X, Points.join(candidate.results).Y.mean(axis=0, keepdims=True), point.tags)
+        point = Points(point.X, candidate.outputs.mean[None].copy(), point.tags)
         point.cv[0] = self.violations(0)[[other is candidate for other in self.candidates].index(True)]
         return point

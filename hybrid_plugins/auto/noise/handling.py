@@ -56,7 +56,7 @@ class NoiseHandling:
     def resume(self, is_random: bool | None, belief: Belief | None) -> None:
         """Take over what a checkpoint knows of the noise."""
         context, noise = self.run.context, self.run.state.noise
-        if is_random is not None:
+        if is_random is not None and context.is_noisy is None:
             noise.is_random = is_random
             self.detection.next_test = self.run.settings.retest_factor * context.evaluations
         if belief is not None and context.best is not None:

@@ -20,6 +20,7 @@ from .candidates import Candidate, Standings
 from .margins import Margins
 
 NOISE_SERIAL = -1  # goes out with the points of a race, where a stage's points have its serial number
+_LARGEST_ROUND = 256  # points. A larger one saves no time, and takes memory and room in a checkpoint
 
 
 class Race:
@@ -83,7 +84,8 @@ class Race:
         if context.evaluations >= self.end or not self.candidates:
             return None
         # Rounds grow with the evidence so far, so that the clearly worse drop out early and long races stay quick.
-        evidence = min(len(candidate.results) for candidate in self.candidates) * len(self.candidates)
+        counts = [candidate.outputs.count if candidate.results else 0 for candidate in self.candidates]
+        evidence = min(min(counts) * len(counts), 2 * _LARGEST_ROUND)
         room = min(self.end - context.evaluations, self.run.left)
         return self.repeats(max(context.workers, int(min(evidence, room) / 2)))
 
@@ -124,10 +126,14 @@ class Race:
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
 
     def _add_results(self, points: Points) -> None:
-        by_point = {candidate.x.tobytes(): candidate for candidate in self.candidates}
+        read = self.run.context.constraints
+        rows_of: dict[bytes, list[int]] = {}
         for row in np.flatnonzero(np.isfinite(points.f)).tolist():
-            if (candidate := by_point.get(points.X[row].tobytes())) is not None:
-                candidate.results.append(points.take([row]))
+            rows_of.setdefault(points.X[row].tobytes(), []).append(row)
+        for candidate in self.candidates:
+            if rows := rows_of.get(candidate.x.tobytes()):
+                own = points.take(rows)
+                candidate.add(own, own.Y[:, :0] if read is None else read(own))
 
     def _judge(self) -> None:
         """Rank the candidates, drop those that are clearly worse, and make the leader the winner for now."""
@@ -141,12 +147,12 @@ class Race:
         self._crown(self.candidates[0], standings.typical(self.candidates[0]))
 
     def _crown(self, leader: Candidate, typical: Points) -> None:
-        noise, values = self.run.state.noise, leader.values
-        mean, freedom = float(values.mean()), len(values) - 1
+        noise, outputs = self.run.state.noise, leader.outputs
+        mean, deviation, freedom = float(outputs.mean[0]), float(outputs.deviation[0]), outputs.count - 1
         if freedom > 1:
-            noise.add_level(mean, float(values.std(ddof=1)), freedom)
+            noise.add_level(mean, deviation, freedom)
             if len(self.candidates) == 1 and not self.is_final:  # it has won, and the level is known
                 self.end = 0
         # Once it has more repeats than the pooled level remembers, its own deviation is the better estimate.
-        level = float(values.std(ddof=1)) if freedom > self.run.settings.noise_memory else noise.at(mean)
+        level = deviation if freedom > self.run.settings.noise_memory else noise.at(mean)
         self.winner, self.best_when_winner_raced = Belief(typical, mean, level), self.best_at_start

@@ -6,9 +6,9 @@ own objects as bytes. So no internal class is named where pickle would have to f
 
 from typing import Any
 
-from . import legacy
+from . import format_6, legacy
 
-FORMAT = 6
+FORMAT = 7
 
 
 def stamped(host: dict[str, Any], core: dict[str, Any], engine: dict[str, Any] | None) -> dict[str, Any]:
@@ -24,5 +24,7 @@ def opened(state: dict[str, Any], owner: object) -> tuple[dict[str, Any], dict[s
             f"this checkpoint has format {version} and this release reads up to {FORMAT}; upgrade hybrid-plugins"
         )
     if version in legacy.FORMATS:
-        return legacy.upgraded(state, owner)
-    return state["host"], state["core"], state["engine"]
+        parts = legacy.upgraded(state, owner)
+    else:
+        parts = state["host"], state["core"], state["engine"]
+    return format_6.upgraded(*parts) if version <= 6 else parts

@@ -1,8 +1,9 @@
 """A `Search` as plain data, which is most of the core of a checkpoint, and the way back from that.
 
-The keys are part of the format. A later release may add some, and must then read a core that lacks them.
+The keys are part of the format.
 """
 
+import warnings
 from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any
@@ -59,11 +60,11 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "population": plain_points(summary.population),
         "given": plain_points(summary.given),
         "archive": plain_points(summary.archive),
-        "is_polished": summary.is_polished,
+        "lessons": summary.lessons,
         "found_noisy": summary.is_noisy,
         "belief": belief and {"point": plain_points(belief.point), "value": belief.value, "noise": belief.noise},
     }
-    fingerprint = None if search.strategy.has_stable_layout else engines.FINGERPRINT
+    fingerprint = None if search.strategy.has_stable_layout else engines.fingerprint()
     return core, engines.seal(search.strategy, _rebuilt(context, owner), fingerprint)
 
 
@@ -79,11 +80,16 @@ def restored(
     set_attributes(search, core, _OF_SEARCH)
     search.context, search.build = context, build
     search.phases = {name: Phase(*phase) for name, phase in core["phases"].items()}
-    search.trace = Trace(*core.get("trace", ([], context.evaluations)))
+    search.trace = Trace(*core["trace"])
     search.batch = core["asked"] and Batch(**core["asked"])
     if (strategy := engines.unseal(engine, _rebuilt(context, owner))) is not None:
         search.strategy = strategy
         return search, True
+    warnings.warn(
+        "this checkpoint was written by another version of the algorithm. The run keeps its results and what it has "
+        "learned of the problem, but the searches that were under way begin anew",
+        stacklevel=2,
+    )
     search.strategy = build(context)
     search.strategy.resume(_summary(core))
     search.batch = search.batch and search.batch._replace(notes=())  # its notes meant something to the old one only
@@ -104,7 +110,7 @@ def _summary(core: Plain) -> Summary:
     plain = core["belief"]
     belief = plain and Belief(Points(**plain["point"]), plain["value"], plain["noise"])
     given, archive = points_from(core["given"]), points_from(core["archive"])
-    return Summary(Points(**core["population"]), given, archive, core["found_noisy"], belief, core["is_polished"])
+    return Summary(Points(**core["population"]), given, archive, core["found_noisy"], belief, core["lessons"])
 
 
 def _rebuilt(context: Context, owner: object) -> dict[str, object]:

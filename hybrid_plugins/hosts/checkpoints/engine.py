@@ -1,8 +1,10 @@
 """The engine of a checkpoint: a strategy's own objects, as bytes that are opened only by code that can use them."""
 
+import ast
 import hashlib
 import io
 import pickle
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -14,19 +16,30 @@ _PACKAGE = "hybrid_plugins"
 _LAYERS = "auto", "search", "operators"  # where the objects of a strategy come from
 
 
-def _fingerprint() -> str:
-    """Return a digest of the source that strategies are made of.
+def _read_sources() -> dict[str, bytes]:
+    root = Path(__file__).parents[2]
+    files = [path for layer in _LAYERS for path in root.glob(f"{layer}/**/*.py")]
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
+
+
+_SOURCES = _read_sources()  # at import, since an upgrade may replace the files under a long run
+
+
+class _WithoutDocstrings(ast.NodeTransformer):
+    def visit_Expr(self, statement: ast.Expr) -> ast.Expr | None:
+        return None if isinstance(statement.value, ast.Constant) else statement
+
+
+@cache
+def fingerprint() -> str:
+    """Return a digest of the code that strategies are made of, in which comments, docstrings and layout do not count.
 
     The names of classes and attributes would not be enough, as a number can change its meaning and keep its name.
     """
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
-    files = [path for layer in _LAYERS for path in root.glob(f"{layer}/**/*.py")]
-    for name in sorted(path.relative_to(root).as_posix() for path in files):
-        digest.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
+    digest = hashlib.sha256()
+    for name, source in sorted(_SOURCES.items()):
+        digest.update(f"{name}{ast.unparse(_WithoutDocstrings().visit(ast.parse(source)))}".encode())
     return digest.hexdigest()[:16]
-
-
-FINGERPRINT = _fingerprint()  # taken at import, since an upgrade may replace the files under a long run
 
 
 def _stays_outside(thing: object) -> bool:
@@ -74,6 +87,6 @@ def seal(strategy: object, rebuilt: dict[str, object], fingerprint: str | None) 
 
 def unseal(engine: dict[str, Any] | None, rebuilt: dict[str, object]) -> Any:
     """Return the strategy, or None if the engine is for other code."""
-    if engine is None or engine["fingerprint"] not in (None, FINGERPRINT):
+    if engine is None or (engine["fingerprint"] is not None and engine["fingerprint"] != fingerprint()):
         return None
     return _Opener(engine, rebuilt).load()

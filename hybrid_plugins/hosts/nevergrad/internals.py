@@ -133,5 +133,10 @@ def hand_over_ask(optimizer: Any, asked: str, told: str) -> None:
     optimizer._asked.add(told)
 
 
-def count_ask(optimizer: Any) -> None:
-    optimizer._num_ask += 1
+def count_ask(optimizer: Any, change: int = 1) -> None:
+    optimizer._num_ask += change
+
+
+def has_job(optimizer: Any, candidate: p.Parameter) -> bool:
+    """Return whether ``minimize`` has handed a candidate to its executor, and has not yet told the result."""
+    return any(other is candidate for other, _ in (*optimizer._running_jobs, *optimizer._finished_jobs))

@@ -3,11 +3,9 @@
 import copy
 import inspect
 import math
-import sys
 import time
 import warnings
 from functools import cached_property, partial
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -31,23 +29,13 @@ from .. import checkpoints, matching
 from ..interrupts import shield
 from ..pymoo.ask_tell import overridden_hooks
 from ..pymoo.parameters import Parameters
-from . import internals
+from . import dumps, internals, results
 from . import state as states
 from .concurrency import Concurrency
 from .state import Running
 from .variables import Variables
 
 _MISSES = 50  # points in a row that break a cheap constraint, after which the next is drawn toward a feasible one
-
-
-def _as_float(loss: Any) -> float:
-    """Return a loss of any real type as a float, with inf for every kind of failure."""
-    if not isinstance(loss, float):
-        number = np.asarray(loss).item()
-        if not isinstance(number, Real):
-            raise TypeError(f"the loss must be a real number, got {loss!r}")
-        loss = number if abs(number) <= sys.float_info.max else math.inf
-    return float(loss) if math.isfinite(loss) else math.inf
 
 
 class Configured(base.ConfiguredOptimizer):
@@ -68,6 +56,9 @@ class Configured(base.ConfiguredOptimizer):
 
 class HybridOptimizer(base.Optimizer):
     """Runs a `Search` in Nevergrad."""
+
+    _is_unverified = False  # whether its results come from a file, and so may be those of another objective
+    _last_asked: p.Parameter | None = None
 
     def __init__(
         self, parametrization: Any, budget: int | None = None, num_workers: int = 1, *, config: Configured
@@ -100,7 +91,8 @@ class HybridOptimizer(base.Optimizer):
             return "nothing has been evaluated"
         evaluations = self._search.context.evaluations
         is_spent = self.budget is not None and evaluations >= self.budget
-        return self._search.message(evaluations, "the budget of evaluations is spent" if is_spent else None, self.success)
+        cause = "the budget of evaluations is spent" if is_spent else None
+        return self._search.message(evaluations, cause, self.success)
 
     @property
     def noise(self) -> float | None:
@@ -171,13 +163,16 @@ class HybridOptimizer(base.Optimizer):
         return max(share, evaluations / limit)
 
     def ask(self) -> p.Parameter:
-        if not self._again:
-            candidate = super().ask()
-            if self._running is None or candidate.uid not in self._running.tickets:
-                self._strays.add(candidate.uid)
-            return candidate
-        internals.count_ask(self)
-        return self._again.pop(0)
+        with shield:
+            if self._again:
+                internals.count_ask(self)
+                candidate = self._again.pop(0)
+            else:
+                candidate = super().ask()
+                if self._running is None or candidate.uid not in self._running.tickets:
+                    self._strays.add(candidate.uid)
+            self._last_asked = candidate
+        return candidate
 
     def _internal_ask_candidate(self) -> p.Parameter:
         with shield:
@@ -232,9 +227,7 @@ class HybridOptimizer(base.Optimizer):
             raise TypeError(
                 f"tell needs a candidate, got {candidate!r}; make one with parametrization.spawn_child(new_value=...)"
             )
-        f = _as_float(loss)
-        told = () if constraint_violation is None else np.asarray(constraint_violation, dtype=float).ravel()
-        cv = float(np.maximum(told, 0.0).sum()) if len(told) else 0.0
+        f, cv, _ = told = results.told(loss, constraint_violation)
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
         tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
         uid = self._answered_ask(candidate)
@@ -250,7 +243,7 @@ class HybridOptimizer(base.Optimizer):
             ticket = running.tickets.pop(uid, None)
             context.use_workers(running.concurrency.tell(uid))
             violation, cheap = variables.cheap_constraints(candidate)
-            result = f, cv + violation, np.concatenate((cheap, told)) if cheap or len(told) else None
+            result = results.with_cheap(told, violation, cheap)
             if ticket is None:
                 dispatcher.tell_external(x := variables.point(candidate), result, candidate.uid in self._strays)
                 self._strays.discard(candidate.uid)
@@ -293,39 +286,60 @@ class HybridOptimizer(base.Optimizer):
         """Return the best candidate told, or under noise the one believed best; without any, the initial value."""
         if self._best is None:
             return self.parametrization
-        running = self._started()
-        variables, dispatcher = running.variables, running.dispatcher
-        failure, belief = dispatcher.search.failure, dispatcher.search.strategy.belief
-        if failure:
+        search = self._started().dispatcher.search
+        if failure := search.failure:
             warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
             return self.parametrization
-        if violation := dispatcher.search.violation:
+        if violation := search.violation:
             warning = f"no feasible point was found; recommending the one with the least violation, {violation:.3g}"
             warnings.warn(warning, errors.NevergradRuntimeWarning, stacklevel=2)
-        if belief is None:
-            is_declared_noisy = dispatcher.search.context.is_noisy and not violation
-            return super().recommend() if is_declared_noisy else self._best
-        candidate = variables.candidate(belief.point.X[0])
+        if search.context.is_noisy and search.strategy.belief is None and not violation:
+            return super().recommend()
+        return self._result()
+
+    def _result(self) -> p.Parameter:
+        """Return the candidate that is believed best under noise, and otherwise the best one told."""
+        running = self._started()
+        if (belief := running.dispatcher.search.strategy.belief) is None:
+            return self._best
+        candidate = running.variables.candidate(belief.point.X[0])
         candidate.loss = belief.value
         return candidate
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
-        seconds = inspect.signature(super().minimize).bind(*args, **kwargs).arguments.get("max_time")
-        if seconds is not None and 0 < seconds < math.inf:
+        given = inspect.signature(super().minimize).bind(*args, **kwargs).arguments
+        if self._is_unverified and self._best is not None:
+            dumps.check_objective(self._started(), self._result(), given)
+        self._is_unverified, self._last_asked = False, None
+        if (seconds := given.get("max_time")) is not None and 0 < seconds < math.inf:
             self._clock = time.time(), seconds, self._search.context.evaluations if self._search else 0
         try:
             with shield.installed():
                 return super().minimize(*args, **kwargs)
         except BaseException:
-            # A future that failed would raise again at every later call, so its candidate is evaluated anew.
-            self._again += internals.withdraw_jobs(self.__dict__, self._last_told, failed_only=True)
+            self._take_back_lost_candidates()
             raise
         finally:
             self._clock = None
 
+    def _take_back_lost_candidates(self) -> None:
+        """After an exception in ``minimize``, see to it that its next call evaluates all that was asked for."""
+        last = self._last_asked
+        if last is not None and last.loss is None and not internals.has_job(self, last):
+            internals.count_ask(self, -1)
+            self._again.append(last)
+        # A future that failed would raise again at every later call, so its candidate is evaluated anew.
+        self._again += internals.withdraw_jobs(self.__dict__, self._last_told, failed_only=True)
+
     def dump(self, filepath: str | PathLike[str]) -> None:
-        """Save the optimizer, replacing the file atomically."""
-        write_atomically(Path(filepath), cloudpickle.dumps(self))
+        """Save the optimizer in a file that only its owner can read. An earlier dump is replaced atomically."""
+        dumps.check_replaceable(path := Path(filepath))
+        was_unverified, self._is_unverified = self._is_unverified, True
+        try:
+            content = cloudpickle.dumps(self)
+        finally:
+            self._is_unverified = was_unverified
+        write_atomically(path, content, private=True)
 
     def __copy__(self) -> "HybridOptimizer":
         """A shallow copy shares the search."""
@@ -335,7 +349,8 @@ class HybridOptimizer(base.Optimizer):
 
     def __getstate__(self) -> dict[str, Any]:
         core, engine = ({"search": None}, None) if self._running is None else states.saved(self._running, self)
-        host = {name: value for name, value in vars(self).items() if name != "_running"} | {"_clock": None}
+        host = {name: value for name, value in vars(self).items() if name not in ("_running", "_last_asked")}
+        host["_clock"] = None
         host["_again"] = self._again + internals.withdraw_jobs(host, self._last_told)  # futures cannot be stored
         return checkpoints.stamped(host, core, engine)
 

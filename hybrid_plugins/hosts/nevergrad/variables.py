@@ -13,6 +13,8 @@ from ...search.box import SIGMAS, Box
 from ...search.grid import Branch, Grid, sorted_choices
 from . import internals
 
+_BEYOND_INTEGERS = 2.0**63  # Nevergrad casts to 64 bits, so from here on its values wrap around
+
 
 class _Leaf:
     """A parameter of a kind that we do not know, searched in Nevergrad's standardized space."""
@@ -90,6 +92,8 @@ class _Numbers(_Leaf):
         self.shape = self.read(reference).shape
         self.discrete = reference.integer
         self.integer = self.discrete and not self.is_rescaled
+        if self.integer and (np.isfinite(self.upper) & (self.upper >= _BEYOND_INTEGERS)).any():
+            raise ValueError(f"{reference.name} has a bound beyond Nevergrad's integers; keep it below 9.2e18")
 
     def read(self, leaf: Any) -> Floats:
         return internals.read(leaf, self.depth)
@@ -116,6 +120,12 @@ class _Numbers(_Leaf):
 def _margin(bound: Any) -> Any:
     """Return a few last digits of a bound. A missing one stays missing."""
     return 2e-15 * np.maximum(1, np.nan_to_num(np.abs(bound), posinf=0))
+
+
+def _largest_safe_integer(bound: Floats) -> Floats:
+    """Beyond 2⁵³ the user's bound may have been rounded up to a float, so the one below is the last that is sure."""
+    bound = np.minimum(bound, _BEYOND_INTEGERS)
+    return np.where(np.abs(bound) > 2.0**53, np.nextafter(bound, -np.inf), bound)
 
 
 def _leaf(path: internals.Path, parameter: p.Parameter) -> _Leaf:
@@ -153,6 +163,8 @@ class Variables:
         # The integers on another scale, such as a ``Log``'s.
         self.coarse = [(leaf, self._columns(leaf.path)) for leaf in self.leaves if leaf.discrete and not leaf.integer]
         self.has_integers = bool(self.integer.any())
+        self.lower = np.where(self.integer, -_largest_safe_integer(-self.lower), self.lower)
+        self.upper = np.where(self.integer, _largest_safe_integer(self.upper), self.upper)
         self.guess = self.box.clip(start) if any(leaf.is_chosen for leaf in self.leaves) else None
 
     def _columns(self, path: internals.Path) -> Indices:

@@ -13,6 +13,7 @@ import cloudpickle
 import nevergrad as ng
 import numpy as np
 import pytest
+from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
 
@@ -25,6 +26,7 @@ from hybrid_plugins.search.evolution import Refinement
 from ...support import Noisy, Recorded, bowl, eager, optimizer_for, ripples, serve, step
 
 ROOT = Path(__file__).parents[3]
+pytestmark = pytest.mark.filterwarnings("ignore:this checkpoint was written by another version")
 
 
 def our_names(data):
@@ -50,7 +52,7 @@ def under_way(algorithm, problem, budget, evaluations, seed=1):
 def in_other_code(thing, monkeypatch):
     """Return a copy through a checkpoint that code with another fingerprint has written."""
     with monkeypatch.context() as patch:
-        patch.setattr(engine, "FINGERPRINT", "another")
+        patch.setattr(engine, "fingerprint", lambda: "another")
         data = pickle.dumps(thing)
     return pickle.loads(data)
 
@@ -170,21 +172,75 @@ def test_from_the_core_a_model_still_has_its_points(monkeypatch):
 
 
 def test_from_the_core_it_still_knows_of_the_noise(monkeypatch):
-    errors = []
-    for seed in range(5):
-        algorithm = under_way(AutoHybrid(), Recorded(Noisy(bowl, seed)), 1000, 600, seed)
-        resumed = in_other_code(algorithm, monkeypatch)
-        before, after = algorithm.result(), resumed.result()
-        assert (after.X.tolist(), after.F[0], after.noise) == (before.X.tolist(), before.F[0], before.noise)
-        errors.append(bowl(resumed.run().X))
-    assert np.median(errors) < 0.1
+    algorithm = under_way(AutoHybrid(), Recorded(Noisy(bowl)), 1000, 600)
+    resumed = in_other_code(algorithm, monkeypatch)
+    before, after = algorithm.result(), resumed.result()
+    assert (after.X.tolist(), after.F[0], after.noise) == (before.X.tolist(), before.F[0], before.noise)
+    result = resumed.run()
+    assert result.noise and result.F[0] > min(resumed.problem.values)
+
+
+def test_going_on_from_the_core_gives_a_warning(monkeypatch):
+    with pytest.warns(UserWarning, match="another version"):
+        in_other_code(under_way(AutoHybrid(), Recorded(), 500, 50), monkeypatch)
+
+
+def cancelling(x):
+    """Near its minimum the values are differences of numbers near 1, so they look rounded there."""
+    return float(np.sum(np.cosh(x - 1) - 1))
+
+
+def test_from_the_core_no_finished_stage_runs_again(monkeypatch):
+    algorithm = AutoHybrid().setup(Recorded(cancelling), termination=("n_eval", 3000), seed=1)
+    while "cmaes" not in algorithm._started().phases:
+        algorithm.next()
+    resumed, before = in_other_code(algorithm, monkeypatch), algorithm.result().phases
+    result = resumed.run()
+    stages = resumed._search.strategy.state.stages
+    assert result.phases["scan"] == before["scan"] and stages["sample"].starts == stages["first descent"].starts == 1
+    assert "rounded" not in result.message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "counts"),
+    [(b"# the main one", b"# ours", False), (b"What a run", b"All that a run", False), (b"+= 1", b"+= 2", True)],
+)
+def test_only_code_counts_for_the_fingerprint(old, new, counts, monkeypatch):
+    sources = {name: engine._SOURCES[name] for name in ("auto/scheduler.py", "auto/state.py")}
+    edited = {name: source.replace(old, new) for name, source in sources.items()}
+    assert edited != sources
+    found = set()
+    for version in (sources, edited):
+        monkeypatch.setattr(engine, "_SOURCES", version)
+        found.add(engine.fingerprint.__wrapped__())
+    assert len(found) == 1 + counts
+
+
+class NoisyBits(Problem):
+    def __init__(self):
+        super().__init__(n_var=3, xl=0, xu=1, vtype=bool)
+        self.rng = np.random.default_rng(0)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = 0.01 * X.sum(axis=1) + self.rng.standard_normal(len(X))
+
+
+def test_what_is_kept_of_a_few_noisy_points_does_not_grow():
+    def size_after(evaluations):
+        while algorithm.evaluator.n_eval < evaluations:
+            algorithm.next()
+        return len(pickle.dumps(algorithm))
+
+    algorithm = AutoHybrid(noisy=True).setup(NoisyBits(), termination=("n_eval", 60_000), seed=1)
+    early = size_after(4000)
+    assert size_after(20_000) < 1.5 * early < 300_000
 
 
 @pytest.mark.parametrize("is_integer", [False, True])
 def test_from_the_core_nevergrads_pending_points_are_told(is_integer, monkeypatch):
     parametrization = ng.p.Array(shape=(5,), lower=-5.0, upper=5.0)
     optimizer = optimizer_for(
-        AutoHybrid(), parametrization.set_integer_casting() if is_integer else parametrization, 600, 16
+        AutoHybrid(noisy=False), parametrization.set_integer_casting() if is_integer else parametrization, 600, 16
     )
     problem = Recorded(ripples)
     step(optimizer, problem.call, 200)

@@ -87,7 +87,7 @@ def test_dump_with_futures_running_evaluates_them_again(tmp_path):
         optimizer.minimize(bowl, executor=pool)
         loaded = ng.optimizers.registry["JSO"].load(tmp_path / "run.pkl")
         loaded.minimize(rest.call, executor=pool)
-    assert (len(rest.X), loaded.num_ask, loaded.num_tell) == (35, 60, 60)
+    assert (len(rest.X), loaded.num_ask, loaded.num_tell) == (1 + 35, 60, 60)  # one call checks the objective
 
 
 def test_inside_one_of_nevergrads_chains():
