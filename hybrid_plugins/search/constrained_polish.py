@@ -9,8 +9,9 @@ from ..operators.types import Floats, Mask
 from .points import Points
 from .protocol import Batch, Context
 
-# Makes the search from a start, its result, the bounds, and whether the host supplies all derivatives.
-Factory = Callable[[Floats, Floats, Floats, Floats, bool], SQP]
+# Makes the search from a start, its result, the bounds, and whether the host supplies all derivatives, and
+# how many of the last constraints are halves of equalities.
+Factory = Callable[[Floats, Floats, Floats, Floats, bool, int], SQP]
 
 
 def has_constraint_values(context: Context, point: Points) -> bool:
@@ -36,13 +37,15 @@ class ConstrainedPolish:
         assert context.constraints is not None
         self.box, self.read, self.factory, self.phase = context.box, context.constraints, factory, phase
         self.results = [start]
+        self.halves = 2 * context.equalities.count if context.equalities else 0
         self._start(start, context.has_jacobians)
 
     def _start(self, point: Points, supplied: bool) -> None:
         box, self.known = self.box, np.isfinite(self.read(point)[0])
         x, lower, upper = map(box.to_unit, (point.X[0], box.lower, box.upper))
         y = constraint_results(point, self.read(point), self.known)[0]
-        self.search = self.factory(x, y, lower, upper, supplied)
+        halves = int(self.known[len(self.known) - self.halves :].sum())
+        self.search = self.factory(x, y, lower, upper, supplied, halves)
 
     def ask(self) -> Batch | None:
         if self.search.done:

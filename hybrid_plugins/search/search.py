@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..operators.types import Floats
+from .equalities import Equalities
 from .pilot import Pilot, Prelude
 from .points import Points
 from .protocol import EXTERNAL, INITIAL, Batch, Context, Notes, Strategy
@@ -109,6 +110,8 @@ class Search:
     def record(self, points: Points, phase: str, counted: bool = True) -> None:
         """Count evaluated points and keep the best."""
         context, gain, self.phase = self.context, 0.0, phase
+        if context.equalities is not None:
+            self._learn_of_equalities(context.equalities, points)
         row = points.best_row()
         new, best = points.key(row), None if context.best is None else context.best.key()
         if best is None or new < best:
@@ -126,6 +129,30 @@ class Search:
             )  # twice as fast
             self.trace.add((context.evaluations, *best, phase))
 
+    def _learn_of_equalities(self, equalities: Equalities, points: Points) -> None:
+        equalities.observe(points.X, self.context.equality_values(points))
+        self._judge(equalities, points)
+        best = self.context.best
+        if best is not None and best.cv[0] and self._meets(best, equalities.tolerances):  # as those have grown
+            self.context.best = best = best.take([0])
+            best.cv[0] = 0.0
+
+    def _judge(self, equalities: Equalities, points: Points) -> None:
+        """Raise the violations that the host has found by its own, wider tolerance."""
+        np.maximum(points.cv, equalities.violations(self.context.equality_values(points)), out=points.cv)
+
+    def _meets(self, point: Points, tolerances: Floats) -> bool:
+        """Return whether a point has a value and meets the constraints, with these tolerances for the equalities."""
+        assert self.context.constraints is not None
+        values, split = self.context.constraints(point)[0], -2 * len(tolerances)
+        holds = (values[:split] <= 0).all() and (values[split:] <= np.tile(tolerances, 2)).all()
+        return bool(holds and point.f[0] < math.inf)
+
+    def is_acceptable(self, point: Points) -> bool:
+        """Return whether a point is feasible, or as a result close enough to the equalities."""
+        equalities = self.context.equalities
+        return not point.cv[0] or (equalities is not None and self._meets(point, equalities.acceptable))
+
     def record_batch(self, points: Points) -> None:
         """Record results for the batch that is out. Spares have their own phases, unless the user has moved them."""
         batch = self.batch or self.ask()
@@ -141,6 +168,8 @@ class Search:
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
         batch, self.batch = self.batch or self.ask(), None
+        if self.context.equalities is not None:  # the host may have recorded copies
+            self._judge(self.context.equalities, points)
         if self.starts is not None:
             self.starts = None
             self.inject(points, ())

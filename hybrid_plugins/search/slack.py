@@ -10,10 +10,12 @@ import math
 import numpy as np
 
 from ..operators.types import Floats
+from .equalities import Equalities
 
 _SHARE = 0.2  # of the first population starts within the slack
 _END = 0.5  # the share of the run after which there is none
 _FALL = 1e-4  # the least factor by which it falls until then
+_NARROWING = 0.8, 0.95  # the shares of the run between which the band around equalities closes
 
 
 class Slack:
@@ -27,7 +29,15 @@ class Slack:
         self.progress: float | None = None
         self.is_over = False
 
-    def update(self, violations: Floats, progress: float) -> None:
+    def update(self, violations: Floats, progress: float, equalities: Equalities | None = None) -> None:
+        """A population can travel along an equality only within a band, so one is kept until late in the run."""
+        self._fall(violations, progress)
+        start, end = _NARROWING
+        if equalities is not None and progress < end:
+            band = float(equalities.acceptable.sum()) * _FALL ** max(0, (progress - start) / (end - start))
+            self.level, self.is_over = max(self.level, band), False
+
+    def _fall(self, violations: Floats, progress: float) -> None:
         ranked = np.sort(violations)
         typical, median = float(ranked[int(_SHARE * len(ranked))]), float(ranked[(len(ranked) - 1) // 2])
         if typical == 0 or progress >= _END:

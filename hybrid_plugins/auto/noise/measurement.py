@@ -10,6 +10,8 @@ from ..run import Run
 from ..scales import Scale
 from ..stages.stage import Stage
 
+_DEVIATIONS = 10  # of inexact values, within which an equality counts as met. Its terms may be larger than they seem
+
 
 class Measurement:
     """Exact values are measured once. Others are measured again whenever a stage meets values of a new size."""
@@ -45,6 +47,9 @@ class Measurement:
         if line.table.done:
             self.run.state.noise.add_table(line.table)
             self.line = None
+            if (equalities := self.run.context.equalities) is not None:
+                # The best step for a difference is the square root of the values' relative error.
+                equalities.roughness = max(equalities.roughness, _DEVIATIONS * self.run.state.noise.step**2)
 
 
 class _Line:

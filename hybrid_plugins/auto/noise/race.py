@@ -126,7 +126,7 @@ class Race:
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
 
     def _add_results(self, points: Points) -> None:
-        read = self.run.context.constraints
+        read = self.run.context.constraints and self.run.context.constraints_with_room()
         rows_of: dict[bytes, list[int]] = {}
         for row in np.flatnonzero(np.isfinite(points.f)).tolist():
             rows_of.setdefault(points.X[row].tobytes(), []).append(row)

@@ -20,8 +20,7 @@ class LatticeStart(Start):
 
     def __init__(self, run: Run, point: Points, free: Mask, cutoff: float, tests_order: bool) -> None:
         super().__init__(point, scale_at(run, point))
-        assert run.context.constraints is not None
-        self.run, self.read, box = run, run.context.constraints, run.context.box
+        self.run, self.read, box = run, run.context.constraints_with_room(), run.context.box
         self.known = np.isfinite(self.read(point)[0])
         self.columns = np.union1d(box.continuous, np.flatnonzero(free))
         self.units = np.where(free, 1.0, box.scale)[self.columns]
@@ -36,15 +35,22 @@ class LatticeStart(Start):
 
     def tell(self, points: Points) -> None:
         assert self.point is not None
-        row, values = points.best_row(), self.read(points)
-        if points.key(row) < self.point.key():
-            self.point = points.take([row])
+        values = self.read(points)
+        if row := self._with_room(known := Points.join([self.point, points])).best_row():
+            self.point = known.take([row])
             self.kind = scale_at(self.run, self.point)
         if values.shape[1] > len(self.known):  # Nevergrad reveals its constraints only as they are told
             self.batch = None
             return
         self.search.tell(constraint_results(points, values, self.known))
         self.batch = None if self.search.done else self._batch(self.search.ask())
+
+    def _with_room(self, points: Points) -> Points:
+        """Return the points as the descent ranks them. It leaves the last digits of an equality to SQP too."""
+        ranked = points.bare()
+        if self.run.context.equalities is not None:
+            ranked.cv[(self.read(points) <= 0).all(axis=1) & (points.f < np.inf)] = 0.0
+        return ranked
 
     def _batch(self, moved: Floats) -> Batch:
         X, box = self.origin.repeat(len(moved), axis=0), self.run.context.box

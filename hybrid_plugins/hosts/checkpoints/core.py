@@ -10,6 +10,7 @@ from typing import Any
 
 from ...search.box import Box
 from ...search.cache import Cache
+from ...search.equalities import Equalities
 from ...search.points import Points
 from ...search.protocol import Batch, Belief, Context, Strategy, Summary
 from ...search.search import Phase, Search
@@ -26,6 +27,7 @@ _OF_SEARCH = (
     *("is_timed", "warm_up", "planned", "strategies"),
 )
 _OF_BOX = "low", "high", "scale"
+_OF_EQUALITIES = "count", "ceiling", "lowest", "highest", "near_size", "roughness", "last"
 
 
 def plain_points(points: Points | None) -> Plain | None:
@@ -55,6 +57,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "phases": {name: tuple(phase) for name, phase in search.phases.items()},
         "trace": (search.trace.rows, search.trace.first_evaluation),
         "asked": search.batch and search.batch._asdict(),
+        "equalities": context.equalities and attributes(context.equalities, _OF_EQUALITIES),
         "cache": context.cache and dict(context.cache.results),
         "best": plain_points(context.best),
         "population": plain_points(summary.population),
@@ -101,6 +104,9 @@ def _restore_context(context: Context, core: Plain) -> None:
     set_attributes(context, core, _OF_CONTEXT)
     set_attributes(box, core["region"], _OF_BOX)
     context.best = points_from(core["best"])
+    if (equalities := core["equalities"]) is not None:
+        context.equalities = Equalities(equalities["count"], equalities["ceiling"], box.scale)
+        set_attributes(context.equalities, equalities, _OF_EQUALITIES)
     if core["cache"] is not None:
         context.cache = context.cache or Cache(box.meaning)
         context.cache.results = OrderedDict(core["cache"])
@@ -115,4 +121,4 @@ def _summary(core: Plain) -> Summary:
 
 def _rebuilt(context: Context, owner: object) -> dict[str, object]:
     parts = {"box": context.box, "constraints": context.constraints, "cache": context.cache}
-    return {"owner": owner, "context": context, **parts}
+    return {"owner": owner, "context": context, "equalities": context.equalities, **parts}

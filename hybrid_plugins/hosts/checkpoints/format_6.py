@@ -6,6 +6,7 @@ import pickle
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 
 from .legacy import Retired
 
@@ -16,7 +17,7 @@ def upgraded(host: Plain, core: Plain, engine: Plain | None) -> tuple[Plain, Pla
     """Return the attributes, the core and the engine that format 7 would hold."""
     if core["search"] is None:
         return host, core, engine
-    search = dict(core["search"])
+    search = core["search"] | {"equalities": None}
     search.setdefault("trace", ([], search["evaluations"]))
     is_polished = search.pop("is_polished", False)
     if engine is None:  # it comes from an older format still
@@ -30,6 +31,8 @@ def upgraded(host: Plain, core: Plain, engine: Plain | None) -> tuple[Plain, Pla
             search["is_noisy"] = search["found_noisy"] = None
             if search["lessons"]:
                 search["lessons"].get("noise", {}).pop("is_ruled_out", None)
+    elif core["constraints"] is not None:  # its points were judged by this tolerance, so the run keeps it
+        core = core | {"constraints": (*core["constraints"], Individual.default_config()["cv_eq"]["eps"])}
     return host, core | {"search": search}, engine
 
 

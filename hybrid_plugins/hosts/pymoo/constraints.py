@@ -6,22 +6,37 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.individual import Individual, calc_cv
+from pymoo.core.problem import Problem
 
+from ...search.equalities import Equalities
 from ...search.points import Points
+from ...search.protocol import Context
+
+_DEFAULT_TOLERANCE = 1e-4  # pymoo's, for equalities
 
 
 @dataclass(frozen=True)
 class Constraints:
-    """Reads G and H from points as values c ≤ 0. An equality is two of them, as it holds within a tolerance."""
+    """Reads G and H from points as values c ≤ 0. An equality is two of them, with a band of `tolerance` between."""
 
     inequalities: int
     equalities: int
+    tolerance: float = 0.0
 
     def __call__(self, points: Points) -> NDArray[np.float64]:
-        config, split = Individual.default_config(), 3 + self.inequalities
-        G, H, tolerance = points.Y[:, 3:split], points.Y[:, split : split + self.equalities], config["cv_eq"]["eps"]
-        G = G - config["cv_ieq"]["eps"]
-        return np.concatenate((G, H - tolerance, -H - tolerance), axis=1) if self.equalities else G
+        split = 3 + self.inequalities
+        G = points.Y[:, 3:split] - Individual.default_config()["cv_ieq"]["eps"]
+        H = points.Y[:, split : split + self.equalities]
+        return np.concatenate((G, H - self.tolerance, -H - self.tolerance), axis=1) if self.equalities else G
+
+
+def add_constraints(context: Context, problem: Problem) -> None:
+    """Equalities are driven to zero, unless the user has asked for a wider tolerance than pymoo's default."""
+    tolerance = Individual.default_config()["cv_eq"]["eps"]
+    if problem.n_eq_constr and tolerance <= _DEFAULT_TOLERANCE:
+        context.equalities, tolerance = Equalities(problem.n_eq_constr, tolerance, context.box.scale), 0.0
+    if problem.n_constr:
+        context.constraints = Constraints(problem.n_ieq_constr, problem.n_eq_constr, tolerance)
 
 
 def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:

@@ -16,7 +16,7 @@ from pymoo.core.problem import Problem
 
 from ...operators.types import Floats
 from ...search.points import SKIPPED, Points, all_finite
-from ...search.protocol import Belief
+from ...search.search import Search
 from .constraints import violation
 from .edits import entry, key_of
 from .variables import Variables
@@ -88,11 +88,19 @@ def to_population(points: Points, variables: Variables, problem: Problem) -> Pop
     return Population(individuals)
 
 
-def believed(belief: Belief, variables: Variables, problem: Problem) -> Population:
-    """Return the point that is believed best, with the mean of its values. Other outputs are from one evaluation."""
-    individual = to_population(belief.point, variables, problem)[0].copy()  # it may be the user's own
-    individual.F = np.array([belief.value])
-    return Population([individual])
+def optimum(search: Search, variables: Variables, problem: Problem) -> Population:
+    """Return the best point, or under noise the one believed best, with the mean of its values."""
+    belief = search.strategy.belief
+    point = belief.point if belief else search.context.best
+    assert point is not None
+    opt = to_population(point, variables, problem)
+    if belief:
+        opt[0] = opt[0].copy()  # it may be the user's own
+        opt[0].F = np.array([belief.value])
+    if search.context.equalities and not search.is_acceptable(point) and opt[0].feas:  # by pymoo's wider tolerance
+        opt[0] = opt[0].copy()
+        opt[0].CV = point.cv.copy()
+    return opt
 
 
 def with_best(pop: Population | None, opt: Population | None) -> Population | None:

@@ -3,6 +3,7 @@
 import copy
 import time
 import weakref
+from dataclasses import astuple
 from typing import Any
 
 from ...search.points import Points
@@ -59,7 +60,7 @@ class Storable(Views):
             "parameters": {field.name: host.pop(field.name, field.default) for field in self._own_fields()},
             "variables": variables and cores.attributes(variables, _OF_VARIABLES),
             "stalls": stalls and cores.attributes(stalls, _OF_STALLS),
-            "constraints": constraints and (constraints.inequalities, constraints.equalities),
+            "constraints": constraints and astuple(constraints),
             "offspring": [cores.plain_points(points) for points in host.pop("_off", ())],
         }
         core["search"], engine = (None, None) if search is None else cores.saved(search, self)

@@ -16,7 +16,7 @@ from ...search.points import Points
 from ...search.protocol import INITIAL, Context
 from ...search.search import Search
 from . import starts
-from .constraints import Constraints
+from .constraints import add_constraints
 from .output import ending
 from .points import with_best
 from .staleness import is_reproduced
@@ -136,8 +136,7 @@ class Stepping(Storable):
         self.start_time, self.n_iter = time.time(), 1
         has_gradients = bool(getattr(self, "use_gradient", False))
         context = Context(self._variables.box(), self.random_state, in_rounds=True, has_gradients=has_gradients)
-        if self.problem.n_constr:
-            context.constraints = Constraints(self.problem.n_ieq_constr, self.problem.n_eq_constr)
+        add_constraints(context, self.problem)
         parts = criteria(self.termination)
         size = self._generation_size(math.inf, is_counted=True)
         expected = size * generations(parts) if size else math.inf

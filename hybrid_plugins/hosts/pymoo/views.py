@@ -9,7 +9,7 @@ from ...search.points import Points
 from ...search.search import Search
 from .edits import Edits, Entry, edits, entries
 from .parameters import Parameters
-from .points import believed, from_individuals, to_population
+from .points import from_individuals, optimum, to_population
 from .variables import Variables
 
 
@@ -44,8 +44,8 @@ class Views(Parameters):
             points = search.strategy.population if name == "pop" else search.context.best
             if name == "off":
                 points = Points.join(self._off) if self._off else None
-            if name == "opt" and search.strategy.belief is not None:
-                self._views = {**self._views, name: believed(search.strategy.belief, self._variables, self.problem)}
+            if name == "opt" and points is not None:
+                self._views = {**self._views, name: optimum(search, self._variables, self.problem)}
             elif points is not None:
                 self._views = {**self._views, name: self._individuals(points)}
                 if name == "pop":

@@ -2,7 +2,7 @@
 
 Each probe of a gradient returns every constraint's value too, so their Jacobian costs nothing more. A step
 minimises a quadratic model of the Lagrangian within the linearised constraints (Nocedal and Wright, "Numerical
-Optimization", 2006, ch. 18). An equality with a tolerance is two inequalities. With many variables the model has one
+Optimization", 2006, ch. 18). An equality is two opposite inequalities. With many variables the model has one
 curvature for all directions.
 """
 
@@ -24,6 +24,7 @@ from .restoration import Restoration
 _STEP = 1e-8  # of the forward differences: the square root of the rounding error
 _PENALTY = 1.5  # times a constraint's multiplier; above 1, the merit's minimum is the constrained one
 _LEAST_PENALTY = 0.01  # times the multiplier that the constraint would have alone against the whole gradient
+_BAND = 2e-15  # the relative width that an equality needs, so that its two halves do not contradict each other
 _LANDINGS = 8  # the most steps to a feasible point at the end
 _RESERVE = 6  # evaluations that are kept for them
 
@@ -40,6 +41,7 @@ class SQP:
     Until it is `done`, `ask` for points and `tell` a result for each, or the Jacobian if it `wants_gradient`.
     The first step has about the length `reach`. It gives up once its recent gains are small beside what it lacks
     to beat `cutoff`, and it ends with a step to a strictly feasible point, in time for the last of `evaluations`.
+    The last constraints, of which `halves` is the number, are h ≤ 0 and −h ≤ 0 for the equalities h = 0.
     Inexact values need a longer `step` for their differences, and a gain within their `noise` counts as none.
     """
 
@@ -50,6 +52,7 @@ class SQP:
         lower: Floats,
         upper: Floats,
         supplied: bool,
+        halves: int = 0,
         *,
         cutoff: float = math.inf,
         reach: float = 0.4,
@@ -60,6 +63,7 @@ class SQP:
         self.step, self.noise = max(step, _STEP), noise
         self.x, self.y, self.lower, self.upper = x, y, lower, upper
         self.supplied, self.cutoff, self.reach, self.evaluations = supplied, cutoff, reach, evaluations
+        self.is_equality = np.arange(len(y)) >= len(y) - halves
         self.J: Floats = np.zeros((len(y), len(x)))
         self.B: Floats | None = None
         self.multipliers: Floats = np.zeros(len(y) - 1)
@@ -122,10 +126,14 @@ class SQP:
         side = np.where(self.least == 0, -1.0, float(self.is_guarded)) * (not self.supplied)
         margins = 1e-15 * (np.abs(J) @ (1 + np.abs(self.x))) + side * 2 * self.step * np.abs(J).max(axis=1)
         margins[0] = 0.0
-        return margins
+        return np.where(self.is_equality, -self._bands(J), margins)
+
+    def _bands(self, J: Floats) -> Floats:
+        """Return how far from zero each equality may stay: as far as the errors in its value reach."""
+        return self.is_equality * (_BAND + self.step**2) * (np.abs(J) @ (1 + np.abs(self.x)))
 
     def _reserve(self, y: Floats) -> int:
-        return _RESERVE if np.count_nonzero(y[1:] > 0) else 0
+        return _RESERVE if np.count_nonzero(y[1:] > 0) or self.is_equality.any() else 0
 
     def _measure(self) -> None:
         if self.evaluations < (1 if self.supplied else len(self.x)) + 1 + self._reserve(self.y):
@@ -184,7 +192,7 @@ class SQP:
 
     def _land(self) -> None:
         """Step just inside the constraints, by a margin that grows until that succeeds."""
-        x, c, A = self.x, self.y[1:], self.J[1:]
+        x, c, A = self.x, (self.y - 2 * self._bands(self.J))[1:], self.J[1:]
         self.done = not (c > 0).any() or self.landings >= _LANDINGS or self.cutoff < self.y[0] < math.inf
         if self.done:
             return
@@ -192,6 +200,7 @@ class SQP:
         lengths = np.linalg.norm(A, axis=1)
         distance = float((c[lengths > 0] / lengths[lengths > 0]).max(initial=0.0))
         margins = 0.1 * distance * lengths + 1e-15 * 4**self.landings * (np.abs(A) @ (1 + np.abs(x)))
+        margins = np.where(self.is_equality, self._bands(self.J), np.r_[0.0, margins])[1:]
         program = program_of(identity(len(x)), A)
         for aim in (c + margins, c + np.where(c > 0, margins, 0.0), c):  # a thin region has no room for the margins
             solution = program.solve(np.zeros(len(x)), aim, self.lower - x, self.upper - x)
