@@ -113,12 +113,15 @@ class State:
             self.has_many_values = len(values) >= self.settings.least_repeats
 
     def crashes(self, points: Points, is_near: bool = False) -> Mask:
-        """Return which results may be crashes. Near the best point, a jump to the worst value is suspect too."""
+        """Return which results may be crashes. Near the best point, a jump to the worst value is suspect too.
+
+        Under random noise it is not, since drawing the high values again would bias every mean.
+        """
         has_failed = points.cv == math.inf
         if self.has_many_values:
             if np.count_nonzero(at_ceiling := points.f == self.ceiling) and self._stands_out(self.ceiling):
                 has_failed |= at_ceiling
-            if is_near and (best := self.context.best) is not None:
+            if is_near and not self.noise.is_random and (best := self.context.best) is not None:
                 usual_rise = np.median(self.first_results.f) - self.first_results.f.min()
                 has_failed |= points.f >= max(self.worst_value, best.f[0] + usual_rise)
         return has_failed

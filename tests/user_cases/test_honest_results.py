@@ -36,6 +36,13 @@ def test_options_are_repeated_once_their_noise_is_found():
     assert best.value == 2 and abs(best.loss) < 0.7 and 0.5 < optimizer.noise < 2
 
 
+def test_high_values_under_noise_are_not_taken_for_crashes():
+    rng = np.random.default_rng(0)
+    optimizer = optimizer_for(AutoHybrid(noisy=True), ng.p.Choice(range(5)), budget=600)
+    optimizer.minimize(lambda option: rng.standard_normal())
+    assert "failed" not in optimizer.message
+
+
 @pytest.mark.parametrize("budget", [40, 1000])
 def test_the_test_for_noise_costs_an_exact_function_little(budget):
     optimizer = optimizer_for(AutoHybrid(), budget=budget)

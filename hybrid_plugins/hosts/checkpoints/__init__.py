@@ -27,4 +27,4 @@ def opened(state: dict[str, Any], owner: object) -> tuple[dict[str, Any], dict[s
         parts = legacy.upgraded(state, owner)
     else:
         parts = state["host"], state["core"], state["engine"]
-    return format_6.upgraded(*parts) if version <= 6 else parts
+    return format_6.upgraded(*parts) if version != FORMAT else parts

@@ -1,7 +1,6 @@
 """What a Nevergrad user tells of a candidate, as the result that a search takes."""
 
 import math
-import sys
 from numbers import Real
 from typing import Any
 
@@ -31,5 +30,8 @@ def _as_float(loss: Any) -> float:
         number = np.asarray(loss).item()
         if not isinstance(number, Real):
             raise TypeError(f"the loss must be a real number, got {loss!r}")
-        loss = number if abs(number) <= sys.float_info.max else math.inf
+        try:
+            loss = float(number)
+        except OverflowError:
+            return math.inf
     return float(loss) if math.isfinite(loss) else math.inf
