@@ -95,7 +95,7 @@ def _fail_at_minus_infinity(search: Plain) -> None:
     best = search["best"]
     if best is None or best["Y"][0, 0] > -math.inf:
         return
-    population: Plain = search.get("population", best)
+    population = search.get("population") or best
     for points in filter(None, (best, population, search.get("given"), search.get("archive"))):
         points["Y"][points["Y"][:, 0] == -math.inf, :2] = math.inf
     if len(rows := np.lexsort(population["Y"][:, :2].T)[:1]):
