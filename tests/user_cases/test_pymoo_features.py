@@ -197,7 +197,7 @@ def test_a_warm_start_from_a_result_that_a_repair_has_left_outside(Algorithm, fo
     problem = Recorded()
     result = minimize(problem, Algorithm(sampling=sampling, repair=Beyond()), ("n_eval", 30), seed=2)
     assert result.F[0] <= first.F[0] and result.X[0] == 6
-    assert form != "partly evaluated" or problem.batches[0] == 1
+    assert form != "partly evaluated" or problem.batches[0] == 2  # the new point, and the check of the best old one
 
 
 def test_a_sampling_gets_the_algorithm_if_it_can_take_it(Algorithm, monkeypatch):

@@ -200,9 +200,9 @@ def test_warm_start_in_pymoo(Algorithm, start):
     assert len(problem.X) == 100
 
 
-def test_evaluated_population_is_not_evaluated_again(Algorithm):
+def test_the_check_of_an_evaluated_population_counts_against_the_budget(Algorithm):
     known, problem = Evaluator().eval(Recorded(), Population.new(X=np.ones((1, 5)))), Recorded()
-    assert solve("pymoo", Algorithm(sampling=known), problem, 50).f == 0 < problem.values[0]
+    assert solve("pymoo", Algorithm(sampling=known), problem, 50).f == 0 == problem.values[0]
     assert len(problem.X) == 50
 
 

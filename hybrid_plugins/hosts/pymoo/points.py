@@ -95,10 +95,10 @@ def optimum(search: Search, variables: Variables, problem: Problem) -> Populatio
     assert point is not None
     opt = to_population(point, variables, problem)
     if belief:
-        opt[0] = opt[0].copy()  # it may be the user's own
+        opt[0] = opt[0].copy(deep=False)  # it may be the user's own
         opt[0].F = np.array([belief.value])
     if search.context.equalities and not search.is_acceptable(point) and opt[0].feas:  # by pymoo's wider tolerance
-        opt[0] = opt[0].copy()
+        opt[0] = opt[0].copy(deep=False)
         opt[0].CV = point.cv.copy()
     return opt
 

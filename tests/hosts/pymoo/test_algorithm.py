@@ -77,7 +77,7 @@ def test_a_failed_save_keeps_the_last_checkpoint(tmp_path, monkeypatch):
         raise OSError("disk full")
 
     monkeypatch.setattr("os.fsync", full)
-    with pytest.raises(OSError, match="disk full"):
+    with pytest.warns(RuntimeWarning, match="disk full"):
         algorithm.next()
     assert checkpoint.load().evaluator.n_eval == 10
 
