@@ -1,6 +1,5 @@
 """Reading tables as spreadsheets and people save them."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,78 +7,126 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PLAIN_FORMS = {
+    **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},  # full-width digits, letters and punctuation
+    **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" ")),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\x1a\0")),  # invisible characters
+    ord("\N{MINUS SIGN}"): ord("-"),
+}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+({decimal}\d*)?"
-
-_MARKS = ("<super>", "<sub>", "<circle>", "<fraction>")  # as Unicode decomposes a character
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def has_hash(self) -> bool:
+        """Whether it starts like a comment. A lone # heads a column, and #N/A or #DIV/0! is a spreadsheet's error."""
+        return self.cells[0].startswith("#") and not re.fullmatch(r"#|#N/A|#[A-Z/0]+[!?]", self.cells[0])
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def only(self, columns: list[int]) -> "Row":
+        return Row(self.line, [self.cell(column) for column in columns])
+
 
 def read_text(path: Path, limit: int) -> str:
-    """Decode a file. Only labels can differ between code pages, so one that is not Unicode is read as Windows-1252."""
+    from bs4 import UnicodeDammit  # here, as it is slow to import
+
     with path.open("rb") as file:
         data = file.read(limit + 1)
     if len(data) > limit:
         raise ValueError(f"{path} is too large: the limit for such a file is {limit / 1e6:g} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path} is a workbook; save the sheet as CSV")
-    encoding = next((name for bom, name in _BOMS if data.startswith(bom)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:4]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    text = _normalized(text).replace("\N{MINUS SIGN}", "-")
-    return re.sub("[\ufeff\u200b\x1a]", "", re.sub(r"\r+\n?", "\n", text))
+    # A byte-order mark decides, or else the first encoding that fits. A table has too few words for a statistical
+    # guess, and only its labels differ between code pages.
+    text = UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).unicode_markup or ""
+    return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS))
 
 
-def _normalized(text: str) -> str:
-    """Give characters such as wide digits and unbreakable spaces their plain form.
+def split_rows(text: str, decimal: str | None = None) -> tuple[list[Row], str | None]:
+    """Return the rows that hold anything, and the decimal mark if it is given or follows from the separator.
 
-    Exponents, footnote marks and fractions keep theirs, or 10² would become 102. The index in a label such as M₂ does
-    not.
+    A program that writes commas or spaces between its numbers writes a decimal point, so there 1.234 is not 1234.
     """
-    text = re.sub(r"(?<=[A-Za-z])[₀-₉]+", lambda index: unicodedata.normalize("NFKC", index[0]), text)
-    marks = "".join(
-        c for c in set(text) if unicodedata.category(c) == "No" or unicodedata.decomposition(c).startswith(_MARKS)
-    )
-    return re.sub(f"[^{marks}]+" if marks else "(?s).+", lambda part: unicodedata.normalize("NFKC", part[0]), text)
-
-
-def split_rows(text: str, decimal: str | None = None) -> list[Row]:
-    """Return the rows that hold anything, without comments, and all of one length."""
     declared = re.match(r'"?sep=(.)"?\n', text)
-    if declared:
-        text = text[declared.end() - 1 :]
-    lines = [line for line in text.split("\n") if line.strip() and not line.lstrip().startswith("#")]
-    common = (mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines))
-    delimiter = declared[1] if declared else next(common, None)
-    if delimiter == decimal and not declared and '"' not in text:
-        delimiter = None
-    if delimiter is None:
-        rows = [Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
-    else:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise ValueError(f"line {reader.line_num}: {error}") from error
-    rows = [row for row in rows if any(row.cells) and not re.match(r"#+\s", row.cells[0])]
-    width = max((i + 1 for row in rows for i, cell in enumerate(row.cells) if cell), default=0)
-    if width * len(rows) > 10 * len(text):
-        raise ValueError(f"line {max(rows, key=lambda row: len(row.cells)).line} is far longer than the others")
-    return [Row(row.line, (row.cells + [""] * (width - len(row.cells)))[:width]) for row in rows]
+    text = text[declared.end() - 1 :] if declared else text
+    separator = declared[1] if declared else _separator(text, decimal)
+    rows = _spaced_rows(text) if separator == " " else _csv_rows(text, separator)
+    if separator in ", " and not any("," in cell and is_number(cell) for row in rows for cell in row.cells):
+        decimal = decimal or "."
+    return [row for row in rows if any(row.cells)], decimal
+
+
+def _separator(text: str, decimal: str | None) -> str:
+    """Return the first mark that stands beside a number in many lines.
+
+    `csv.Sniffer` is misled by decimal commas and by titles.
+    """
+    marks = "\t;| " if decimal == "," and '"' not in text else "\t;|, "
+    counts = {mark: sum(map(bool, map(_beside_a_number(mark).search, text.split("\n")))) for mark in marks}
+    return next((mark for mark in marks if 2 * counts[mark] > max(counts.values())), "," if "," in text else " ")
+
+
+def _beside_a_number(mark: str) -> re.Pattern[str]:
+    return re.compile(r"\d +\d" if mark == " " else r'\d[" ]*{0}|{0}[" ]*[-+.]?\d'.format(re.escape(mark)))
+
+
+def _spaced_rows(text: str) -> list[Row]:
+    """Split at spaces, but not inside quotes, a label such as # 1, or a title that has too few words for a header."""
+    lines = [[cell.strip('"') for cell in re.findall(r'"[^"]*"|#+ *\S+|\S+', line)] for line in text.split("\n")]
+    width = max((len(cells) for cells in lines if cells and is_number(cells[-1])), default=0)
+    return [
+        Row(line, [" ".join(cells)] if len(cells) < width and all(map(str.isalpha, cells)) else cells)
+        for line, cells in enumerate(lines, 1)
+    ]
+
+
+def _csv_rows(text: str, separator: str) -> list[Row]:
+    """Split the lines into cells. An open quote runs to the next one or to the end, and swallows the rows between."""
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    rows, line, end = [], 1, text.count("\n") + 2
+    try:
+        for cells in reader:
+            has_swallowed = any("\n" in cell and _beside_a_number(separator).search(cell) for cell in cells)
+            if has_swallowed or (cells and reader.line_num == end):
+                raise ValueError(f"line {line}: a quote is not closed")
+            rows.append(Row(line, [cell.strip() for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error:  # a cell has passed the limit of 128 kB
+        raise ValueError(f"line {line}: a quote is not closed, or a cell is far too long") from None
+    return rows
+
+
+def without_notes(body: list[Row]) -> list[Row]:
+    """Drop the notes below a table: words that do not fill a row, or a line such as "Source: Li, 2017"."""
+
+    def is_note(row: Row) -> bool:
+        is_short = len(row.filled) < len(body[0].filled) and not any(map(is_number, row.cells))
+        return is_short or bool(re.match(r"(source|note|reference)s?:", row.filled[0], re.IGNORECASE))
+
+    return body[: next((end for end in range(len(body), 0, -1) if not is_note(body[end - 1])), 0)]
+
+
+def check_widths(header: Row, body: list[Row]) -> None:
+    """Refuse a row whose cells may have shifted, as they do when a separator is missing or stands inside a cell."""
+    width = len(header.cells)
+    if width * len(body) > 100 * sum(len(row.cells) for row in body):
+        raise ValueError(f"line {header.line} is far longer than the others")
+    last_cells = [row.cells[-1] for row in [header, *body] if len(row.cells) == width]
+    may_end_empty, ends_in_numbers = not all(last_cells), len(last_cells) > 1 and all(map(is_number, last_cells[1:]))
+    for row in body:
+        is_long = any(row.cells[width:]) or (len(row.cells) > width and may_end_empty)
+        if is_long or (len(row.cells) < width and ends_in_numbers):
+            raise ValueError(f"line {row.line} has {len(row.cells)} cells, but line {header.line} has {width}")
 
 
 def as_number(cell: str, decimal: str) -> float | None:
@@ -98,15 +145,18 @@ def as_number(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell stands for a number, even one that cannot be read for a mark such as that in 12.5¹."""
-    return _is_readable(cell) or (not cell.isascii() and _is_readable(unicodedata.normalize("NFKC", cell)))
+    return _is_readable(unicodedata.normalize("NFKC", cell))
 
 
 def _is_readable(cell: str) -> bool:
     return any(as_number(cell, decimal) is not None for decimal in ".,")
 
 
-def numbers(rows: list[Row], decimal: str | None = None) -> list[list[float]]:
-    """Return all cells as numbers. The decimal mark is the one under which every cell is a number."""
+def numbers(rows: list[Row], decimal: str | None, remedy: str) -> list[list[float]]:
+    """Return all cells as numbers. The decimal mark is the one under which every cell is a number.
+
+    `remedy` tells the user what to do if both marks fit.
+    """
     readings = []
     for mark in decimal or ".,":
         table = [[as_number(cell, mark) for cell in row.cells] for row in rows]
@@ -120,5 +170,5 @@ def numbers(rows: list[Row], decimal: str | None = None) -> list[list[float]]:
         raise ValueError(f"line {line}: {fault}")
     if readings[0] != readings[-1]:
         line, cell = next(place for place in cells if as_number(place[1], ".") != as_number(place[1], ","))
-        raise ValueError(f"line {line}: {cell!r} may have a decimal mark or a thousands mark; give decimal='.' or ','")
+        raise ValueError(f"line {line}: {cell!r} may have a decimal mark or a thousands mark; {remedy}")
     return readings[0]

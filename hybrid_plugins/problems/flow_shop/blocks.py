@@ -5,19 +5,22 @@ Taillard has a line per machine. OR-Library and VRF have a line per job, with a 
 
 import re
 
-from ..._tables import Row, is_number, numbers, split_rows
+from ..._tables import Row, is_number, numbers
 
 Times = list[list[float]]
 NAMES = {"machine-rows": "a row per machine", "job-rows": "a row per job", "pairs": "pairs of machine and time"}
 _CAPTION = re.compile(r"(number of|nb|#)\W*jobs|^\W*jobs\W+machines|^\W*n\W+m\W*$", re.IGNORECASE)
 
 
-def read_blocks(text: str, layout: str | None, decimal: str | None) -> list[tuple[Times, str]]:
-    """Return each instance with an account of it, or nothing if the file does not start with a line of sizes."""
+def read_blocks(text: str, cells: list[Row], layout: str | None, decimal: str | None) -> list[tuple[Times, str]]:
+    """Return each instance with an account of it, or nothing if the file does not start with a line of sizes.
+
+    `cells` are the rows of the text as a sheet, which count unless spaces stand between its numbers.
+    """
     lines = [Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     is_spaced = any(len(row.cells) > 1 and all(map(str.isdecimal, row.cells)) for row in lines)
     if not is_spaced:
-        lines = [Row(row.line, [cell for cell in row.cells if cell]) for row in split_rows(text, decimal)]
+        lines = [Row(row.line, row.filled) for row in cells]
     rows = [row for row in lines if all(map(is_number, row.cells))]
     while rows and len(rows[0].cells) == 1:  # a year as a title
         rows = rows[1:]
@@ -53,11 +56,13 @@ def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_spaced: bool,
     fitting = _fitting(rows, 0)
     if len(head.cells) != width:
         return bool(fitting) or (is_likely and len(head.cells) == 2 < width)
-    if not fitting or (above and len(above[0]) == width):
+    is_commented = bool(above) and above[0][0].startswith("#")  # a comment may be the header of plain times
+    if not fitting or (above and len(above[0]) == width and not is_commented):
         return False
-    if width > 2:  # Taillard's seed and bounds are above every time
+    is_likely = is_likely and (bool(layout) or not is_commented)
+    if width > 2:  # Taillard's seed and two bounds are above every time
         body = next(iter(fitting.values()))
-        if min(numbers([head])[0][2:]) > max(map(max, numbers(body))):
+        if width == 5 and min(read_times([head], ".")[0][2:]) > max(map(max, read_times(body, None))):
             return True
         if layout:
             return False
@@ -67,7 +72,7 @@ def _starts_with_sizes(rows: list[Row], above: list[list[str]], is_spaced: bool,
     if not is_likely:
         raise ValueError(
             f"line {head.line} may be the numbers of jobs and machines, or times; "
-            f"say which lines hold times, as in --lines {rows[1].line}-{rows[-1].line}"
+            f"say which hold times with lines=, or as in --lines {rows[1].line}-{rows[-1].line}"
         )
     return True
 
@@ -95,7 +100,7 @@ def _block(rows: list[Row], start: int, layout: str | None, decimal: str | None)
     if len(fitting) > 1 and len(head.cells) == 2 and _sizes(head) != (1, 1):
         raise ValueError(
             f"line {head.line} announces as many jobs as machines, so a row may be either; "
-            "say which with --layout job-rows or machine-rows"
+            "say which with layout= or --layout job-rows or machine-rows"
         )
     kind, body = next(iter(fitting.items()))
     return by_job(read_times(body, decimal), body, kind), kind, body
@@ -109,7 +114,7 @@ def by_job(table: Times, rows: list[Row], layout: str) -> Times:
 
 
 def read_times(rows: list[Row], decimal: str | None) -> Times:
-    table = numbers(rows, decimal)
+    table = numbers(rows, decimal, "say which is the decimal mark with decimal= or --decimal")
     for row, times in zip(rows, table, strict=True):
         if min(times) < 0:
             raise ValueError(f"line {row.line}: a time is negative")

@@ -2,115 +2,144 @@
 
 import math
 import re
-from itertools import pairwise
+import statistics
+from collections.abc import Callable, Sequence
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from . import labels as words
+import numpy as np
 
-_LETTER = re.compile(r"[pst]\W*\d+", re.IGNORECASE)  # as the label of a row, P1 is as likely a product as a machine
+from ..._tables import as_number, is_number
+from . import labels as words
+from .blocks import Times
+
+_STATISTICS: dict[str, list[Callable[[Sequence[float]], float]]] = {  # by the start of their names
+    "average|avg|mean": [statistics.fmean],
+    "median": [statistics.median],
+    "min": [min],
+    "max": [max],
+    "std": [statistics.pstdev, lambda values: statistics.stdev(values) if len(values) > 1 else 0.0],
+    "count": [len],
+}
 
 
 class Series(NamedTuple):
-    """A row or a column of numbers."""
+    """A row or a column of times."""
 
-    place: str
-    label: str | None
+    number: int  # of the line or the column in the file
+    label: str
     values: list[float]
 
 
-def find_layout(corner: str, rows: list[Series], columns: list[Series]) -> str:
-    """Tell from the labels whether a row is a job. Without a sign it is, unless the shape speaks against that.
+def doubt(kind: str, number: int, label: str, why: str) -> ValueError:
+    """Return the error for a "line" or a "column" that may hold no times."""
+    place = f"{kind} {number} ({label})" if label else f"{kind} {number}"
+    return ValueError(f"{place} {why}; say which hold times with {kind}s= or --{kind}s")
 
-    A word in the corner says what the rows are. One that we do not know may mean machines, so it needs another sign.
-    """
-    labels, heads = ([series.label or "" for series in axis] for axis in (rows, columns))
+
+def find_layout(corner: str, rows: list[Series], columns: list[Series]) -> str:
+    """Tell from the labels whether a row is a job. Without a sign it is, unless the table speaks against that."""
     route = [set(column.values) for column in columns[::2]]
     is_numbered = route in [[{start + i} for i in range(len(route))] for start in (0, 1)]
     if is_numbered and len(rows) > 1 < len(route) and len(columns) % 2 == 0:
         return "pairs"
-    is_machine = words.all_are(words.A_MACHINE, labels) and not words.all_are(_LETTER, labels)
-    names_machines, names_jobs = words.MACHINES.fullmatch(corner), words.JOBS.fullmatch(corner)
-    if not names_machines and not names_jobs:
-        names_machines, names_jobs = words.OF_MACHINES.fullmatch(corner), words.OF_JOBS.fullmatch(corner)
-    is_unknown = len(corner) > 1 and not names_machines and not names_jobs
-    heads_machines = words.all_are(words.A_MACHINE, heads) and not (is_unknown and words.all_are(_LETTER, heads))
-    by_machine = names_machines or words.all_are(words.A_JOB, heads)
-    by_job = names_jobs or words.all_are(words.A_JOB, labels) or heads_machines
-    if by_machine and by_job and re.fullmatch(r"id|name|no\.?|nr\.?|#", corner, re.IGNORECASE):
-        by_job = words.all_are(words.A_JOB, labels)
-    by_machine = by_machine or is_machine
-    is_odd = len(columns) >= 2 * len(rows) > 2 and (any(labels) or not any(heads))
-    shapes = [set(map(words.shape, names)) for names in (heads, labels)]
-    is_odd |= not corner and shapes[0] in ({"A"}, {"0"}) and len(shapes[1]) > 1  # named rows under counted columns
-    if (by_machine and by_job) or ((is_odd or is_unknown) and not by_machine and not by_job):
+    labels, heads = ([series.label for series in axis] for axis in (rows, columns))
+    by_job = words.JOBS.fullmatch(corner) or words.all_are(words.A_JOB, labels) or words.all_are(words.A_MACHINE, heads)
+    by_machine = words.MACHINES.fullmatch(corner) or words.all_are(words.A_JOB, heads)
+    by_machine = by_machine or words.all_are(words.A_MACHINE, labels)
+    if bool(by_job) != bool(by_machine):
+        return "job-rows" if by_job else "machine-rows"
+    is_wide = len(columns) >= 2 * len(rows) > 2 and (any(labels) or not any(heads))
+    has_counted_heads = set(map(words.shape, heads)) in ({"A"}, {"0"}) and len(set(map(words.shape, labels))) > 1
+    if by_job or (not words.NAMES.fullmatch(corner) and (len(corner) > 1 or is_wide or has_counted_heads)):
         raise ValueError(
-            f"its {len(rows)} rows may be jobs or machines; say which with --layout job-rows or machine-rows"
+            f"its {len(rows)} rows may be jobs or machines; say which with layout= or --layout job-rows or machine-rows"
         )
-    return "machine-rows" if by_machine else "job-rows"
+    return "job-rows"
 
 
-def _doubt(series: Series, why: str, option: str) -> ValueError:
-    return ValueError(f"{series.place} {why}; say which hold times with {option}")
+def check_wide_form(heads: dict[int, str], cells: dict[int, list[str]], used: list[int]) -> None:
+    """Refuse a row for each operation. Two columns then name a job and a machine, or run through all their pairs."""
+    repeating = [i for i, column in cells.items() if 1 < len(set(column)) < len(column)]
+    for a, b in combinations(repeating[:10], 2):
+        is_named = all(kind.fullmatch(heads[a]) or kind.fullmatch(heads[b]) for kind in (words.JOBS, words.MACHINES))
+        pairs = set(zip(cells[a], cells[b], strict=True))
+        is_grid = len(pairs) == len(cells[a]) == len(set(cells[a])) * len(set(cells[b]))
+        if is_named or (is_grid and len(set(used) - {a, b}) == 1):
+            raise ValueError(
+                f"by columns {a + 1} and {b + 1}, it has a row for each job and machine; give the times as a table of "
+                "jobs by machines, or if they are one, say which hold times with columns= or --columns"
+            )
 
 
-def _check_summary(series: Series, others: list[Series], option: str) -> None:
-    if len(others) < 2 or len(series.values) < 2:
-        return
-    sums = [math.fsum(values) for values in zip(*(other.values for other in others), strict=True)]
-    if all(math.isclose(value, total) for value, total in zip(series.values, sums, strict=True)):
-        raise _doubt(series, "is the sum of the others", option)
-    is_mean = all(abs(value - total / len(others)) < 0.051 for value, total in zip(series.values, sums, strict=True))
-    if is_mean and (len(others) > 2 or any(value % 1 for value in series.values)) and others[0].values != series.values:
-        raise _doubt(series, "is the mean of the others", option)
+def check_summaries(kind: str, summaries: dict[int, tuple[str, list[str]]], times: list[Series]) -> None:
+    """Doubt what is labelled as a summary, unless its cells follow from the times. A job may be called Max.
+
+    `summaries` has the label and the cells by the number of the line or column. A subtotal covers only the times
+    between it and the next summary, on either side.
+    """
+    edges = [0, *summaries, math.inf]
+    for i, (number, (label, cells)) in enumerate(summaries.items()):
+        spans = [(0, math.inf), (edges[i], number), (number, edges[i + 2])]
+        groups = [[series.values for series in times if start < series.number < end] for start, end in spans]
+        if not any(_follows(label, cells, group) for group in groups if group):
+            raise doubt(kind, number, label, "is labelled as a summary, but its numbers do not follow from the others")
 
 
-def check_jobs(jobs: list[Series], option: str, is_labelled: bool) -> None:
-    """Doubt a last job that looks like a summary, and a first that counts the machines."""
-    *others, last = jobs
-    labels = [other.label or "" for other in others]
-    if last.label is not None and words.stands_out(last.label, labels):
-        raise _doubt(last, "is not labelled like the other jobs", option)
-    usual = max((value for other in others for value in other.values), default=math.inf)
-    is_apart = len(others) > 2 and last.label and min(last.values) > 10 * usual
-    if is_apart and words.shape(last.label or "") not in map(words.shape, labels):
-        raise _doubt(last, "is far larger than the other jobs", option)
-    if not last.label or words.shape(last.label) not in map(words.shape, labels):
-        _check_summary(last, others, option)
-    if option == "--columns" and not is_labelled and _is_index(jobs[0].values):
-        raise _doubt(jobs[0], "counts up by one, so it may number the machines", option)
+def _follows(label: str, cells: list[str], group: Times) -> bool:
+    named = [kinds for name, kinds in _STATISTICS.items() if re.match(name, label, re.IGNORECASE)]
+    is_sum = bool(words.TOTAL.fullmatch(label))
+
+    def agrees(cell: str, value: float, parts: Sequence[float]) -> bool:
+        """A sheet is wrong by up to half a unit of the last digit, and in a sum the parts' errors add up."""
+        units = 1 + is_sum * sum(part % 1 > 0 for part in parts)
+        return any(
+            abs(shown - value) <= 0.5000001 * units * 10.0 ** -len(cell.partition(mark)[2])
+            for mark in ".,"
+            if (shown := as_number(cell, mark)) is not None
+        )
+
+    given = [(cell, parts) for cell, parts in zip(cells, zip(*group, strict=True), strict=True) if is_number(cell)]
+    kinds = [math.fsum] if is_sum else named[0]
+    return any(all(agrees(cell, kind(parts), parts) for cell, parts in given) for kind in kinds)
 
 
-def _is_index(values: list[float]) -> bool:
-    return len(values) > 2 and all(b - a == 1 for a, b in pairwise(values))
+def check_ends(kind: str, axis: list[Series], is_labelled: bool) -> None:
+    """Doubt the last and the first row or column, unless its label belongs to a series such as M1, M2."""
+    for end, others in ((axis[-1], axis[:-1]), (axis[0], axis[1:])):
+        labels = [other.label for other in others]
+        if words.A_MACHINE.fullmatch(end.label) or (end.label and words.shape(end.label) in map(words.shape, labels)):
+            continue
+        if end is axis[-1] and words.stands_out(end.label, labels):
+            raise doubt(kind, end.number, end.label, "is not labelled like the others")
+        if len(others) > 1 < len(end.values) and _sums_up(end.values, [other.values for other in others]):
+            raise doubt(kind, end.number, end.label, "is the mean or the sum of the others, or more, as due dates are")
+        may_label = end is axis[0] and others and kind == "column" and not is_labelled
+        if may_label and (_counts(end.values) or words.names_a_kind(end.label)):
+            raise doubt(kind, end.number, end.label, "may hold the numbers of the jobs or machines")
 
 
-def check_machines(machines: list[Series], option: str, is_labelled: bool) -> None:
-    """Doubt a machine whose label is unlike the others', or whose numbers look like totals, dates or job numbers."""
-    unsure = [m for m in machines if not (words.A_MACHINE.fullmatch(m.label or "") or (m.label or "").isdecimal())]
-    if unsure and len(unsure) < len(machines):
-        raise _doubt(unsure[0], "is not labelled as a machine, as the others are", option)
-    numbered = [(int(digits[0]), m) for m in machines if not unsure and (digits := re.search(r"\d+", m.label or ""))]
+def _sums_up(values: list[float], others: Times) -> bool:
+    """Among few numbers a mean or an excess is too often chance."""
+    sums, is_many = np.sum(others, axis=0), len(others) > 2 or len(values) > 2
+    is_mean = np.allclose(values, sums / len(others), rtol=0, atol=0.051) and values != others[0]
+    return np.allclose(values, sums) or (is_many and (is_mean or all(values > sums)))
+
+
+def _counts(values: list[float]) -> bool:
+    """Whether these are different whole numbers that leave no gap, or many that rise."""
+    is_rising, is_gapless = values == sorted(values), max(values) - min(values) == len(values) - 1
+    needed = 3 if is_gapless and is_rising else 4 if is_gapless else 6 if is_rising else math.inf
+    return len(set(values)) == len(values) >= needed and not any(value % 1 for value in values)
+
+
+def check_machines(kind: str, machines: list[Series]) -> None:
+    """Doubt a machine whose label is unlike the others' or often means something else, and one out of order."""
+    named = [m for m in machines if words.A_MACHINE.fullmatch(m.label) or re.fullmatch(r"[pstPST]?\d+", m.label)]
+    for machine in machines:
+        if machine not in named and (named or (words.MAYBE_NO_TIME.fullmatch(machine.label) and len(machines) > 1)):
+            raise doubt(kind, machine.number, machine.label, "may be no machine")
+    numbered = [(int(digits[0]), machine) for machine in named if (digits := re.search(r"\d+", machine.label))]
     for (before, _), (number, machine) in pairwise(numbered):
         if number <= before:
-            raise ValueError(
-                f"{machine.place} is out of order; sort the machines, or confirm their order with {option}"
-            )
-    for machine in unsure:
-        if words.MAYBE_NO_TIME.fullmatch(machine.label or "") and len(machines) > 1:
-            raise _doubt(machine, "may be no machine", option)
-    if not unsure or len(machines) == 1:
-        return
-    first, last = machines[0], machines[-1]
-    _check_summary(last, machines[:-1], option)
-    _check_summary(first, machines[1:], option)
-    totals = [math.fsum(values) for values in zip(*(m.values for m in machines[:-1]), strict=True)]
-    if len(machines) > 2 < len(totals) and all(value > total for value, total in zip(last.values, totals, strict=True)):
-        raise _doubt(last, "is larger than all the others together, so it may hold due dates", option)
-    if option == "--columns" and not is_labelled and len(set(first.values)) == len(first.values) > 2:
-        is_apart = min(first.values) > 3 * max(value for m in machines[1:] for value in m.values)
-        is_rising = len(first.values) > 5 and first.values == sorted(first.values)
-        is_count = len(first.values) > 3 and _is_index(sorted(first.values))
-        if not any(value % 1 for value in first.values) and (
-            is_apart or is_rising or is_count or _is_index(first.values)
-        ):
-            raise _doubt(first, "may hold job numbers", option)
+            raise doubt(kind, machine.number, machine.label, "is out of order, which may or may not be the route")

@@ -10,41 +10,39 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _JOB = r"(job|order|task|part|item|product|article|sku|lot|batch|ticket)s?"
 _MACHINE = r"(machine|stage|(work[ _-]?)?station|work[ _-]?cent(er|re)|operation)s?"
-_NUMBER = r"(id|no|nr|num|name|number|code|index|#)"
-_BETWEEN = r"\s*([\\/|]|vs\.?|x)\s*"
+_NUMBER = r"(id|no|nr|num|name|number|code|index|#)\.?"
+_AGAINST = r"\s*([\\/|]|vs\.?|x)\s*\w+"  # a corner such as Job\Machine names the rows first
 
-# Headers of a column that names the jobs or the machines. A corner such as Job\Machine names the rows first.
-JOBS = _words(rf"{_JOB}[ _-]?{_NUMBER}?\.?|{_NUMBER}\.?|job_\w+|unnamed: 0|{_JOB}{_BETWEEN}\w+")
-MACHINES = _words(rf"{_MACHINE}[ _-]?{_NUMBER}?\.?|{_MACHINE}{_BETWEEN}\w+")
-# Further words for the corner above the rows' labels. Elsewhere they could be the name of one job or machine.
+# Headers of a column that names the rows, even if it holds numbers.
+NAMES = _words(rf"({_JOB}|{_MACHINE})([ _-]?{_NUMBER}|\.|{_AGAINST})?|{_NUMBER}|job_[a-z]{{2,}}|unnamed: 0")
+# What such a column says about the rows. Elsewhere, the further words could be the name of one job or machine.
 _JOB_WORD = rf"{_JOB}|(work)?piece|component|model|sample|customer|auftrag|artikel|produkt|teil|pedido|trabajo|tâche"
 _MACHINE_WORD = rf"{_MACHINE}|mc?|resource|equipment|process|processor|step|maschine|arbeitsplatz|m[aá]quina|macchina"
-OF_JOBS = _words(rf"(\w+ )?({_JOB_WORD})([ _-]\w+)?")
-OF_MACHINES = _words(rf"(\w+ )?({_MACHINE_WORD})([ _-]\w+)?")
+JOBS = _words(rf"(\w+ )?({_JOB_WORD})([ _-]\w+|[ _-]?{_NUMBER}|\.|{_AGAINST})?")
+MACHINES = _words(rf"(\w+ )?({_MACHINE_WORD})([ _-]\w+|[ _-]?{_NUMBER}|\.|{_AGAINST})?")
 # Labels of one job or one machine, such as J1, Job A, M2 (min) or Stage 3.
 A_JOB = _words(rf"(j|job|order|task)[ _#-]*\d+|{_JOB}[ _#-]+\w")
-A_MACHINE = _words(rf"((m|mc|op|s|p|t)[ _#-]*\d+|{_MACHINE}([ _#-]*\d+|[ _#-]+\w))\s*([(\[].*)?")
+A_MACHINE = _words(rf"((m|mc|op)[ _#-]*\d+|{_MACHINE}([ _#-]*\d+|[ _#-]+\w))\s*([(\[].*)?")
 TOTAL = _words(r"(.*\W)?((sub)?totals?|sums?|summe|gesamt)(\W.*)?|Σ")
-STATISTIC = _words(r"(average|avg|mean|median|min(imum)?|max(imum)?|std|stdev|count)(\W.*)?")
+SUMMARY = _words(rf"{TOTAL.pattern}|(average|avg|mean|median|min(imum)?|max(imum)?|std|stdev|count)(\W.*)?")
 NO_TIME = _words(r"(.*[\W_])?(due|duedate|deadline|date|priority|quantity|qty|cost|price)([\W_].*)?")
 # These are often no machine, but they could name one.
 MAYBE_NO_TIME = _words(
     r"(.*[\W_])?(weight|release|ready|arrival|start|end|finish|slack|set-?up|profit|value|revenue|penalty|tardiness"
-    r"|demand|amount|size|capacity|year|week|day|ref|serial|id|no|nr|number)([\W_].*)?"
+    r"|demand|amount|size|capacity|year|week|day|ref|serial|(id|no|nr|number)(?!\W*\d))([\W_].*)?"
 )
-SIZE = _words(r"(number of )?(jobs|machines):?")
+# Titles that hold a number.
+SIZE = _words(r"(number of )?(jobs|machines):? \d+")
+YEAR = _words(r"(19|20)\d\d")
 
 
 def all_are(kind: re.Pattern[str], labels: Sequence[str]) -> bool:
-    return bool(labels) and all(kind.fullmatch(label) for label in labels)
+    return all(map(kind.fullmatch, labels))
 
 
-def is_summary(label: str) -> bool:
-    return bool(TOTAL.fullmatch(label) or STATISTIC.fullmatch(label))
-
-
-def counts_up(cells: Sequence[str]) -> bool:
-    return list(cells) in ([str(i + start) for i in range(len(cells))] for start in (0, 1))
+def names_a_kind(label: str) -> bool:
+    """Whether a label is a bare word for jobs or machines, such as Artikel or Resource."""
+    return label.isalpha() and len(label) > 1 and bool(JOBS.fullmatch(label) or MACHINES.fullmatch(label))
 
 
 def shape(label: str) -> str:

@@ -71,13 +71,15 @@ class BlockingFlowShop(Benchmark):
         - Plain: those numbers, and then a line per job.
         - CSV: a row per job and a column per machine, in processing order; or the reverse, if the labels say so.
 
-        The separator, the encoding and the decimal mark are detected. Titles, names, remarks, and what is labelled as
-        job numbers, totals, averages, due dates, quantities or costs are left out. A job may be called Max, so a total
-        or a statistic must also follow from the other numbers.
+        The separator, the encoding and the decimal mark are detected. Titles, names, remarks, words after a ``#``, and
+        what is labelled as job numbers, totals, averages, due dates, quantities or costs are left out. A job may be
+        called Max, so a total or a statistic must also follow from the other numbers.
 
-        A cell that is empty, negative or not a number is an error that names its line. Where the file leaves a doubt,
-        the error names the option that settles it. A column of other numbers that has no telling header cannot be told
-        from times. So check the result's `reading`, which says what was taken, and which ``compare`` prints.
+        A cell that is empty, negative or not a number is an error that names its line, and so is a row that is longer
+        than its header, or a quote that is not closed. A table with a row for each operation is refused. Where the file
+        leaves a doubt, the error names the option that settles it. A column of other numbers that has no telling header
+        cannot be told from times. So check the result's `reading`, which says what was taken and what was left out, and
+        which ``compare`` prints.
 
         Parameters
         ----------

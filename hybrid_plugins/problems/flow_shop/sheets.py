@@ -2,15 +2,16 @@
 
 import re
 import unicodedata
-from bisect import bisect
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..._tables import Row, is_number
+from ..._tables import Row, check_widths, is_number, without_notes
 from . import labels as words
 from .blocks import NAMES, Times, by_job, read_times, transposed
-from .doubts import Series, check_jobs, check_machines, find_layout
-from .summaries import Summary, check_summaries
+from .doubts import Series, check_ends, check_machines, check_summaries, check_wide_form, doubt, find_layout
+
+_NO_HEADER = Row(0, [])
 
 
 def read_sheet(
@@ -21,168 +22,186 @@ def read_sheet(
     decimal: str | None,
 ) -> tuple[Times, str]:
     """Return the times with a row per job, and an account of where they were."""
-    rows = [row for row in rows if not _is_size(row)]
-    header, body, summary_rows = (*_chosen_rows(rows, lines), []) if lines else _find_rows(rows)
-    used = (
-        [_column(choice, header, len(body[0].cells)) for choice in columns] if columns else _find_columns(header, body)
-    )
+    header, body = _chosen_rows(rows, lines) if lines else _find_rows(rows)
+    body, summaries = (body, []) if lines else _without_summaries(body)
+    widest = header if header.cells else max(body, key=lambda row: len(row.cells))
+    check_widths(widest, body)
+    heads = {i: _plain(header.cell(i)) for i in range(len(widest.cells))}
+    cells = {i: [row.cell(i) for row in body] for i in heads}
+    used = [_column(choice, heads) for choice in columns] if columns else _find_columns(heads, cells)
     if len(set(used)) < len(used):
         raise ValueError("columns names one column twice")
-    table = read_times([Row(row.line, [row.cells[i] for i in used]) for row in body], decimal)
-    check_summaries([_row_summary(row, body, used) for row in summary_rows], table, "--lines")
-    if header and not columns:
-        check_summaries(_column_summaries(header, body, used), transposed(table), "--columns")
+    table = read_times([row.only(used) for row in body], decimal)
 
-    label = next((i for i in range(min(used)) if any(row.cells[i] for row in body)), None)
-    labels = [None if label is None else row.cells[label] for row in body]
-    across = [Series(f"line {row.line}", name, t) for row, name, t in zip(body, labels, table, strict=True)]
-    heads = [header[i] if header else None for i in used]
-    places = [f"column {i + 1}" + (f" ({head})" if head else "") for i, head in zip(used, heads, strict=True)]
-    down = [Series(*parts) for parts in zip(places, heads, transposed(table), strict=True)]
-    layout = layout or find_layout(header[label] if header and label is not None else "", across, down)
-    if layout != "pairs":
-        checks = (check_jobs, check_machines) if layout == "job-rows" else (check_machines, check_jobs)
-        if not lines:
-            checks[0](across, "--lines", label is not None)
-        if not columns:
-            checks[1](down, "--columns", label is not None)
+    others = [i for i in heads if i not in used and any(cells[i])]
+    label = next((i for i in others if i < min(used) or words.NAMES.fullmatch(heads[i])), None)
+    labels = [""] * len(body) if label is None else [_plain(cell) for cell in cells[label]]
+    across = [Series(row.line, name, times) for row, name, times in zip(body, labels, table, strict=True)]
+    down = [Series(i + 1, heads[i], times) for i, times in zip(used, transposed(table), strict=True)]
+    check_summaries("line", {row.line: (row.filled[0], row.only(used).cells) for row in summaries}, across)
+    if not columns:
+        totals = [i for i in others if words.SUMMARY.fullmatch(heads[i]) and not words.NO_TIME.fullmatch(heads[i])]
+        check_summaries("column", {i + 1: (heads[i], cells[i]) for i in totals}, down)
+        _check_comment([row for row in rows if header.line < row.line < body[0].line], len(heads), used)
+    layout = layout or find_layout("" if label is None else heads[label], across, down)
+    for kind, axis, chosen in (("line", across, lines), ("column", down, columns)):
+        if not chosen and layout != "pairs":
+            if (kind == "column") == (layout == "job-rows"):
+                check_machines(kind, axis)
+            check_ends(kind, axis, is_labelled=len(set(labels)) > 1)
 
-    names = [header[i] if header and not is_number(header[i] or "0") else str(i + 1) for i in used]
+    names = [str(i + 1) if is_number(heads[i] or "0") else heads[i] for i in used]
     how = f"{NAMES[layout]}, on lines {_spans([row.line for row in body])}, in columns {_some(names)}"
-    left = [cell for i, cell in enumerate(header or []) if cell and i not in used and i != label]
-    how += f"; left out: {_some(left)}" if left else ""
-    return by_job(table, body, layout), how
+    taken = {row.line for row in body}
+    left = [head for i, head in heads.items() if head and i not in used and i != label]
+    left += [f"line {row.line}" for row in rows if row.line not in taken and _numbered(row)]
+    return by_job(table, body, layout), how + (f"; left out: {_some(left)}" if left else "")
 
 
-def _chosen_rows(rows: list[Row], lines: Sequence[int]) -> tuple[list[str] | None, list[Row]]:
+def _plain(label: str) -> str:
+    """Return a label such as M₂ as M2."""
+    return unicodedata.normalize("NFKC", label)
+
+
+def _numbered(row: Row) -> frozenset[int]:
+    """Return the columns in which a row has numbers."""
+    return frozenset(i for i, cell in enumerate(row.cells) if is_number(cell))
+
+
+def _chosen_rows(rows: list[Row], lines: Sequence[int]) -> tuple[Row, list[Row]]:
     wanted = set(lines)
-    body = [row for row in rows if row.line in wanted]
+    body = [row for row in rows if row.line in wanted and (_numbered(row) or not row.has_hash)]
     if not body or body[0].line != min(wanted) or body[-1].line != max(wanted):
-        raise ValueError(f"lines must begin and end with one that holds times; the file ends at {rows[-1].line}")
-    texts = [row for row in rows if row.line < body[0].line and not _holds_times(row)]
-    return _header(texts), body
+        end = rows[-1].line if rows else 0
+        raise ValueError(f"lines must begin and end with one that holds times; the file ends at {end}")
+    above = [row for row in rows if row.line < body[0].line and not row.has_hash]
+    above = [row for row in above if not _numbered(row) or not row.cells[0] or words.NAMES.fullmatch(row.cells[0])]
+    return _header(above, body[0]), body
 
 
-def _find_rows(rows: list[Row]) -> tuple[list[str] | None, list[Row], list[Row]]:
-    """Return the header, if there is one, the rows of times, and those that are labelled as summaries."""
-    first = next((i for i, row in enumerate(rows) if _holds_times(row)), None)
-    if first is None:
+def _find_rows(rows: list[Row]) -> tuple[Row, list[Row]]:
+    """Return the header, and the rows from the first of times to the last.
+
+    Most rows of times have their numbers in the same columns. That tells them from titles and comments with numbers.
+    """
+    rows = [row for row in rows if not words.SIZE.fullmatch(" ".join(row.filled))]
+    numbered = {row.line: frozenset() if words.NAMES.fullmatch(row.filled[0]) else _numbered(row) for row in rows}
+    counts = Counter(columns for columns in numbered.values() if columns)
+    if not counts:
         raise ValueError("it holds no table of numbers")
-    header = _header(rows[:first])
-    if header is None and _is_header(rows[first], rows[first + 1 :]):
-        header, first = rows[first].cells, first + 1
-    body = [row for row in rows[first:] if not words.TOTAL.fullmatch(_start(row)) and row.cells != header]
-    while body and (words.STATISTIC.fullmatch(_start(body[-1])) or _is_note(body[-1], body[0])):
-        body.pop()
-    if not body:
+    usual = max(counts, key=lambda columns: counts[columns] * len(columns))
+    full = [row for row in rows if numbered[row.line] >= usual]
+    are_hashes_labels = 2 * sum(row.has_hash for row in full) > len(full)
+
+    def is_comment(row: Row) -> bool:
+        has_words = re.search(r"[^\W\d]", "".join(cell for cell in row.cells if not is_number(cell)))
+        may_hold_times = numbered[row.line] and (are_hashes_labels or numbered[row.line] >= usual or not has_words)
+        return row.has_hash and not may_hold_times
+
+    rows = [row for row in rows if not is_comment(row)]
+    first = rows.index(full[0])
+    while first and numbered[rows[first - 1].line] and not words.YEAR.fullmatch(" ".join(rows[first - 1].filled)):
+        first -= 1  # a row with a faulty time, or a header with numbers
+    for row in rows[:first]:
+        if len(numbered[row.line]) > 1:
+            raise doubt("line", row.line, "", "has numbers, but stands apart from the table")
+    header = _header([row for row in rows[:first] if not numbered[row.line] and not row.has_hash], full[0])
+    if _is_numbered_header(rows[first:], is_headed=bool(header.cells)):
+        header, first = rows[first], first + 1
+    body = without_notes([row for row in rows[first:] if row.cells != header.cells])
+    for before, row in pairwise(rows[first:]):
+        if before.cells == header.cells and body and row.filled[0] == body[0].filled[0]:
+            raise ValueError(f"line {before.line} begins another table; choose one with lines= or --lines")
+    for row in body:
+        if row.has_hash and not are_hashes_labels:
+            raise doubt("line", row.line, "", "has numbers after a #, so it may be a comment or times")
+        if words.NAMES.fullmatch(row.filled[0]):
+            raise doubt("line", row.line, row.filled[0], "may be a header")
+    return header, body
+
+
+def _without_summaries(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Part the rows into times and summaries. Totals may stand anywhere, and other statistics below the times."""
+    last = max((row.line for row in rows if not words.SUMMARY.fullmatch(row.filled[0])), default=0)
+    if not last:
         raise ValueError("it holds no row of times")
-    again = [row for row in rows[first:] if row.cells == header]
-    if again and _start(body[0]) == next((_start(row) for row in body if row.line > again[0].line), None):
-        raise ValueError(f"line {again[0].line} begins another table; choose one with --lines")
-    kept = {row.line for row in body}
-    return header, body, [row for row in rows[first:] if row.line not in kept and words.is_summary(_start(row))]
+    lines = {row.line for row in rows if row.line > last or words.TOTAL.fullmatch(row.filled[0])}
+    return [row for row in rows if row.line not in lines], [row for row in rows if row.line in lines]
 
 
-def _row_summary(row: Row, body: list[Row], used: list[int]) -> Summary:
-    position = bisect(body, row.line, key=lambda other: other.line)
-    return Summary(f"line {row.line}", position, _start(row), [row.cells[i] for i in used])
-
-
-def _column_summaries(header: list[str], body: list[Row], used: list[int]) -> list[Summary]:
-    """A header such as "total cost" says that the column holds no times, whatever its numbers are."""
-    return [
-        Summary(f"column {i + 1}", bisect(used, i), head, [row.cells[i] for row in body])
-        for i, head in enumerate(header)
-        if words.is_summary(head) and not words.NO_TIME.fullmatch(head)
-    ]
-
-
-def _is_size(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell]
-    return len(cells) == 2 and bool(words.SIZE.fullmatch(cells[0])) and cells[1].isdecimal()
-
-
-def _start(row: Row) -> str:
-    return next(cell for cell in row.cells if cell)
-
-
-def _is_note(row: Row, first: Row) -> bool:
-    cells = [cell for cell in row.cells if cell]
-    return len(cells) == 1 < sum(map(bool, first.cells)) and not any(map(str.isdigit, cells[0][:2]))
-
-
-def _holds_times(row: Row) -> bool:
-    """A title may be a year, and a header may number its machines."""
-    corner, *rest = [cell for cell in row.cells if cell]
-    if not rest:
-        return len(row.cells) == 1 and is_number(corner)
-    is_named = words.JOBS.fullmatch(corner) or words.MACHINES.fullmatch(corner)
-    return any(map(is_number, [corner, *rest])) and not is_named
-
-
-def _header(above: list[Row]) -> list[str] | None:
+def _header(above: list[Row], first: Row) -> Row:
     """Of the rows just above the times, take the one with most names: another may hold units or a title."""
-    nearest = [row.cells for row in above[-3:] if 2 * sum(map(bool, row.cells)) > len(row.cells) or all(row.cells[1:])]
-    return max(reversed(nearest), key=lambda cells: len(set(cells) - {""}), default=None)
+    nearest = [row for row in above[-3:] if 2 * len(row.filled) > len(first.filled) or not row.cells[0]]
+    nearest = [row for row in nearest if len(row.cells) >= len(first.filled) or row.line + 1 == first.line]
+    return max(reversed(nearest), key=lambda row: len(set(row.filled)), default=_NO_HEADER)
 
 
-def _is_header(row: Row, below: list[Row]) -> bool:
-    """Decide on a first row that has numbers. An empty corner above labels makes it a header."""
-    below = [other for other in below if _holds_times(other) and not words.TOTAL.fullmatch(_start(other))]
+def _is_numbered_header(rows: list[Row], is_headed: bool) -> bool:
+    """Decide whether the first row with numbers is a header. It must count its columns, and have no job's label."""
+    row, below = rows[0], [other for other in rows[1:] if _numbered(other)]
     if not below:
         return False
-    start = next(i for i in range(len(row.cells)) if row.cells[i] or below[0].cells[i])
-    (corner, *rest), labels = row.cells[start:], [other.cells[start] for other in below]
-    rest = [cell for cell in rest if cell and not words.TOTAL.fullmatch(cell) and not words.NO_TIME.fullmatch(cell)]
-    if not corner and (words.counts_up(rest) or not any(map(is_number, labels))):
+    start = next(i for i in range(len(row.cells)) if row.cell(i) or below[0].cell(i))
+    corner, labels = row.cells[start], [other.cell(start) for other in below]
+    values = [int(cell) for cell in row.cells[start:] if cell.isdecimal()]
+    is_even = all(b - a == max(values[0], 1) for a, b in pairwise(values))  # as 0, 1, 2 or 10, 20, 30
+    counts = is_even and (len(values) > 2 or values in ([0, 1], [1, 2]))
+    is_from_pandas = corner == "0" and len(values) > 2 and not any("0" in other.cells for other in below)
+    if counts and (not corner or (is_from_pandas and not is_headed)):
         return True
-    if is_number(corner):
-        is_doubtful = bool(rest) and words.counts_up([corner, *rest])
-        if is_doubtful and corner == "0" and len(rest) > 1 and not any("0" in other.cells for other in below):
-            return True  # as pandas numbers its columns
-    else:
-        is_of_series = words.shape(corner) in map(words.shape, labels)
-        is_doubtful = words.stands_out(corner, labels) or (words.counts_up(rest) and len(rest) > 1 and not is_of_series)
-    if is_doubtful and corner:
+    is_of_series = not is_number(corner) and words.shape(corner) in map(words.shape, labels)
+    is_odd = not is_number(corner) and (not corner or words.names_a_kind(corner) or words.stands_out(corner, labels))
+    if not is_headed and not is_of_series and (counts or is_odd):
         raise ValueError(
             f"line {row.line} may be a header or times; "
-            f"say which lines hold times, as in --lines {below[0].line}-{below[-1].line}"
+            f"say which hold times with lines=, or as in --lines {below[0].line}-{below[-1].line}"
         )
     return False
 
 
-def _column(choice: int | str, header: list[str] | None, width: int) -> int:
-    names = [cell.lower() for cell in header or []]
-    if isinstance(choice, str) and names.count(choice.lower()) == 1:
-        return names.index(choice.lower())
-    if isinstance(choice, int) and 1 <= choice <= width:
+def _check_comment(above: list[Row], width: int, used: list[int]) -> None:
+    """NumPy writes its header as a comment. That may be any sentence, so its words can only raise a doubt."""
+    names = [cell.lstrip("# ") for cell in above[-1].cells] if above and above[-1].has_hash else []
+    unnamed = width - len(names)  # a column of labels needs no name
+    for i, name in enumerate(names if unnamed in (0, 1) else [], unnamed):
+        if i in used and _holds_no_times(name):
+            raise doubt("column", i + 1, name, f"may hold no times, by the comment on line {above[-1].line}")
+
+
+def _holds_no_times(head: str) -> bool:
+    return any(kind.fullmatch(head) for kind in (words.NAMES, words.SUMMARY, words.NO_TIME))
+
+
+def _column(choice: int | str, heads: dict[int, str]) -> int:
+    names = [head.lower() for head in heads.values()]
+    if isinstance(choice, str) and names.count(name := _plain(choice).lower()) == 1:
+        return names.index(name)
+    if isinstance(choice, int) and 1 <= choice <= len(heads):
         return choice - 1
-    headed = f", or one of {_some([cell for cell in header if cell])}" if header else ""
-    raise ValueError(f"it has no single column {choice!r}; give a number from 1 to {width}{headed}")
+    headed = f", or one of {_some([head for head in heads.values() if head])}" if any(names) else ""
+    raise ValueError(f"it has no single column {choice!r}; give a number from 1 to {len(heads)}{headed}")
 
 
-def _find_columns(header: list[str] | None, body: list[Row]) -> list[int]:
-    """Take the columns of numbers, except those whose header says that they are something else."""
-    filled = [i for i in range(len(body[0].cells)) if any(row.cells[i] for row in body)]
-    used = [i for i in filled if any(_may_be_a_time(row.cells[i]) for row in body)]
-    if header:
-        if all(any(map(kind.fullmatch, header)) for kind in (words.JOBS, words.MACHINES)) and len(filled) <= 4:
-            named = [i for i in filled if words.JOBS.fullmatch(header[i]) or words.MACHINES.fullmatch(header[i])]
-            if all(len({row.cells[i] for row in body}) < len(body) for i in named):
-                raise ValueError("it has a row for each job and machine; give the times as a table of jobs by machines")
-        others = (words.JOBS, words.MACHINES, words.TOTAL, words.STATISTIC, words.NO_TIME)
-        used = [i for i in used if not any(kind.fullmatch(header[i]) for kind in others)]
-        used = [i for i in used if header[i] or i != filled[0]]
-        machines = [i for i, cell in enumerate(header) if i > filled[0] and words.A_MACHINE.fullmatch(cell)]
-        used = sorted({*used, *machines})  # so that a machine without numbers is reported
+def _find_columns(heads: dict[int, str], cells: dict[int, list[str]]) -> list[int]:
+    """Take the columns of numbers, except those whose header says that they are something else.
+
+    A machine without any number, or with a faulty one, is taken too, so that the fault is reported.
+    """
+    first = next(i for i in heads if any(cells[i]))
+    used = [i for i in heads if _are_times(cells[i]) or (i > first and words.A_MACHINE.fullmatch(heads[i]))]
+    used = [i for i in used if not _holds_no_times(heads[i])]
+    if any(heads.values()) and not heads[first]:  # the labels of the rows, under an empty corner
+        used = [i for i in used if i != first]
     if not used:
         raise ValueError("it holds no column of times")
+    check_wide_form(heads, cells, used)
     return used
 
 
-def _may_be_a_time(cell: str) -> bool:
-    """A faulty number keeps its column among the times, so that it is reported."""
-    return bool(re.match(r"[-+'=#.,]|\d", unicodedata.normalize("NFKC", cell)))
+def _are_times(cells: list[str]) -> bool:
+    """Whether a column has a number, or mostly cells that start like one, or like a spreadsheet's formula or error."""
+    starts = [re.match(r"[-+'.,]*\d|=|#(N/A|[A-Z/0]+[!?]|#+)$", cell) for cell in cells]
+    return any(map(is_number, cells)) or 2 * sum(map(bool, starts)) > len(cells)
 
 
 def _spans(lines: list[int]) -> str:

@@ -33,8 +33,9 @@ def read_tables(
             raise ValueError(f"{name} must be a list, such as [2, 3, 4]; got {choice!r}")
     text = read_text(path, MAX_BYTES)
     try:
-        found = [] if lines or columns else read_blocks(text, layout, decimal)
-        found = found or [read_sheet(split_rows(text, decimal), layout, lines, columns, decimal)]
+        rows, decimal = split_rows(text, decimal)
+        found = [] if lines or columns else read_blocks(text, rows, layout, decimal)
+        found = found or [read_sheet(rows, layout, lines, columns, decimal)]
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     tables = []

@@ -7,15 +7,6 @@ TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lo
 TAILLARD += "processing times :\n 3 1 12\n20 7  5\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (tmp_path / "shop.csv").write_bytes(text.encode(encoding))
-        return BlockingFlowShop.from_file(tmp_path / "shop.csv", **options).times.tolist()
-
-    return read
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -65,13 +56,13 @@ def test_layouts(read, text, encoding):
         ("a,b\n3,20\nx,7\n", "line 3: 'x' is not a number"),
         ("a,b\n3,20\n1,-7\n", "line 3: a time is negative"),
         ("a;b\n3;1,250\n1;7\n", "line 2: '1,250' may have a decimal mark"),
-        ("1,5\n2,9\n3,4\n4,8\n", "column 1 may hold job numbers.*--columns"),
-        ("Artikel,cut,weld\n301,3,20\n105,1,7\n207,12,5\n", r"column 1 \(Artikel\) may hold job numbers"),
-        ("job,M1,M2,Termin\nA,3,20,4\nB,1,7,5\n", r"column 4 \(Termin\) is not labelled as a machine"),
-        ("cut,weld,ship by\n3,20,40\n1,7,55\n12,5,30\n", "may hold due dates"),
-        ("3,20,23\n1,7,8\n12,5,17\n", "column 3 is the sum"),
-        ("3,20\n1,7\n12,5\n16,32\n", "line 4 is the sum.*--lines"),
-        ("job,a,b\nJ1,3,20\nJ2,1,7\nMittel,2,13.5\n", "line 4 is not labelled like the other jobs"),
+        ("1,5\n2,9\n3,4\n4,8\n", "column 1 may hold the numbers of the jobs.*--columns"),
+        ("Artikel,cut,weld\n301,3,20\n105,1,7\n207,12,5\n", r"column 1 \(Artikel\) is .* or more"),
+        ("job,M1,M2,Termin\nA,3,20,4\nB,1,7,5\n", r"column 4 \(Termin\) may be no machine"),
+        ("cut,weld,ship by\n3,20,40\n1,7,55\n12,5,30\n", "column 3 .* as due dates are"),
+        ("3,20,23\n1,7,8\n12,5,17\n", "column 3 is the mean or the sum"),
+        ("3,20\n1,7\n12,5\n16,32\n", "line 4 is the mean or the sum.*--lines"),
+        ("job,a,b\nJ1,3,20\nJ2,1,7\nMittel,2,13.5\n", r"line 4 \(Mittel\) is not labelled like the others"),
         ("1,2,3\n3,20,4\n1,7,9\n", "line 1 may be a header or times.*--lines 2-3"),
         ("Auftrag,10,20\nJ1,3,20\nJ2,1,7\n", "line 1 may be a header"),
         ("3,2\n3,20\n1,7\n12,5\n", "line 1 may be the numbers of jobs and machines"),
@@ -80,17 +71,17 @@ def test_layouts(read, text, encoding):
         ("2 2\n0 3 1 20\n1 1 0 7\n", "line 3 .* job shop"),
         ("job,machine,time\n1,1,3\n1,2,20\n2,1,1\n2,2,7\n", "a row for each job and machine"),
         ("job,saw,drill,weight\nA,5,9,1\nB,8,3,2\n", r"column 4 \(weight\) may be no machine"),
-        ("job,M1,M2\nbolt,5,9\nnut,8,3\ngear,7,6\nshift,480,480\n", "line 5 is far larger"),
+        ("job,M1,M2\nbolt,5,9\nnut,8,3\ngear,7,6\nshift,480,480\n", r"line 5 \(shift\) is .* or more"),
         (",A,B,C\nsaw,5,9,3\ndrill,8,3,7\n", "rows may be jobs or machines"),
         ("job,M1,M2\nA,5,9\nB,8,3\n\njob,M1,M2\nA,1,1\nB,2,2\n", "line 5 begins another table"),
         ("job,M2,M1\nA,3,4\nB,1,9\n", r"column 3 \(M1\) is out of order"),
         ("job,M1,M2\nA,3,\nB,1,\n", "line 2: a cell is empty"),
         ("Oven,bolt,nut,gear\nleft,3,1,12\nright,20,7,5\n", "rows may be jobs or machines.*--layout"),
         ("Oven,P1,P2,P3\nleft,3,1,12\nright,20,7,5\n", "rows may be jobs or machines"),
-        ("job,a,b\nAnn,3,20\nBob,1,7\nMax,12,5\n", "line 4 is labelled 'Max', but.*--lines"),
-        ("job,a,b\nAnn,3,20\nBob,1,7\nMin Li,3,20\n", "line 4 is labelled 'Min Li'"),
-        ("job,a,b\nwax,3,20\nTotal care,1,7\npolish,12,5\n", "line 3 is labelled 'Total care'"),
-        ("machine,Ann,Bob,Max\nsaw,3,1,12\ndrill,20,7,5\n", "column 4 is labelled 'Max'.*--columns"),
+        ("job,a,b\nAnn,3,20\nBob,1,7\nMax,12,5\n", r"line 4 \(Max\) is labelled as a summary, but.*--lines"),
+        ("job,a,b\nAnn,3,20\nBob,1,7\nMin Li,3,20\n", r"line 4 \(Min Li\) is labelled"),
+        ("job,a,b\nwax,3,20\nTotal care,1,7\npolish,12,5\n", r"line 3 \(Total care\) is labelled"),
+        ("machine,Ann,Bob,Max\nsaw,3,1,12\ndrill,20,7,5\n", r"column 4 \(Max\) is labelled.*--columns"),
         ("a,b\n3,20\n1,7²\n", "line 3: '7²' is not a number"),
         ("3¹,20¹\n1,7\n12,5\n", "line 1: '3¹' is not a number"),
         ("a,b\n3,①\n1,②\n", "line 2: '①' is not a number"),
@@ -126,13 +117,12 @@ def test_wide_digits_and_the_indices_of_labels_are_read(read):
 def test_first_lines_as_long_as_the_rest(read):
     assert read("0,1,2\n3,20,4\n1,7,9\n") == [[3, 20, 4], [1, 7, 9]]
     assert read("5 2 379008056 70 60\n3 1 12 4 4\n20 7 5 9 8\n") == [*TIMES, [4, 9], [4, 8]]
-    assert read("3 2 77\n3 1 12\n20 7 5\n") == TIMES
     with pytest.raises(ValueError, match="line 1 may be the numbers of jobs and machines"):
-        read("3 2 7\n1 4 9\n8 2 2\n")
+        read("3 2 77\n1 4 9\n8 2 2\n")
 
 
 def test_it_says_what_it_read(tmp_path):
     (tmp_path / "shop.csv").write_text("Week 3\njob,cut,weld,due\nA,3,20,40\nB,1,7,55\nTotal,4,27,\n")
     assert BlockingFlowShop.from_file(tmp_path / "shop.csv").reading.endswith(
-        "shop.csv: 2 jobs x 2 machines; a row per job, on lines 3-4, in columns cut, weld; left out: due."
+        "shop.csv: 2 jobs x 2 machines; a row per job, on lines 3-4, in columns cut, weld; left out: due, line 5."
     )
