@@ -60,7 +60,7 @@ def test_tiny_values_end_no_search_early(contestant):
 
 
 @pytest.mark.parametrize(
-    "option", ["population_size=10.5", "population_size='10'", "mutation_rate='high'", "bound_strategy='reflekt'"]
+    "option", ["population_size=10.5", "population_size='10'", "mutation_rate='high'", "mutation_strategy='rand'"]
 )
 def test_minionpy_refuses_an_option_that_it_would_ignore(option):
     with pytest.raises(ValueError, match=f"{option.split('=')[0]} of minionpy:DE must be"):

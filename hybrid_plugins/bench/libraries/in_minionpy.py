@@ -1,4 +1,4 @@
-"""minionpy's algorithms as contestants. They pass over an option of an unknown name or of the wrong type."""
+"""minionpy's algorithms as contestants. They pass over an option of an unknown name, type or value."""
 
 import re
 from typing import Any
@@ -37,15 +37,20 @@ _MINIONPY = [
 _FROM_A_POINT = {"ACMAES", "BIPOP_aCMAES", "CMAES", "RCMAES", "DA", "L_BFGS_B", "NelderMead"}
 _CLASS_NAMES = {"DE": "Differential_Evolution", "DA": "Dual_Annealing"}
 _UNDOCUMENTED = {"CMAES": {"maxiters"}, "DMSPSO": {"maxiters"}, "L_BFGS_B": {"fd_epsilon"}}
-# Every other option is a float.
+# An option that is neither here nor among the choices is a float.
 _TYPES: dict[str, type] = {
     **dict.fromkeys(["population_size", "minimum_population_size", "memory_size", "neighborhood_size"], int),
     **dict.fromkeys(["maxiters", "max_restarts", "max_linesearch", "limit", "m", "N_points_derivative"], int),
     **dict.fromkeys(["learning_period", "regroup_period", "subswarm_count", "informant_degree"], int),
-    **dict.fromkeys(["bound_strategy", "mutation_strategy", "reduction_strategy", "local_search_algo"], str),
     **dict.fromkeys(["use_local_search", "use_latin", "normalize"], bool),
 }
-_BOUND_STRATEGIES = ("random", "reflect", "reflect-random", "clip", "periodic", "none")
+_MUTATIONS = ("best", "rand", "current_to_best", "current_to_pbest", "current_to_pbest_A_", "current_to_pbest_AW_")
+_CHOICES = {
+    "bound_strategy": ["random", "reflect", "reflect-random", "clip", "periodic", "none"],
+    "mutation_strategy": [f"{mutation}1{crossover}" for mutation in _MUTATIONS for crossover in ("bin", "exp")],
+    "reduction_strategy": ["linear", "exponential", "agsk"],
+    "local_search_algo": ["L_BFGS_B", "NelderMead"],
+}
 
 
 def _option_names(name: str) -> set[str]:
@@ -56,13 +61,15 @@ def _option_names(name: str) -> set[str]:
 
 
 def _typed(contestant: str, option: str, value: Any) -> Any:
+    if option in _CHOICES:
+        if value not in _CHOICES[option]:
+            raise ValueError(f"{option} of {contestant} must be one of {', '.join(_CHOICES[option])}, got {value!r}")
+        return value
     kind = _TYPES.get(option, float)
     if kind is float and type(value) is int:
         return float(value)
     if type(value) is not kind:
         raise ValueError(f"{option} of {contestant} must be of type {kind.__name__}, got {value!r}")
-    if option == "bound_strategy" and value not in _BOUND_STRATEGIES:
-        raise ValueError(f"{option} of {contestant} must be one of {', '.join(_BOUND_STRATEGIES)}, got {value!r}")
     return value
 
 
