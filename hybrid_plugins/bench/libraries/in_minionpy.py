@@ -44,7 +44,7 @@ _TYPES: dict[str, type] = {
     **dict.fromkeys(["learning_period", "regroup_period", "subswarm_count", "informant_degree"], int),
     **dict.fromkeys(["use_local_search", "use_latin", "normalize"], bool),
 }
-_MUTATIONS = ("best", "rand", "current_to_best", "current_to_pbest", "current_to_pbest_A_", "current_to_pbest_AW_")
+_MUTATIONS = ("best", "rand", "current_to_pbest", "current_to_pbest_A_")
 _CHOICES = {
     "bound_strategy": ["random", "reflect", "reflect-random", "clip", "periodic", "none"],
     "mutation_strategy": [f"{mutation}1{crossover}" for mutation in _MUTATIONS for crossover in ("bin", "exp")],
