@@ -62,8 +62,9 @@ def _option_names(name: str) -> set[str]:
 
 def _typed(contestant: str, option: str, value: Any) -> Any:
     if option in _CHOICES:
-        if value not in _CHOICES[option]:
-            raise ValueError(f"{option} of {contestant} must be one of {', '.join(_CHOICES[option])}, got {value!r}")
+        choices = [c for c in _CHOICES[option] if contestant != "minionpy:DE" or "_A_" not in c]  # DE has no archive
+        if value not in choices:
+            raise ValueError(f"{option} of {contestant} must be one of {', '.join(choices)}, got {value!r}")
         return value
     kind = _TYPES.get(option, float)
     if kind is float and type(value) is int:
