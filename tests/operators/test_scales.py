@@ -15,20 +15,20 @@ def test_the_warp_is_linear_below_its_knee_and_logarithmic_above():
 
 
 def test_magnitudes_are_log_uniform_and_keep_their_sign():
-    X = np.tile([5e4, -70.0], (4000, 1))
+    X = np.tile([5e4, -70.0], (8000, 1))
     drawn = any_magnitude(np.random.default_rng(0), X, np.array([1e-5, 0]), np.array([1e5, 100]))
     changed = drawn[:, 0] != 5e4
-    assert stats.kstest(np.log10(drawn[changed, 0]), stats.uniform(-5, 10).cdf).pvalue > 0.01
+    assert stats.kstest(np.log10(drawn[changed, 0]), stats.uniform(-5, 10).cdf).pvalue > 1e-6
     assert changed.mean() == pytest.approx(0.75, abs=0.03)
     assert drawn[:, 1].min() > -100 and -1e-5 < drawn[:, 1].max() < -1e-6
 
 
 def test_steps_go_both_ways_on_every_scale():
-    steps = any_step(np.random.default_rng(0), np.full(2000, 10.0))
-    assert stats.kstest(np.log10(np.abs(steps)), stats.uniform(-1.5, 2.5).cdf).pvalue > 0.01
+    steps = any_step(np.random.default_rng(0), np.full(4000, 10.0))
+    assert stats.kstest(np.log10(np.abs(steps)), stats.uniform(-1.5, 2.5).cdf).pvalue > 1e-6
     assert (steps > 0).mean() == pytest.approx(0.5, abs=0.05)
 
 
 def test_each_copy_takes_the_given_number_of_coordinates():
-    mixed = mix_in(np.random.default_rng(0), np.zeros(5), np.ones((1000, 5)), 2)
+    mixed = mix_in(np.random.default_rng(0), np.zeros(5), np.ones((4000, 5)), 2)
     assert (mixed.sum(axis=1) == 2).all() and mixed.mean(axis=0) == pytest.approx(0.4, abs=0.05)

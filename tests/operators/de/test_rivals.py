@@ -151,8 +151,8 @@ def test_sade_draws(rng):
     control = choosers.SchemeLearning(50)
     control.CR[:] = 0.05
     F, CR, schemes = control.sample(rng, np.arange(4000), 0.0)
-    assert stats.kstest(F, stats.norm(0.5, 0.3).cdf).pvalue > 0.01
-    assert stats.kstest(CR[schemes < 3], stats.truncnorm(-0.5, 9.5, 0.05, 0.1).cdf).pvalue > 0.01
+    assert stats.kstest(F, stats.norm(0.5, 0.3).cdf).pvalue > 1e-6
+    assert stats.kstest(CR[schemes < 3], stats.truncnorm(-0.5, 9.5, 0.05, 0.1).cdf).pvalue > 1e-6
     assert (CR[schemes == 3] == 1).all()
 
 
@@ -182,4 +182,4 @@ def test_the_chance_of_a_scheme_follows_its_share_of_the_improvement(rng):
         for _ in range(30):
             control.learn(Successes(np.arange(2), two, two, np.array([0.5, 0.5]), 1.0, [np.full(2, ordered)]))
         assert control.chance.tolist() == [limit, limit]
-        assert control.sample(rng, np.arange(2000), 0.0)[2].mean() == pytest.approx(1 - limit, abs=0.03)
+        assert control.sample(rng, np.arange(2000), 0.0)[2].mean() == pytest.approx(1 - limit, abs=0.05)

@@ -18,7 +18,10 @@ def test_one_sweep_solves_a_separable_parabola_whatever_its_scales():
 
 
 def test_a_sweep_shrinks_its_blocks_where_the_variables_are_coupled():
-    assert after(Sweep, lambda X: (X - BEST + 0.05).sum(axis=-1) ** 2, 4 * DIM, 32).size < 16
+    def size_after_a_block(function):
+        return after(Sweep, function, 1, 32, start=np.full(DIM, 0.5)).size
+
+    assert size_after_a_block(lambda X: (X - 0.495).sum(axis=-1) ** 2) < 32 == size_after_a_block(sphere)
 
 
 def test_redrawing_joins_every_gain_of_a_block():

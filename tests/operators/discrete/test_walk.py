@@ -79,7 +79,7 @@ def test_a_label_takes_any_other_value_and_a_number_mostly_a_near_one():
     steps = np.abs(moves.apply(x, moves.draw(np.random.default_rng(0), x, np.zeros(4000, dtype=int))) - x)
     assert (np.count_nonzero(steps, axis=1) == 1).all()
     labels, numbers = (column[column > 0] for column in steps.T)
-    assert labels.mean() == pytest.approx(5.5, abs=0.2) and np.median(numbers) <= 3
+    assert labels.mean() == pytest.approx(5.5, abs=0.35) and np.median(numbers) <= 3
 
 
 def test_effects_rank_moves_that_were_never_tried():

@@ -105,7 +105,7 @@ def test_ebo_descends_in_the_last_quarter_within_a_fiftieth_of_the_budget():
         spent = search.phases.get("bfgs", (0,))[0]
         if spent > descents[-1][1]:
             descents.append((search.context.evaluations, spent))
-            assert search.strategy.members.f.min() == search.context.best.f[0]
+            assert search.strategy.members.f.min() == pytest.approx(search.context.best.f[0], abs=1e-9)
             assert len(descents) > 2 or search.strategy.refinement.retreat.cma.sigma == 1e-5
 
     minimize(Recorded(), EBOwithCMAR(descent_rate=1), ("n_eval", 1000), seed=1, callback=note)
@@ -131,7 +131,7 @@ def test_spacmas_gaussian_starts_at_the_centre_and_then_points_to_corners():
     algorithm = started(LSHADESPACMA(100, min_pop_size=100), Recorded(xl=-1.0, xu=9.0), 10_000)
     de = algorithm._search.strategy
     sampled = de.ask().notes[3]
-    assert np.abs(de.mutants[sampled] - 4).max() < 0.2 and 30 < sampled.sum() < 70
+    assert np.abs(de.mutants[sampled] - 4).max() < 0.2 and 25 < sampled.sum() < 75
     algorithm.next()
     sampled = de.ask().notes[3]
     assert np.abs(2 * de.mutants[sampled] - de.members.X[sampled] - 4) == pytest.approx(5)

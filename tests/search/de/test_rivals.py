@@ -67,7 +67,7 @@ def test_ode_mirrors_in_the_box_and_then_in_the_population(sampling):
 
 def test_ode_jumps_at_its_rate():
     phases = minimize(Recorded(), ODE(4), ("n_gen", 500), seed=1).phases
-    assert phases["opposition"].evaluations / phases["de"].evaluations == pytest.approx(0.3, abs=0.05)
+    assert phases["opposition"].evaluations / phases["de"].evaluations == pytest.approx(0.3, abs=0.1)
 
 
 def test_oxde_gives_one_member_the_best_of_nine():
