@@ -5,76 +5,56 @@ import numpy as np
 import pytest
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
-from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.problems.catalogues import Catalogue
-from hybrid_plugins.problems.designs import pressure_vessel
 
-from ..support import Recorded, on_most, optimizer_for
+from ..support import Recorded, optimizer_for
+from .support import run
 
-PLATES = [i / 16 for i in range(1, 100)]
-CHEAPEST = 6059.7
+SIZES = [i / 2 for i in range(2, 22)]
+SHUFFLED = np.random.default_rng(0).permutation(SIZES).tolist()
+CHEAPEST = 12  # at the sizes 2, 4 and 6
 
 
-class Vessel(ElementwiseProblem):
-    def __init__(self, plate, thickness):
-        size = Real(bounds=(10, 200))
-        super().__init__(vars={"shell": plate, "head": plate, "radius": size, "length": size}, n_ieq_constr=3)
-        self.thickness, self.plates = thickness, []
+def truss(*areas):
+    """Return the weight of three bars, and by how much they yield too far. A thinner bar needs thicker others."""
+    return sum(areas), float(np.divide([1, 4, 9], areas).sum()) - 3
+
+
+class Truss(ElementwiseProblem):
+    def __init__(self, bar, area):
+        super().__init__(vars={"a": bar, "b": bar, "c": Real(bounds=(1, 10))}, n_ieq_constr=1)
+        self.area, self.areas = area, []
 
     def _evaluate(self, x, out, *args, **kwargs):
-        self.plates += (plates := [self.thickness(x["shell"]), self.thickness(x["head"])])
-        out["F"], *out["G"] = pressure_vessel(*plates, x["radius"], x["length"])
+        self.areas += (areas := [self.area(x["a"]), self.area(x["b"])])
+        out["F"], out["G"] = truss(*areas, x["c"])
 
 
 @pytest.mark.parametrize(
-    ("plate", "thickness"),
-    [
-        (Integer(bounds=(1, 99)), lambda number: number / 16),
-        (Choice(options=np.random.default_rng(0).permutation(PLATES).tolist()), float),
-    ],
+    ("bar", "area"),
+    [(Integer(bounds=(2, 21)), lambda number: number / 2), (Choice(options=SHUFFLED), float)],
     ids=["as integers", "as a shuffled choice"],
 )
-def test_the_vessel_in_pymoo(plate, thickness):
-    problem = Vessel(plate, thickness)
-    assert on_most(
-        range(5), lambda seed: minimize(problem, AutoHybrid(), ("n_eval", 400), seed=seed).F < 1.01 * CHEAPEST
-    )
-    assert set(problem.plates) <= set(PLATES)
+def test_sizes_move_together_with_a_real_variable_in_pymoo(bar, area):
+    result = run(problem := Truss(bar, area), 150)
+    assert result.F[0] < 1.03 * CHEAPEST and result.phases["lattice"].evaluations > 2 * 2  # more than its first probes
+    assert set(problem.areas) <= set(SIZES)
 
 
-@pytest.mark.parametrize("kind", [ng.p.TransitionChoice, ng.p.Choice])
-def test_the_vessel_in_nevergrad(kind):
-    def is_cheap(seed):
-        sizes = ng.p.Tuple(kind(PLATES), kind(PLATES), *(ng.p.Scalar(lower=10, upper=200) for _ in range(2)))
-        optimizer = optimizer_for(AutoHybrid(), sizes, 400, seed=seed)
-        for _ in range(400):
-            candidate = optimizer.ask()
-            cost, *constraints = pressure_vessel(*candidate.value)
-            optimizer.tell(candidate, cost, constraints)
-        cost, *constraints = pressure_vessel(*optimizer.recommend().value)
-        return cost < 1.01 * CHEAPEST and max(constraints) <= 0
-
-    assert on_most(range(3), is_cheap)
-
-
-@pytest.mark.parametrize("function", [1, 3, 5])
-def test_designs_at_a_hundred_evaluations_per_variable(function):
-    problem = Catalogue(function)
-
-    def is_solved(seed):
-        cost = minimize(problem, AutoHybrid(), ("n_eval", 100 * problem.n_var), seed=seed).F[0]
-        return cost == pytest.approx(problem.optimum, rel=1e-4)
-
-    assert on_most(range(3), is_solved)
+@pytest.mark.parametrize(("kind", "sizes"), [(ng.p.TransitionChoice, SIZES), (ng.p.Choice, SHUFFLED)])
+def test_sizes_move_together_with_a_real_variable_in_nevergrad(kind, sizes):
+    optimizer = optimizer_for(AutoHybrid(), ng.p.Tuple(kind(sizes), kind(sizes), ng.p.Scalar(lower=1, upper=10)), 100)
+    for _ in range(100):
+        candidate = optimizer.ask()
+        weight, excess = truss(*candidate.value)
+        optimizer.tell(candidate, weight, [excess])
+    weight, excess = truss(*optimizer.recommend().value)
+    assert weight < 1.03 * CHEAPEST and excess <= 0 and optimizer.phases["lattice"].evaluations > 2 * 2
 
 
 def test_integers_that_are_only_labels_are_left_to_the_walk():
-    rng, items = np.random.default_rng(0), np.arange(12)
-    costs, loads = rng.uniform(10, 50, (2, 12, 6))
-    outputs = {"G": lambda x: loads[items, x].sum() - 300}
-    for seed in range(3):
-        problem = Recorded(lambda x: costs[items, x].sum(), 12, 0, 5, outputs, vtype=int)
-        phases = minimize(problem, AutoHybrid(), ("n_eval", 600), seed=seed).phases
-        assert phases["lattice"].evaluations <= 2 * 12 < phases["walk"].evaluations
+    """Even labels are cheap and heavy, so a step up and a step down have the same effect."""
+    problem = Recorded(lambda x: np.sum(x % 2), 12, 0, 9, {"G": lambda x: 6 - np.sum(x % 2)}, vtype=int)
+    phases = run(problem, 400).phases
+    assert phases["lattice"].evaluations <= 2 * 12 < phases["walk"].evaluations

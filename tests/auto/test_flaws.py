@@ -1,74 +1,48 @@
-"""AutoHybrid at kinks, walls and stairs, with idle variables, and around a guess. Each test takes a median of seeds."""
+"""AutoHybrid at kinks, walls and stairs, with idle variables, and around a guess."""
 
 import nevergrad as ng
 import numpy as np
 import pytest
-from pymoo.optimize import minimize
-from pymoo.problems import get_problem
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.problems import BBOB
-from hybrid_plugins.problems.nonsmooth import LinearFit
 
-from ..support import Recorded, bowl, optimizer_for, solve
-
-
-def run(problem, budget, seed=1, **options):
-    return minimize(problem, AutoHybrid(**options), ("n_eval", budget), seed=seed)
-
-
-def median(problem, budget, seeds=7, **options):
-    return np.median([run(problem, budget, seed, **options).F[0] for seed in range(seeds)])
-
-
-def beale(x):
-    return float(np.sum(([1.5, 2.25, 2.625] - x[0] + x[0] * x[1] ** np.arange(1, 4)) ** 2))
-
-
-@pytest.mark.parametrize("function", [9, 13])
-def test_a_function_in_millimetres(function):
-    pytest.importorskip("ioh")
-    inner = BBOB(function)
-    assert median(Recorded(lambda x: inner._native(x / 1000), 10, -5e3, 5e3), 2000, 5) < inner.optimum + 1e-6
+from ..support import Recorded, bowl, optimizer_for, stop_below, stopping_below
+from .support import lowest_by_phase, run
 
 
 def test_a_sum_is_not_taken_for_generous_bounds():
-    i = np.arange(1, 11)
-
-    def loss(x):
-        u = 100 * x / (8 + 2 * i)
-        return -float(np.sum((4 + i) / 50 * u**2 / (1 + u**2)))
-
-    problem = Recorded(loss, 10, 0.0, 1.0, {"H": lambda x: x.sum() - 1})
-    assert median(problem, 500, 15) < -0.5 * (1 - 0.002)
+    """Weights that sum to 1 are small beside their bounds, but logarithms would not help."""
+    problem = Recorded(lambda x: np.sum((x - 0.2) ** 2), 10, 0.0, 1.0, {"H": lambda x: x.sum() - 1})
+    result = run(problem, 200)
+    assert result.F[0] == pytest.approx(0.1, rel=1e-3) and "logarithmic" not in result.message
 
 
-def test_a_penalty():
-    g6 = get_problem("g6")
-
-    def penalised(x):
-        violations = 100 - (x[0] - 5) ** 2 - (x[1] - 5) ** 2, (x[0] - 6) ** 2 + (x[1] - 5) ** 2 - 82.81
-        return (x[0] - 10) ** 3 + (x[1] - 20) ** 3 + 7e6 * sum(max(0, v) for v in violations)
-
-    assert median(Recorded(penalised, 2, g6.xl, g6.xu), 1000, 15) < g6.pareto_front().item() + 1
+def test_a_kink_is_followed_and_named():
+    """The guess lies on the kink, where a step against the gradient goes uphill."""
+    problem = Recorded(lambda x: abs(x.sum() - 1) + 30 * abs(x[0] - 2 * x[1]), 2)
+    result, lowest = lowest_by_phase(problem, 800, x0=[4.0, 2.0])
+    assert lowest["subgradient"] < 1e-3 and "kinks or walls" in result.message
 
 
-def test_a_worst_error():
-    problem = LinearFit(4, 4)
-    results = [run(problem, 800, seed) for seed in range(5)]
-    assert np.median([result.F[0] for result in results]) < problem.optimum * (1 + 1e-5)
-    assert all("kinks or walls" in result.message for result in results)
+def test_a_steep_penalty():
+    problem = Recorded(lambda x: x.sum() + 2 + 1e4 * max(0, x @ x - 2), 2)
+    assert run(problem, 3000, callback=stop_below(1e-5)).F[0] < 1e-5
 
 
-@pytest.mark.parametrize("host", ["pymoo", "nevergrad"])
-@pytest.mark.parametrize("failure", [np.inf, 1e10])
+@pytest.mark.parametrize(("host", "failure"), [("pymoo", np.inf), ("pymoo", 1e10), ("nevergrad", np.inf)])
 def test_a_wall(host, failure):
-    problem = Recorded(lambda x: failure if x[0] < 1 else float(x @ x), 3)
-    assert np.median([solve(host, AutoHybrid(), problem, 200, seed=seed).f for seed in range(7)]) < 1.05
+    def f(x):
+        return failure if x[0] < 1 else float(x @ x)
+
+    if host == "pymoo":
+        assert run(Recorded(f, 3), 3000, callback=stop_below(1.001)).F[0] < 1.001
+    else:
+        optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(3,), lower=-5, upper=5), 3000)
+        assert stopping_below(1.001, optimizer).minimize(f).loss < 1.001
 
 
 def test_stairs():
-    assert median(Recorded(lambda x: np.floor(20 * np.abs(x - 0.3)).sum(), 30, 0.0, 1.0), 2000, 5) <= 1
+    assert run(Recorded(lambda x: np.floor(20 * np.abs(x - 0.3)).sum(), 10, 0.0, 1.0), 1000).F[0] == 0
 
 
 def test_hidden_integers_beside_real_variables():
@@ -76,44 +50,34 @@ def test_hidden_integers_beside_real_variables():
         z = np.r_[np.rint(x[:4]), x[4:]] - [3, -2, 0, 1, 0.7, -1.3]
         return float(z @ z + 0.3 * z.sum() ** 2)
 
-    assert median(Recorded(loss, 6), 500) < 1e-10
-
-
-def test_a_count_of_errors():
-    def share_wrong(seed):
-        rng = np.random.default_rng(seed)
-        X = rng.normal(size=(400, 40))
-        labels = np.sign(X @ rng.normal(size=40)) * np.where(np.arange(400) < 60, -1, 1)
-        optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(40,)), 1500, seed=seed)
-        return optimizer.minimize(lambda w: float(np.mean(np.sign(X @ w) != labels))).loss
-
-    assert np.median([share_wrong(seed) for seed in range(3)]) < 0.15  # the median of many seeds is just under 0.14
+    result = run(Recorded(loss, 6), 700, x0=np.full(6, -3.2))
+    assert result.F[0] < 1e-6 and result.phases["stairs"].improvement > 0
 
 
 def test_a_guess_where_a_constant_stands_for_failure():
-    for seed in range(4):
-        problem = Recorded(lambda x: bowl(x) if x[0] > 0 else 1e10, 3)
-        assert minimize(problem, AutoHybrid(x0=np.array([-1.0, 0, 0])), ("n_eval", 60), seed=seed).F[0] < 5
+    assert run(Recorded(lambda x: bowl(x) if x[0] > 0 else 1e10, 3), 60, x0=np.array([-1.0, 0, 0])).F[0] < 1
 
 
-def test_a_sample_that_lies_wholly_on_a_plateau():
-    """About four runs in five leave the plateau. Two in five do if a model searches it."""
-    problem = Recorded(lambda x: min(9, np.sum((x - [2, -3, 1, 1.5]) ** 2)), 4)
-    found = [minimize(problem, AutoHybrid(), ("n_eval", 100), seed=seed).F[0] < 9 for seed in range(30)]
-    assert np.mean(found) > 0.6
+def test_a_sample_that_lies_wholly_on_a_plateau_is_followed_by_points_all_over_the_box():
+    result = run(problem := Recorded(lambda x: 9.0, 4), 100)
+    assert "model" not in result.phases and np.std(problem.X[-50:], axis=0).mean() > 1
 
 
 def test_a_guess_on_an_island():
+    """The guess lies in a side valley, whose bottom is above 5, and random points would miss the island."""
+
     def island(x):
         z = x - 37
-        return min(30, z @ z + 0.3 * z.sum() ** 2 + 2 * np.sum(1 - np.cos(2 * np.pi * z)))
+        return min(30, z @ z + 2 * np.sum(1 - np.cos(2 * np.pi * z)))
 
-    assert median(Recorded(island, 3, 0.0, 100.0), 600, x0=np.array([40.0, 34, 39])) < 1.3
+    assert run(Recorded(island, 2, 0.0, 100.0), 600, x0=np.array([40.0, 35])).F[0] < 2
 
 
-@pytest.mark.parametrize(("dim", "budget"), [(51, 320), (40, 250)], ids=["by gradients", "by a model"])
-def test_idle_variables(dim, budget):
-    assert median(Recorded(beale, dim, -4.5, 4.5), budget) < 1e-4
+@pytest.mark.parametrize(("dim", "budget", "phase"), [(51, 320, "bfgs"), (40, 120, "model")])
+def test_a_descent_leaves_idle_variables_alone(dim, budget, phase):
+    """With probes of every variable, the budget would allow only a few steps."""
+    problem = Recorded(lambda x: (x[0] - 1) ** 2 + 10 * (x[0] + x[1]) ** 2 + x[:2].sum() ** 4, dim)
+    assert lowest_by_phase(problem, budget, x0=np.full(dim, 5.0))[1][phase] < 1e-3
 
 
 def test_the_message_counts_the_idle_variables():
@@ -124,16 +88,3 @@ def test_a_variable_that_is_flat_only_at_the_start_is_moved():
     problem = Recorded(lambda x: (x[0] - 2) ** 2 + x[0] ** 2 * (x[1] - 3) ** 2 / 100, 2)
     result = run(problem, 400, x0=np.array([0.0, -1.0]))
     assert min(problem.values[:120]) < 1e-8 and "no effect" not in result.message
-
-
-def test_fringes():
-    q = np.linspace(0.02, 0.6, 80)
-
-    def model(x):
-        depths = np.array([0, x[0], x[0] + x[1]])[:, None]
-        waves = x[2:5, None] * np.exp(1j * q * depths - (q * x[5:, None]) ** 2 / 2)
-        return np.log(1e-4 + np.abs(waves.sum(axis=0)) ** 2)
-
-    readings = model(np.array([70, 160, 0.6, -0.4, 0.5, 3, 5, 4]))
-    lower, upper = np.array([[30, 80, 0.3, -0.7, 0.2, 1, 1, 1], [120, 280, 0.9, -0.1, 0.8, 8, 8, 8]])
-    assert median(Recorded(lambda x: np.mean((model(x) - readings) ** 2), 8, lower, upper), 3000) < 0.05

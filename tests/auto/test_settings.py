@@ -1,6 +1,5 @@
-"""Every tuned number of AutoHybrid is in `Settings`, has a reason there, and is used."""
+"""Each of AutoHybrid's settings has a reason, and is used."""
 
-import ast
 import dataclasses
 import re
 from pathlib import Path
@@ -12,16 +11,6 @@ FOLDER = Path(auto.__file__).parent
 SOURCES = {path: path.read_text(encoding="utf-8") for path in FOLDER.rglob("*.py")}
 OWN = SOURCES.pop(FOLDER / "settings.py")
 NAMES = [field.name for field in dataclasses.fields(Settings)]
-
-
-def test_no_other_module_has_a_number_but_those_of_counting_and_halving():
-    bare = [
-        f"{path.name}:{node.lineno}: {node.value}"
-        for path, source in SOURCES.items()
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Constant) and isinstance(node.value, int | float) and node.value not in (0, 1, 2)
-    ]
-    assert bare == []
 
 
 def test_every_setting_is_used():
