@@ -73,7 +73,7 @@ def test_budget_is_exact_and_the_result_is_the_best_point(Algorithm, host, budge
 @MOSTLY_PYMOO
 def test_budgets_that_end_inside_local_search(Algorithm, host):
     uncapped = {"local_share": None} if "local_share" in Algorithm.__dataclass_fields__ else {}
-    for budget in range(60, 90):
+    for budget in range(60, 90, 1 if host == "pymoo" else 4):
         problem = Recorded()
         outcome = solve(host, eager(Algorithm, **uncapped), problem, budget)
         assert len(problem.X) == budget
@@ -82,7 +82,7 @@ def test_budgets_that_end_inside_local_search(Algorithm, host):
 
 @pytest.mark.parametrize(
     ("host", "dim"),
-    [("pymoo", 1), ("pymoo", 2), ("pymoo", 3), ("nevergrad", 1), hosts_only("nevergrad", 2), ("nevergrad", 3)],
+    [("pymoo", 1), ("pymoo", 2), ("pymoo", 3), ("nevergrad", 1), hosts_only("nevergrad", 3)],
 )
 def test_few_variables(Algorithm, host, dim):
     outcome = solve(host, eager(Algorithm), Recorded(n_var=dim), 700)

@@ -1,7 +1,6 @@
 """Objectives that fail, and input that is wrong."""
 
 import signal
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -38,9 +37,8 @@ def larger(Algorithm):
 @pytest.mark.parametrize("f", [lambda x: -np.inf if x[0] > 3 else -x[0], lambda x: 1e306 * float(x[0]), lambda x: 0.0])
 @MOSTLY_PYMOO
 def test_extreme_and_flat_values(Algorithm, host, f):
-    warnings.filterwarnings("ignore", "the objective returned -inf")
     problem = Recorded(f)
-    assert solve(host, eager(Algorithm), problem, 300).f == min(problem.values)
+    assert solve(host, eager(Algorithm), problem, 300).f == min(filter(np.isfinite, problem.values))
     assert np.isfinite(problem.X).all()
 
 

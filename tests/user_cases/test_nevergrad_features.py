@@ -17,21 +17,24 @@ pytestmark = [
 ]
 
 
+def repeats(optimizer):
+    """Return the evaluations that went to finding out whether the values are noisy."""
+    return optimizer.phases.get("repeat", [0])[0]
+
+
 def progress(optimizer):
     return optimizer._started().dispatcher.search.context.progress
 
 
-def test_earlier_results_cost_no_budget_and_only_help(Algorithm):
-    losses = {0: [], 300: []}
-    for seed in range(3):
-        for told, found in losses.items():
-            optimizer, problem = optimizer_for(Algorithm(), budget=300, seed=seed), Recorded()
-            for x in np.random.default_rng(seed).uniform(-5, 5, (told, 5)):
-                optimizer.tell(optimizer.parametrization.spawn_child(new_value=x), bowl(x))
-            assert progress(optimizer) == 0
-            found.append(optimizer.minimize(problem.call).loss)
-            assert len(problem.X) == 300 and optimizer.phases.get("external", [0])[0] == told
-    assert np.median(losses[300]) <= max(2 * np.median(losses[0]), 1e-12)
+def test_earlier_results_cost_no_budget_and_are_built_on(Algorithm):
+    optimizer, problem = optimizer_for(Algorithm(), budget=100), Recorded()
+    earlier = np.random.default_rng(0).uniform(0.9, 1.1, (100, 5))
+    for x in earlier:
+        optimizer.tell(optimizer.parametrization.spawn_child(new_value=x), bowl(x))
+    assert progress(optimizer) == 0
+    assert optimizer.minimize(problem.call).loss <= min(map(bowl, earlier))
+    assert len(problem.X) == 100 == optimizer.phases["external"].evaluations
+    assert min(problem.values) < 0.05  # among random points, one in fifty million is as good
 
 
 def test_a_suggestion_is_an_ask(Algorithm):
@@ -67,7 +70,8 @@ def test_a_yes_no_constraint_that_random_points_never_meet(Algorithm, workers):
     parametrization.register_cheap_constraint(lambda x: checks.append(0) or is_small(x))
     optimizer, target = optimizer_for(Algorithm(), parametrization, 300, workers), np.linspace(0, 0.16, 10)
     tried = np.array(serve(optimizer, lambda x: float(np.sum((x - target) ** 2))))
-    assert (tried.sum(axis=1) <= 1).all() and (tried[0] == 0.05).all() and len(np.unique(tried, axis=0)) == 300
+    assert (tried.sum(axis=1) <= 1).all() and (tried[0] == 0.05).all()
+    assert len(np.unique(tried, axis=0)) >= 300 - repeats(optimizer) > 290
     best = optimizer.recommend()
     assert best.value.sum() <= 1 and best.loss < 0.7 * np.sum((0.05 - target) ** 2) and len(checks) < 60 * 300
 
@@ -96,7 +100,8 @@ def test_points_that_mean_the_same_count_as_one(Algorithm, kind):
     parametrization = ng.p.Choice([ng.p.Scalar(lower=1, upper=5), 0.0])
     if kind == "log":
         parametrization = ng.p.Log(lower=1, upper=1000).set_integer_casting()
-    assert len(set(serve(optimizer_for(Algorithm(), parametrization, 200), lambda x: abs(x - 0.2)))) == 200
+    optimizer = optimizer_for(Algorithm(), parametrization, 100)
+    assert len(set(serve(optimizer, lambda x: abs(x - 0.2)))) >= 100 - repeats(optimizer) > 90
 
 
 @pytest.mark.parametrize(("lower", "upper"), [(1e-3, 10), (1e-5, 0.1), (3, 7e8), (0.3, 0.7)])

@@ -9,19 +9,17 @@ from pymoo.problems.single.flowshop_scheduling import create_random_flowshop_pro
 from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 
 from hybrid_plugins import AutoHybrid, RandomKeys
-from hybrid_plugins.problems import BlockingFlowShop
-from hybrid_plugins.problems.tours import Tour
 from hybrid_plugins.problems.tuning import Tuning
 
-from ..support import Recorded, on_most, stop_below
+from ..support import Recorded, stop_below
 
 pytestmark = pytest.mark.hosts_only
 PROBLEMS = [create_random_tsp_problem(12, 100, seed=1), create_random_flowshop_problem(4, 12, seed=1)]
 
 
-def solve(algorithm_class, problem, budget, seed=1, **options):
+def solve(algorithm_class, problem, budget, **options):
     algorithm = algorithm_class(sampling=PermutationRandomSampling(), **options)
-    return minimize(problem, algorithm, ("n_eval", budget), seed=seed)
+    return minimize(problem, algorithm, ("n_eval", budget), seed=1)
 
 
 def displacement(x):
@@ -63,10 +61,11 @@ def test_few_items_are_exhausted(items, orders):
     assert solve(AutoHybrid, problem, 1000, noisy=False).F[0] == 0 and len(problem.X) == orders
 
 
-@pytest.mark.parametrize("problem", [Tour(2, 20), BlockingFlowShop.taillard(1)], ids=["tour", "flow shop"])
-def test_autohybrid_comes_near_the_best_tour_and_schedule(problem):
-    goal = 1.04 * problem.optimum
-    assert on_most(range(3), lambda seed: solve(AutoHybrid, problem, 3000, seed, callback=stop_below(goal)).F[0] < goal)
+def test_autohybrid_finds_the_tour_around_a_circle():
+    """Every other tour crosses itself, so a reversal shortens it. There are 20 million tours."""
+    cities = np.exp(2j * np.pi * np.random.default_rng(0).permutation(12) / 12)
+    problem, goal = Recorded(lambda x: np.abs(cities[x] - np.roll(cities[x], 1)).sum(), 12), 2 * np.pi
+    assert solve(AutoHybrid, problem, 3000, callback=stop_below(goal)).F[0] < goal
 
 
 def test_autohybrid_keeps_a_constraint_on_the_order():

@@ -35,9 +35,9 @@ def in_nevergrad(algorithm, write, budget, workers=1, seed=1):
     return optimizer, np.array(tried)
 
 
-def in_pymoo(algorithm, write, budget, seed=1):
-    problem = Recorded(rosen, 4)
-    algorithm.setup(problem, termination=("n_eval", budget), seed=seed)
+def in_pymoo(algorithm, write, budget, f=rosen):
+    problem = Recorded(f, 4)
+    algorithm.setup(problem, termination=("n_eval", budget), seed=1)
     while algorithm.has_next():
         asked = algorithm.ask()
         told = asked if write is None else Population.new(X=np.array([write(x) for x in asked.get("X")]))
@@ -63,9 +63,8 @@ def test_rounded_points_answer_their_asks_and_the_result_is_as_the_user_has_it(w
     optimizer, _ = in_nevergrad(AutoHybrid(), WRITTEN[way], 100, workers=2)
     best = optimizer.recommend()
     assert "external" not in optimizer.phases and best.loss == rosen(best.value)
-    runs = [in_pymoo(AutoHybrid(), WRITTEN[way], 600, seed) for seed in range(3)]
-    assert all(result.F[0] == rosen(result.X) == min(problem.values) for result, problem in runs)
-    assert np.median([result.F[0] for result, _ in runs]) < (1e-12 if way == "12 decimals" else 0.1)
+    result, problem = in_pymoo(AutoHybrid(), WRITTEN[way], 350, bowl)
+    assert result.F[0] == bowl(result.X) == min(problem.values) < (1e-12 if way == "12 decimals" else 1e-3)
 
 
 def test_a_rebuilt_candidate_with_logarithms_integers_and_branches():
@@ -95,11 +94,16 @@ FATES = st.lists(st.sampled_from(["told", "told", "late", "lost", "repeated", *W
 FEW = settings(max_examples=6)
 
 
+def exact(Algorithm):
+    """A rounded repeat would look like noise."""
+    return eager(Algorithm, **({"noisy": False} if Algorithm is AutoHybrid else {}))
+
+
 @pytest.mark.hosts_only
 @FEW
 @given(fates=FATES, seed=st.integers(0, 99), workers=st.sampled_from([1, 3, 8]))
 def test_irregular_use_of_nevergrad(Algorithm, fates, seed, workers):
-    rng, optimizer = np.random.default_rng(seed), optimizer_for(eager(Algorithm), None, 80, workers, seed)
+    rng, optimizer = np.random.default_rng(seed), optimizer_for(exact(Algorithm), None, 80, workers, seed)
     late, told, answered = [], [], 0
 
     def tell(candidate):
@@ -136,8 +140,7 @@ def test_irregular_use_of_nevergrad(Algorithm, fates, seed, workers):
 @given(fates=FATES, seed=st.integers(0, 99))
 def test_irregular_use_of_pymoo(Algorithm, fates, seed):
     rng, problem, told = np.random.default_rng(seed), Recorded(bowl), []
-    options = {"noisy": False} if Algorithm is AutoHybrid else {}  # a rounded repeat would look like noise
-    algorithm, late = eager(Algorithm, **options).setup(problem, termination=("n_eval", 200), seed=seed), []
+    algorithm, late = exact(Algorithm).setup(problem, termination=("n_eval", 200), seed=seed), []
 
     def tell(individuals):
         evaluated = Evaluator().eval(problem, Population(individuals))

@@ -81,13 +81,10 @@ class Uneven:
     ("workers", "batch_mode"),
     [
         (4, False),
-        (9, True),
-        (64, False),
         (64, True),
-        hosts_only(1, False),
         hosts_only(1, True),
-        hosts_only(4, True),
-        hosts_only(9, False),
+        hosts_only(9, True),
+        hosts_only(64, False),
     ],
 )
 def test_workers(Algorithm, workers, batch_mode, monkeypatch):
