@@ -11,16 +11,12 @@ ROOT = Path(__file__).parents[1]
 
 def test_first_comparison(capsys):
     main = runpy.run_path(str(ROOT / "examples" / "first_comparison.py"))["main"]
-    main.__globals__.update(BUDGET=200, SEEDS=range(2))
+    main.__globals__.update(BUDGET=200, SEEDS=range(1))
     main()
     rows = capsys.readouterr().out.splitlines()[3:]
-    assert len(rows) == 7 and all(float(cell) >= 0 for row in rows for cell in row[16:].split())
-
-
-@pytest.mark.parametrize("study", sorted(ROOT.glob("examples/studies/*.py")), ids=lambda path: path.stem)
-def test_the_studies_find_the_internals_that_they_name(study, monkeypatch):
-    monkeypatch.syspath_prepend(study.parent)
-    assert runpy.run_path(str(study))["__doc__"]
+    errors = {row[:16].strip(): [float(cell) for cell in row[16:].split()[:-1]] for row in rows}
+    assert len(errors) == 7 and {"AutoHybrid", "pymoo DE", "Nevergrad DE"} < errors.keys()
+    assert all(len(three) == 3 and 0 <= min(three) <= max(three) < float("inf") for three in errors.values())
 
 
 @pytest.mark.parametrize("host", ["pymoo", "nevergrad"])

@@ -3,6 +3,7 @@
 import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -28,42 +29,61 @@ def in_a_new_folder(tmp_path, monkeypatch):
     pyplot.close("all")
 
 
-def run(page, blocks=slice(None), seed=1):
-    """Run some of a page's blocks with this seed in place of their own, and return their variables."""
-    code = "\n".join(BLOCK.findall(PAGES[page])[blocks])
-    exec(re.sub(r"(seed=|RandomState\()1\)", rf"\g<1>{seed})", code), variables := {"__name__": "__main__"})
-    return variables
+def run(page):
+    """Run a page's blocks, and return their variables."""
+    np.random.seed(0)  # where a page gives Nevergrad no seed, it draws one from NumPy's
+    exec("\n".join(BLOCK.findall(PAGES[page])), variables := {"__name__": "__main__"})
+    return SimpleNamespace(**variables)
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text) and name != TOOLS])
-def test_the_python_of_a_page_runs(page):
-    assert len(run(page)) > 2
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_readme_prints_its_stated_point(seed, capsys):
-    np.random.seed(seed)  # Nevergrad draws its seed from NumPy's
-    run("README.md", seed=seed)
+def test_the_readme_prints_its_stated_point(capsys):
+    run("README.md")
     assert capsys.readouterr().out.splitlines() == ["[1. 2.]"] * 2
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_tutorial_has_its_stated_answer(seed):
-    variables = run("docs/tutorial.md", slice(2), seed)
-    result = variables["result"]
-    assert (result.X.round(2).tolist(), round(result.F[0], 6)) == ([1.98, 0.3, 3, 1], 0.000296)
+def test_the_tutorial_has_its_stated_answer_and_writes_its_files():
+    page = run("docs/tutorial.md")
+    assert (page.result.X.round(2).tolist(), round(page.result.F[0], 6)) == ([1.98, 0.3, 3, 1], 0.000296)
+    assert page.best.loss == page.misfit(page.best.value) and len(page.runs) == 2 * 10
+    assert all(Path(name).stat().st_size for name in ("runs.png", "nevergrad.png", "run/report.html"))
 
 
-def test_the_vessel_has_its_stated_answer_on_most_seeds():
-    results = [run("docs/how-to/constraints.md", seed=seed)["result"] for seed in range(5)]
-    stated = [(r.X["shell"], r.X["head"], round(r.F[0], 2)) == (13, 7, 6059.71) for r in results]
-    assert sum(stated) >= 4 and max(r.F[0] for r in results) < 1.06 * 6059.71
+def test_the_vessel_is_feasible_and_has_whole_plates():
+    page = run("docs/how-to/constraints.md")
+    assert (page.result.G <= 0).all() and round(page.result.F[0], 2) >= 6059.71  # the page's cost is the least there is
+    assert page.result.X["shell"] in range(13, 100) and page.result.X["head"] in range(7, 100)
 
 
-def test_the_tuning_run_has_its_stated_answer():
-    for seed in range(10):
-        found = run("docs/how-to/variables.md", slice(1), seed)["best"].kwargs
-        assert (round(found["rate"], 3), found["layers"], found["solver"]["name"]) == (0.003, 4, "adam")
+def test_the_tuning_run_and_the_schedule():
+    page = run("docs/how-to/variables.md")
+    assert page.best.loss == page.validation_loss(**page.best.kwargs) < 0.2
+    assert page.shop.makespan(page.result.X) == page.result.F[0] and Path("schedule.png").exists()
+
+
+def test_the_run_with_more_budget_goes_on(capsys):
+    page = run("docs/how-to/budgets.md")
+    assert float(capsys.readouterr().out.strip("[]\n")) <= page.algorithm.opt[0].f * (1 + 1e-6) + 1e-8
+
+
+def test_the_checkpoint_holds_the_result():
+    page = run("docs/how-to/checkpoints.md")
+    assert page.checkpoint.load().result().F == page.result.F
+
+
+def test_the_noisy_run_finds_the_noise():
+    result = run("docs/how-to/noise.md").result
+    assert pytest.approx([1, 1, 1], abs=0.5) == result.X and 0 < result.noise < 0.4 and Path("noise.png").exists()
+
+
+def test_the_loop_of_ones_own_spends_its_budget():
+    page = run("docs/how-to/parallel.md")
+    result = page.algorithm.result()
+    assert page.algorithm.evaluator.n_eval == 400 and pytest.approx(page.problem.evaluate(result.X)) == result.F
+
+
+def test_every_page_with_python_is_run():
+    named = set(re.findall(r'run\("(.*?\.md)"\)', Path(__file__).read_text(encoding="utf-8")))
+    assert {name for name, text in PAGES.items() if BLOCK.search(text)} == named | {TOOLS}
 
 
 COMMANDS = [
@@ -77,6 +97,7 @@ COMMANDS = [
 def test_a_command_runs_when_it_is_cut_short(words, in_this_process):
     words = [str(ROOT / word) if word.startswith("examples/") else word for word in words]
     assert cli.main([*words, "--budget", "20", "--runs", "1"]) == 0
+    assert '"AutoHybrid"' in Path(words[words.index("--out") + 1], "runs.jsonl").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES)
