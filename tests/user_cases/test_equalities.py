@@ -9,7 +9,7 @@ from pymoo.optimize import minimize
 
 from hybrid_plugins import JSO, AutoHybrid
 
-from ..support import Recorded
+from ..support import Recorded, printed
 
 VOLUME = 3.3e-4  # m³
 LEAST_AREA = 3 * (2 * np.pi * VOLUME**2) ** (1 / 3)
@@ -53,6 +53,13 @@ def test_a_can_within_pymoos_tolerance_is_no_result():
 
 def test_an_equality_with_errors_is_met_as_closely_as_they_allow():
     problem = can(measured=lambda x: volume(x) * (1 + 1e-6 * np.sin(1e12 * (x[0] + 2 * x[1]))))
+    result = minimize(problem, AutoHybrid(), ("n_eval", 400), seed=1)
+    assert result.success and result.F[0] == pytest.approx(LEAST_AREA, rel=1e-3)
+
+
+def test_a_printed_objective_does_not_loosen_an_equality_beyond_pymoos_tolerance():
+    problem = can(unit=1e9)
+    problem.f = lambda x: printed(area(x))
     result = minimize(problem, AutoHybrid(), ("n_eval", 400), seed=1)
     assert result.success and result.F[0] == pytest.approx(LEAST_AREA, rel=1e-3)
 

@@ -129,8 +129,8 @@ class SQP:
         return np.where(self.is_equality, -self._bands(J), margins)
 
     def _bands(self, J: Floats) -> Floats:
-        """Return how far from zero each equality may stay: as far as the errors in its value reach."""
-        return self.is_equality * (_BAND + self.step**2) * (np.abs(J) @ (1 + np.abs(self.x)))
+        """Return how far from zero each equality may stay: as far as rounding in double precision reaches."""
+        return self.is_equality * _BAND * (np.abs(J) @ (1 + np.abs(self.x)))
 
     def _reserve(self, y: Floats) -> int:
         return _RESERVE if np.count_nonzero(y[1:] > 0) or self.is_equality.any() else 0
