@@ -56,6 +56,8 @@ def _of_source(source: bytes) -> str:
 
 @cache
 def _of_definition(root: Name) -> str:
+    if root[1] not in _globals(root[0]):
+        raise ValueError(f"{root[1]} in {root[0]} has no digest, as it is not a global function or class")
     used, statements = [root], []
     for path, name in used:
         for node in _globals(path).get(name, []):

@@ -1,39 +1,41 @@
-"""The quality that several workers reach beside one, at the same budget: a table of AutoHybrid's results.
-
-Usage: python examples/studies/workers.py
+"""The quality that several workers reach beside one, at the same budget.
 
 The workers are simulated. In step, a point goes out for each and all come back. Out of step, each has a point at all
 times, and one of the oldest quarter comes back next.
 """
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import cma
 import nevergrad as ng
 import numpy as np
-from joblib import Parallel, delayed
+import pandas as pd
 
 from hybrid_plugins import AutoHybrid, as_nevergrad
 from hybrid_plugins.bench.targets import Targets
 from hybrid_plugins.problems import BBOB
 
+from ..data import Data
+from ..jobs import Job, Session, Team, by_run
+from ..pages import Output, Table
+
 DIM, BUDGET, INSTANCES, WORKERS = 10, 2000, range(101, 111), (1, 4, 16, 64)
 
 
-def optimizer_for(configured: Any, function: int, instance: int, budget: int | None, workers: int = 1) -> Any:
+def optimizer_for(function: int, instance: int, budget: int | None, workers: int = 1) -> Any:
     parametrization = ng.p.Array(shape=(DIM,), lower=-5.0, upper=5.0)
     parametrization.random_state = np.random.RandomState([function, instance])
-    return configured(parametrization, budget=budget, num_workers=workers)
+    return as_nevergrad(AutoHybrid())(parametrization, budget=budget, num_workers=workers)
 
 
 # Each of these makes one run, and returns its error.
 
 
-def in_nevergrad(configured: Any, function: int, instance: int, workers: int, in_step: bool = True) -> float:
+def in_nevergrad(function: int, instance: int, workers: int, in_step: bool = True) -> float:
     problem, rng = BBOB(function, DIM, instance), np.random.default_rng([function, instance])
-    optimizer = optimizer_for(configured, function, instance, BUDGET, workers)
+    optimizer = optimizer_for(function, instance, BUDGET, workers)
     out, error = [], np.inf
     while optimizer.num_tell < BUDGET and error > 1e-8:
         if not (in_step and out):
@@ -45,9 +47,13 @@ def in_nevergrad(configured: Any, function: int, instance: int, workers: int, in
     return error
 
 
-def in_pymoo(algorithm: AutoHybrid, function: int, instance: int) -> float:
+def out_of_step(function: int, instance: int, workers: int) -> float:
+    return in_nevergrad(function, instance, workers, in_step=False)
+
+
+def in_pymoo(function: int, instance: int, workers: int, kind: type[AutoHybrid] = AutoHybrid) -> float:
     """Its batches fill whole rounds, so no worker is ever idle."""
-    problem = BBOB(function, DIM, instance)
+    problem, algorithm = BBOB(function, DIM, instance), kind(workers=workers)
     algorithm.setup(problem, termination=("n_eval", BUDGET), seed=1000 * instance + function)
     while algorithm.has_next() and (not algorithm.is_initialized or algorithm.opt[0].f > problem.optimum + 1e-8):
         algorithm.next()
@@ -68,23 +74,23 @@ def with_pycma(function: int, instance: int, workers: int) -> float:
     return error
 
 
-RUNS: dict[str, Callable[[int, int, int], float]] = {
-    "pymoo": lambda function, instance, workers: in_pymoo(AutoHybrid(workers=workers), function, instance),
-    "Nevergrad, in step": partial(in_nevergrad, as_nevergrad(AutoHybrid())),
-    "Nevergrad, out of step": partial(in_nevergrad, as_nevergrad(AutoHybrid()), in_step=False),
-    "pycma": with_pycma,
-}
+def shares(session: Session, run: Callable[[int, int, int], float], counts: tuple[int, ...]) -> pd.DataFrame:
+    cases = list(product(BBOB.FUNCTIONS[::2], INSTANCES))
+    errors = {workers: session.map(run, [(*case, workers) for case in cases]) for workers in counts}
+    return by_run(cases, {str(workers): Targets().reached(errors[workers]).round(4) for workers in counts})
 
 
-def main() -> None:
-    print(f"{'workers':24}", *(f"{workers:6}" for workers in WORKERS))
-    problems = [(function, instance) for function in BBOB.FUNCTIONS[::2] for instance in INSTANCES]
-    for name, run in RUNS.items():
-        counts = WORKERS[1:] if "out of step" in name else WORKERS
-        errors = Parallel(-1)(delayed(run)(*problem, workers) for workers in counts for problem in problems)
-        shares = Targets().reached(errors).reshape(len(counts), -1).mean(axis=1)
-        print(f"{name:{52 - 7 * len(counts)}}", *(f"{share:6.3f}" for share in shares), flush=True)
+JOBS = [
+    Job("in pymoo", Team.AUTO, shares, (in_pymoo, WORKERS)),
+    Job("in Nevergrad, in step", Team.AUTO, shares, (in_nevergrad, WORKERS)),
+    Job("in Nevergrad, out of step", Team.AUTO, shares, (out_of_step, WORKERS[1:])),
+    Job("pycma, with a population that fills whole rounds", Team.PEERS, shares, (with_pycma, WORKERS)),
+]
+STUDIES = {"workers": JOBS}
 
 
-if __name__ == "__main__":
-    main()
+def outputs(data: Data) -> Iterator[Output]:
+    from_runs = [{"table": name, **runs.mean()} for name, runs in data.runs("workers").items()]
+    means = data.summary("workers", "scores", ["table"], from_runs)[list(map(str, WORKERS))]
+    rows = [[job.table, *("" if np.isnan(x) else f"{x:.2f}" for x in means.loc[job.table])] for job in JOBS]
+    yield Table("workers", ["workers", *means], rows)

@@ -1,20 +1,24 @@
-"""The wall time to a target on a local Dask cluster of 4 workers, and of 1: the speed-ups in the manual.
-
-Usage: python examples/studies/cluster.py. It is timed, so it needs an idle machine.
+"""The wall time to a target on a local Dask cluster of 4 workers, and of 1. It is timed, so it needs an idle machine.
 
 The objective is a narrow bowl of 6 variables. Each call sleeps for a time from 20 to 80 ms.
 """
 
 import time
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import nevergrad as ng
 import numpy as np
+import pandas as pd
 from distributed import Client
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.parallelization.dask import DaskParallelization
 
 from hybrid_plugins import AutoHybrid, as_nevergrad
+
+from ..data import Data
+from ..jobs import Job, Session, Team, by_run
+from ..pages import Output, Words
 
 DIM, BUDGET, TARGET, SEEDS = 6, 1000, 1e-6, range(1, 6)
 ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(DIM, DIM)))[0]
@@ -50,13 +54,28 @@ def in_nevergrad(client: Client, workers: int, seed: int) -> int:
     return int(optimizer.num_tell)
 
 
-if __name__ == "__main__":
+def times(session: Session, run: Callable[[Client, int, int], int]) -> pd.DataFrame:
+    results: list[dict[str, float]] = [{} for _ in SEEDS]
     for workers in (1, 4):
         with Client(n_workers=workers, threads_per_worker=1, dashboard_address="127.0.0.1:0") as client:
-            for run in (in_pymoo, in_nevergrad):
-                results = []
-                for seed in SEEDS:
-                    start = time.perf_counter()
-                    results.append((run(client, workers, seed), time.perf_counter() - start))
-                evaluations, seconds = np.mean(results, axis=0)
-                print(f"{run.__name__}, {workers} workers: {seconds:.1f} s, {evaluations:.0f} evaluations", flush=True)
+            for seed, result in zip(SEEDS, results, strict=True):
+                start = time.perf_counter()
+                result[f"evaluations with {workers}"] = run(client, workers, seed)
+                result[f"seconds with {workers}"] = round(time.perf_counter() - start, 2)
+    return by_run([("bowl", seed) for seed in SEEDS], results)
+
+
+STUDIES = {
+    "cluster": [Job("pymoo", Team.AUTO, times, (in_pymoo,)), Job("Nevergrad", Team.AUTO, times, (in_nevergrad,))]
+}
+
+
+def outputs(data: Data) -> Iterator[Output]:
+    from_runs = [
+        {"host": host, "ratio": runs["seconds with 1"].mean() / runs["seconds with 4"].mean()}
+        for host, runs in data.runs("cluster").items()
+    ]
+    ratios = data.summary("cluster", "speed-ups", ["host"], from_runs)["ratio"]
+    yield Words(
+        f"{ratios['pymoo']:.1f} times as soon as one in pymoo. In Nevergrad it is {ratios['Nevergrad']:.1f} times"
+    )

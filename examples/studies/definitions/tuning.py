@@ -1,14 +1,12 @@
 """Tuning real models: AutoHybrid beside Optuna's samplers, on the data sets that come with scikit-learn.
 
-Usage: python examples/studies/tuning.py FOLDER [--ours], as study.py explains. Optuna's GP sampler needs PyTorch.
-
 The loss is that of 3-fold cross-validation. A seed draws the folds and seeds the model and the tuner, so all tuners
-minimise the same function in a run. Each runs at its defaults. AutoHybrid was not tuned on these problems. The Brier
-score of several classes needs a recent scikit-learn; the manual's figures are from 1.9.
+minimise the same function in a run. Each runs at its defaults. Optuna's GP sampler needs PyTorch. The Brier score of
+several classes needs a recent scikit-learn; the manual's figures are from 1.9.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,7 +14,6 @@ import nevergrad as ng
 import numpy as np
 import optuna
 import pandas as pd
-from joblib import Memory, Parallel, delayed
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from sklearn import datasets
 from sklearn.decomposition import PCA
@@ -28,9 +25,12 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR
-from study import OURS, RUN, Study, show
 
 from hybrid_plugins import AutoHybrid, as_nevergrad
+
+from ..data import Data
+from ..jobs import OURS, RUN, Job, Session, teams
+from ..pages import Output, Table, Words, best_in_bold
 
 SEEDS = range(10)
 SAMPLERS = {"TPE": optuna.samplers.TPESampler, "GP": optuna.samplers.GPSampler, "random": optuna.samplers.RandomSampler}
@@ -165,19 +165,23 @@ def tune(name: str, tuner: str, seed: int) -> float:
     return float(search.best_value)
 
 
-def losses(team: list[str], folder: str) -> pd.DataFrame:
-    stored, runs = Memory(folder, verbose=0).cache(tune), pd.MultiIndex.from_product([TASKS, [1], SEEDS], names=RUN)
-    results = Parallel(-1)(delayed(stored)(name, tuner, seed) for name, _, seed in runs for tuner in team)
-    return pd.DataFrame(np.reshape(results, (len(runs), -1)), runs, team).map(lambda loss: float(f"{loss:.9g}"))
+def losses(session: Session, tuners: list[str]) -> pd.DataFrame:
+    runs = pd.MultiIndex.from_product([TASKS, [1], SEEDS], names=RUN)
+    found = {tuner: session.map(tune, [(name, tuner, seed) for name, _, seed in runs]) for tuner in tuners}
+    return pd.DataFrame(found, runs)
 
 
-def main() -> None:
-    table = Study("tuning", __doc__).gather("scikit-learn", list(SAMPLERS), losses)
-    excess = 100 * (table.div(table.min(axis="columns"), axis="index") - 1)
-    show("mean loss", table.groupby("problem", sort=False).mean(), "{:.4g}")
-    show("percent above the best tuner of each run", excess.groupby("problem", sort=False).mean(), "{:.1f}")
-    show("rank in a run", table.rank(axis="columns").agg(["mean", "sem"]), "{:.2f}")
+TUNERS = [OURS, *SAMPLERS]
+STUDIES = {
+    "tuning": [Job("scikit-learn", team, losses, ([*names],), [*names]) for team, names in teams(TUNERS).items()]
+}
 
 
-if __name__ == "__main__":
-    main()
+def outputs(data: Data) -> Iterator[Output]:
+    runs = data.runs("tuning")["scikit-learn"][TUNERS]
+    excess = 100 * (runs.div(runs.min(axis="columns"), axis="index") - 1).groupby("problem").mean()
+    ranks = runs.rank(axis="columns")
+    rows = [[name, task.trials, *best_in_bold(excess.loc[name], ".1f")] for name, task in TASKS.items()]
+    rows.append([f"mean rank in a run, ± {ranks.sem().max():.1f}", "", *best_in_bold(ranks.mean(), ".1f")])
+    yield Table("tuning", ["model, data", "trials", "`AutoHybrid`", "TPE", "GP", "random search"], rows)
+    yield Words(f"is best on only {sum(excess.idxmin(axis='columns') == OURS)} of the {len(TASKS)}")

@@ -1,0 +1,39 @@
+"""The studies. Each module has `STUDIES`, their jobs by name, and `outputs`, which turns stored runs into figures."""
+
+from ..data import Data
+from ..pages import Output
+from . import (
+    ablation,
+    assorted,
+    catalogues,
+    claims,
+    cluster,
+    discrete,
+    kinds,
+    large,
+    long_runs,
+    no_budget,
+    papers,
+    readme,
+    rivals,
+    speed,
+    terminations,
+    tuning,
+    workers,
+)
+
+_MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
+_MODULES += [ablation, speed, rivals]
+STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
+
+
+def outputs(data: Data) -> list[Output]:
+    found = []
+    for module in [*_MODULES, claims, readme]:
+        try:
+            found += module.outputs(data)
+        except KeyError as missing:
+            raise SystemExit(
+                f"{module.__name__} needs runs of {missing}. See python -m examples.studies status."
+            ) from missing
+    return found

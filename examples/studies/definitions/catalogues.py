@@ -1,0 +1,28 @@
+"""AutoHybrid beside NOMAD on the designs from a catalogue that no tuning has used."""
+
+from collections.abc import Iterator
+
+from hybrid_plugins.problems.catalogues import Catalogue
+
+from ..data import Data
+from ..jobs import OURS, contest
+from ..pages import Output, Table, best_in_bold
+from .scores import name_of, per_variable
+
+CONTESTANTS = [OURS, "nomad:NOMAD", "JSO"]
+RUNS = {"100D": 4, "500D": 2}  # NOMAD takes tens of milliseconds for each evaluation
+STUDIES = {
+    "catalogues": [
+        job
+        for budget, runs in RUNS.items()
+        for job in contest(
+            budget, CONTESTANTS, suite="catalogues", functions=Catalogue.HELD_OUT, budget=budget, runs=runs
+        )
+    ]
+}
+
+
+def outputs(data: Data) -> Iterator[Output]:
+    means = {budget: data.runs("catalogues")[budget][CONTESTANTS].mean() for budget in RUNS}
+    rows = [[per_variable(budget), runs, *best_in_bold(means[budget], ".2f", max)] for budget, runs in RUNS.items()]
+    yield Table("catalogues", ["budget", "runs of each", *map(name_of, CONTESTANTS)], rows)
