@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..digests import digest
-from . import cliffs, diagnoses, noise, suites
+from . import cliffs, diagnoses, everyday, noise, suites
 from .hosts import in_nevergrad, in_pymoo, in_step, measure, without_budget
 from .task import Task
 
@@ -149,6 +149,30 @@ GROUPS: dict[str, dict[str, Kind]] = {
         "box-1e20": Kind(cliffs.huge_box, 7, (1e20,), goal=Goal(1e-6)),
         "wide-integers": Kind(cliffs.wide_integers, 7, goal=Goal(0.01)),
         "falling-cap": Kind(cliffs.falling_cap, 20, goal=Goal(0.05)),
+    },
+    "everyday": {
+        **in_both("crashes", Kind(everyday.crashes, 10, (-5,)), 6),
+        "crashes-at-a-wall": Kind(everyday.crashes, 20, (1.5,)),
+        **in_both("ten-games", Kind(everyday.ten_games, 20), 10),
+        "noisy-bits": Kind(everyday.noisy_bits, 20),
+        "noisy-bowl-on-a-plane": Kind(everyday.noisy_bowl_on_a_plane, 10),
+        "noisy-constraint-ng": Kind(noise.noisy_constraint, 6, host=in_nevergrad),
+        "noisy-32-workers": replace(suite("noisy", [1], 6, 200, 5), host=in_nevergrad, workers=32),
+        **in_both("portfolio", Kind(everyday.portfolio, 6)),
+        "vessel-ng": replace(suite("catalogues", [2], 6, 100), host=in_nevergrad),
+        "knapsack": Kind(everyday.knapsack, 6),
+        "bits-16-workers": replace(suite("pbo", [1], 6, 20, 25), host=in_nevergrad, workers=16),
+        "far-integers": Kind(everyday.far_integers, 6, host=in_nevergrad, workers=4),
+        "tuning-no-budget": replace(suite("tuning", [1], 6, 13, 3), host=without_budget),
+        "tiny-start": Kind(everyday.tiny_start, 6, host=in_nevergrad),
+        "many-stairs": Kind(everyday.many_stairs, 6),
+        "rotated-stairs": Kind(everyday.rotated_stairs, 10),
+        "classifier": Kind(everyday.classifier, 6),
+        "plateau": Kind(everyday.plateau, 20),
+        "island": Kind(everyday.island, 10),
+        "steep-basin": Kind(everyday.steep_basin, 10),
+        "printed-valley": Kind(everyday.printed_valley, 10),
+        "idle-variables": Kind(everyday.idle_variables, 10),
     },
     "published": {
         **in_both("jso", replace(suite("bbob", ALL, 48, 300, 5), algorithm="JSO"), 12),
