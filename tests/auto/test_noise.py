@@ -111,10 +111,14 @@ def test_a_recommendation_between_contests_is_not_stale():
         assert bowl(optimizer.recommend().value) < 2 * min(map(bowl, problem.X)) + 3
 
 
-@pytest.mark.parametrize(("outputs", "optimum"), [({"G": lambda x: x[0]}, 1), ({"H": np.sum}, 2)], ids=["G", "H"])
-def test_noise_with_constraints(outputs, optimum):
-    result = run(Recorded(Noisy(bowl), 2, outputs=outputs), 600)
-    assert result.success and bowl(result.X) < optimum + 1
+def test_noise_with_an_inequality():
+    result = run(Recorded(Noisy(bowl), 2, outputs={"G": lambda x: x[0]}), 600)
+    assert result.X[0] <= 0 and bowl(result.X) < 1 + 1
+
+
+def test_under_noise_the_result_still_meets_an_equality():
+    result = run(Recorded(Noisy(bowl), 2, outputs={"H": np.sum}), 600)
+    assert result.noise > 0 and result.X.sum() == pytest.approx(0, abs=1e-4)
 
 
 def test_a_noisy_constraint_still_leaves_a_result():

@@ -90,8 +90,10 @@ class Uneven:
 def test_workers(Algorithm, workers, batch_mode, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     problem = Recorded()
-    best = optimizer_for(eager(Algorithm), budget=500, workers=workers).minimize(problem.call, Uneven(), batch_mode)
-    assert len({x.tobytes() for x in problem.X}) == len(problem.X) == 500
+    optimizer = optimizer_for(eager(Algorithm), budget=500, workers=workers)
+    best = optimizer.minimize(problem.call, Uneven(), batch_mode)
+    repeats = optimizer.phases.get("repeat", [0])[0]  # to find out whether the values are noisy
+    assert len(problem.X) == 500 and len({x.tobytes() for x in problem.X}) >= 500 - repeats > 490
     assert best.loss == bowl(best.value) == min(problem.values)
     assert np.median(problem.values[-100:]) < np.median(problem.values[:64]) or best.loss < 1e-6
 
@@ -106,7 +108,7 @@ def test_shuffled_results_of_which_some_never_come(Algorithm):
         for index in rng.permutation(200)[:180]:
             optimizer.tell(candidates[index], problem.call(candidates[index].value))
         best.append(optimizer.recommend().loss)
-    assert len(asked) == 1600
+    assert len(asked) > 1590  # AutoHybrid repeats a few points to test for noise
     assert best[-1] == min(problem.values) == bowl(optimizer.recommend().value) < best[0] / 2
 
 
