@@ -47,6 +47,8 @@ class Case:
         front = None if isinstance(problem, ConstraintsAsPenalty) else problem.pareto_front()
         shape = [problem.xl, problem.xu, problem.n_ieq_constr, problem.n_eq_constr, times]
         text = repr([part.tolist() if isinstance(part, np.ndarray) else part for part in shape])
+        # Those of a user's own problem are measured before the runs. A suite keeps to its convention.
+        to_measure = {"equality_tolerances": None} if problem.n_eq_constr and self.suite is None else {}
         return {
             "problem": name,
             "instance": self.instance,
@@ -57,6 +59,7 @@ class Case:
             "optimum": None if front is None else float(np.min(front)),
             "has_vars": getattr(problem, "vars", None) is not None,  # for the checks; it is not stored
             "digest": hashlib.sha256(text.encode()).hexdigest()[:16],
+            **to_measure,
         }
 
 

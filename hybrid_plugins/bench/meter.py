@@ -18,6 +18,7 @@ from .libraries.losses import CEILING, losses
 
 # Shares of the budget at which the best value so far is noted.
 _MARKS = np.unique(np.r_[np.geomspace(1e-4, 1, 41), np.linspace(0.05, 1, 20)].round(7))
+EQUALITY_TOLERANCE = 1e-4  # pymoo's, and the convention of the benchmark suites
 
 
 class Finished(Exception):
@@ -29,7 +30,8 @@ class Meter(Problem):
 
     The budget is `evaluations` or `seconds`. A batch that goes past the former is cut; one that
     returns after the latter does not count. The run also ends at a value of `target` or less. `hits` has the
-    evaluations that it took to get down to each of `levels`, which fall.
+    evaluations that it took to get down to each of `levels`, which fall. Given `equality_tolerances`, it hands out and
+    judges each equality in the units in which its tolerance is `EQUALITY_TOLERANCE`.
 
     An `Inexact` problem is judged by the exact value of the point that looked best. Under noise no value ends the
     run, and a contestant may `recommend` another point. A user's own noisy problem has no exact values, so that point
@@ -43,6 +45,7 @@ class Meter(Problem):
         seconds: float | None,
         target: float,
         levels: Sequence[float] = (),
+        equality_tolerances: Sequence[float] | None = None,
     ) -> None:
         super().__init__(n_ieq_constr=problem.n_ieq_constr, n_eq_constr=problem.n_eq_constr, vtype=problem.vtype)
         self.n_var, self.xl, self.xu = problem.n_var, problem.xl, problem.xu
@@ -66,9 +69,8 @@ class Meter(Problem):
         self.x: Any = None
         self.returned: Any = None
         self.repeats = 0
-        self.sample: dict[str, Any] | None = (
-            None  # a random point of `box` and its outputs, to recognise the problem by
-        )
+        self.sample: dict[str, Any] | None = None  # a random point and its outputs, to recognise the problem by
+        self._equality_factors = EQUALITY_TOLERANCE / np.array(equality_tolerances or [EQUALITY_TOLERANCE])
         self.unit = 1.0  # of the values, for contestants with absolute tolerances; less only where values are tiny
         self.trace: list[tuple[float, float]] = []
         marks = np.unique(np.ceil(_MARKS * evaluations - 1e-6)) if evaluations else _MARKS * seconds
@@ -131,6 +133,11 @@ class Meter(Problem):
         self._started += time.perf_counter() - started
         return np.hstack([out[name] for name in "FGH"]).astype(float)
 
+    def violation_of(self, outputs: NDArray[np.float64]) -> float:
+        """Return the violation of one such row."""
+        G, H = np.split(outputs[None, 1:], [self.n_ieq_constr], axis=1)
+        return float(constraints.violation(G, H * self._equality_factors)[0])
+
     def _legal(self, X: NDArray[Any]) -> NDArray[Any]:
         """Give real numbers the bounds and the type of the variables, so that all contestants solve one problem."""
         variables = self.variables
@@ -164,6 +171,10 @@ class Meter(Problem):
         out = self.guard.evaluate(X, wanted, self._kwargs(algorithm))
         out["F"] = np.where(np.isfinite(out["F"]), out["F"], np.inf)  # NaN and an overflow to -inf are failures
         f = out["F"][:, 0]
+        if self.n_eq_constr:
+            out["H"] = out["H"] * self._equality_factors
+            if "dH" in out:
+                out["dH"] = out["dH"] * self._equality_factors[:, None]
         violation = constraints.violation(out["G"], out["H"]) if self.n_constr else None
         counted = None if violation is None else np.where(f < np.inf, violation, np.inf)  # a result needs a value
         self._record(X, f, counted, out.pop(EXACT) if self._extras else f)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..hosts.pymoo import constraints
 from ..operators.types import Floats
 from .meter import Meter
 
@@ -67,8 +66,7 @@ class NoiseCheck:
         if not len(outputs):
             return np.inf, np.inf
         mean = np.where(np.ptp(outputs, axis=0) > 0, outputs.mean(axis=0), outputs[0])  # exact where there is no noise
-        G, H = np.split(mean[None, 1:], [self.meter.n_ieq_constr], axis=1)
-        return float(mean[0]), float(constraints.violation(G, H)[0])
+        return float(mean[0]), self.meter.violation_of(mean)
 
 
 def _differ(first: Floats, second: Floats, tolerance: Floats | float) -> bool:

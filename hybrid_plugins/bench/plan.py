@@ -23,6 +23,7 @@ Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 MAX_RUNS = 1_000_000  # of a whole comparison; each is a line of about 2 kB, and all are read for the report
+MEASURED = ("scale", "equality_tolerances")  # the settings of a user's problem that a `Probe` finds
 _USES = {
     "dim": "dim is for a suite or a plain function",
     "functions": "functions chooses from a suite",
@@ -41,11 +42,15 @@ class Plan(NamedTuple):
     contestants: dict[str, Contestant]
     has_default_tolerance: bool
 
-    def set_scale(self, about: dict[str, Any], scale: float) -> None:
-        """Complete the settings of a problem, which its runs share, once the size of its values is known."""
-        about["scale"] = scale
-        if self.has_default_tolerance:
+    def complete(self, about: dict[str, Any], measured: dict[str, Any]) -> None:
+        """Fill in the settings of a problem, which its runs share, that have been measured."""
+        about |= {name: measured.get(name) for name in unmeasured(about)}
+        if self.has_default_tolerance and not about["machines"]:
             about["tolerance"] = _usual_tolerance(about)
+
+
+def unmeasured(about: dict[str, Any]) -> list[str]:
+    return [name for name in MEASURED if name in about and about[name] is None]
 
 
 def gather_cases(

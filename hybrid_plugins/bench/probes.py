@@ -8,10 +8,11 @@ import numpy as np
 from pymoo.core.variable import Choice
 
 from .._recheck import changed_result
-from ..hosts.pymoo import constraints
 from ..problems.inexact import Inexact
+from .equalities import measure_tolerances
 from .guard import BrokenProblem
 from .meter import Meter
+from .plan import unmeasured
 from .records import Record, plain
 from .runs import Run
 
@@ -41,17 +42,20 @@ class Probe:
         return f"the problem {self.run.about['problem']}"
 
     def execute(self) -> Record:
-        """Return the problem's name and scale, and `change`, which says what differs if anything does."""
-        about = self.run.about
+        """Return the problem's name, `change`, which says what differs if anything does, and the settings it lacked."""
+        about, measures = self.run.about, {"scale": self._scale, "equality_tolerances": measure_tolerances}
         with self.run.metered() as meter:
             change = self._change_at_the_sample(meter) or self._change_at_the_best(meter)
-            return {"problem": about["problem"], "change": change, "scale": about["scale"] or self._scale(meter)}
+            measured = {name: measures[name](meter) for name in unmeasured(about)}
+        return {"problem": about["problem"], "change": change, **measured}
 
     def record(self, meter: None, failure: str) -> Record:
-        """The worker crashed. That is left to the runs, unless it keeps stored ones from being checked."""
+        """The worker crashed. That is left to the runs, unless they could then not be checked or judged."""
         if self.best or self.sample:
             raise BrokenProblem(f"{self.title} cannot be checked against its stored runs: {failure}")
-        return {"problem": self.run.about["problem"], "change": None, "scale": self.run.about["scale"] or 1.0}
+        if "equality_tolerances" in self.run.about:
+            raise BrokenProblem(f"the equalities of {self.title} cannot be measured: {failure}")
+        return {"problem": self.run.about["problem"], "change": None, "scale": 1.0}
 
     def _change_at_the_sample(self, meter: Meter) -> str | None:
         """The best point alone would not do: a new factor leaves an optimum of 0, and an idle constraint is unseen."""
@@ -68,9 +72,11 @@ class Probe:
             return None
 
         def value_and_violation() -> list[float]:
-            F, G, H = np.split(meter.outside_budget(x, 1), [1, 1 + meter.n_ieq_constr], axis=1)
-            value = meter.problem.exact_value(x) if isinstance(meter.problem, Inexact) else F.item()
-            return [math.nan if best["violation"] else value, constraints.violation(G, H).item()]
+            outputs = meter.outside_budget(x, 1)[0]
+            value = meter.problem.exact_value(x) if isinstance(meter.problem, Inexact) else outputs[0]
+            # The stored run may have had other tolerances for its equalities, which the sample checks anyway.
+            violation = best["violation"] if meter.n_eq_constr else meter.violation_of(outputs)
+            return [math.nan if best["violation"] else value, violation]
 
         stored = [best["value"], best["violation"]]
         sizes = np.array([max((abs(value or 0) for _, value in best["trace"]), default=0), max(1, best["violation"])])

@@ -21,6 +21,7 @@ class Results:
     def __init__(self, stored: Stored) -> None:
         about = pd.DataFrame(stored.problems).rename(columns={"seconds": "time_limit"})
         about = about.astype(dict.fromkeys(["optimum", "tolerance", "budget", "time_limit", "machines"], float))
+        about["has_own_equalities"] = ["equality_tolerances" in problem for problem in stored.problems]
         runs = pd.DataFrame(stored.records).drop_duplicates([*KEY, "seed"]).merge(about, on=["problem", "instance"])
         for column in ("value", "violation"):  # null stands for "nothing found"
             runs[column] = runs[column].astype(float).fillna(np.inf)

@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .plan import Plan
+from .plan import MEASURED, Plan, unmeasured
 from .probes import Probe
 from .provenance import digest, software
 from .records import Record, key, plain
@@ -68,9 +68,8 @@ class Resumption:
         for about in settings["problems"]:
             if _problem(about) in with_runs:
                 old = problems[_problem(about)]
-                if about["scale"] is None and old.get("scale"):
-                    self.plan.set_scale(about, old["scale"])
-                names = [name for name in about if name != "scale" and about[name] != old[name]]
+                self.plan.complete(about, old)
+                names = [name for name in about if name not in MEASURED and about[name] != old[name]]
                 changed += [f"{name.replace('digest', 'definition')} of {about['problem']}" for name in names]
         if changed:
             raise ValueError(
@@ -83,7 +82,7 @@ class Resumption:
         probes = []
         for name, run in own.items():
             stored = [record for record in self.kept if record["problem"] == name]
-            if not run.about["machines"] and (stored or run.about["scale"] is None):
+            if not run.about["machines"] and (stored or unmeasured(run.about)):
                 probes.append(Probe.of(run, stored))
         with closing(self.execute(probes)) as results:
             for result in results:
@@ -92,7 +91,7 @@ class Resumption:
                         f"the problem {result['problem']} has changed since the runs in {self.folder.path} were made: "
                         f"{result['change']}. Choose another folder"
                     )
-                self.plan.set_scale(own[result["problem"]].about, result["scale"])
+                self.plan.complete(own[result["problem"]].about, result)
 
     def _joined_settings(self) -> dict[str, Any]:
         """Return the settings of this call, followed by what else the folder has runs of."""

@@ -90,7 +90,8 @@ class Run:
         except Exception as error:
             cause = error if isinstance(error, BrokenProblem) else user_traceback(error)
             raise BrokenProblem(f"the workers cannot load the problem {self.about['problem']}:\n{cause}") from None
-        return Meter(problem, self.about["budget"], self.about["seconds"], target, levels)
+        about = self.about
+        return Meter(problem, about["budget"], about["seconds"], target, levels, about.get("equality_tolerances"))
 
     def _search_and_judge(self, meter: Meter) -> Exception | str | None:
         """Return why the contestant failed, if it did."""

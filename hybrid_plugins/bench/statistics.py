@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from .equalities import LEEWAY
 from .permutations import rank_sum_p, signed_rank_p
 from .power import ALPHA
 
@@ -44,6 +45,7 @@ class Scores:
     Rounding error should decide no rank. So errors are rounded to 9 significant digits, or to 6 beside published
     results, which are printed with fewer. A value may hold a large constant, which leaves only its last digits to tell
     the runs apart. So values keep all their digits, and only those within rounding error of each other are made equal.
+    On a user's problem with equalities, so are those that differ by no more than their tolerances can explain.
     """
 
     def __init__(self, runs: pd.DataFrame, published: pd.DataFrame | None = None) -> None:
@@ -55,6 +57,7 @@ class Scores:
             table = pd.concat([table, published])
         self.by_value = set(runs["problem"][runs["error"].isna() & runs["value"].notna()])
         self.by_value -= set(() if published is None else published["problem"])
+        self._with_leeway = set(runs["problem"][runs["has_own_equalities"]] if "has_own_equalities" in runs else ())
         table = table.assign(error=self._rounded(table, "error"))
         groups = table.groupby(["problem", "algorithm"], sort=False)["error"]
         self.samples = {key: group.to_numpy() for key, group in groups}
@@ -75,7 +78,7 @@ class Scores:
         rounded = np.array([float(f"{value:.{self.digits}g}") for value in values])
         for problem in self.by_value:
             rows = (table["problem"] == problem).to_numpy()
-            rounded[rows] = _levelled(values[rows])
+            rounded[rows] = _levelled(values[rows], LEEWAY if problem in self._with_leeway else _ROUNDING_ERROR)
         return rounded
 
     def row(self, problem: str, algorithm: str) -> dict[str, Any] | None:
@@ -182,11 +185,11 @@ class Scores:
         return float(ranks[gaps > 0].sum()), float(ranks[gaps < 0].sum()), signed_rank_p(ranks * np.sign(gaps))
 
 
-def _levelled(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Give each group of values that lie within rounding error of its lowest that value."""
+def _levelled(values: NDArray[np.float64], share: float) -> NDArray[np.float64]:
+    """Give each group of values that lie within this share of its lowest that value."""
     levelled, lowest = values.copy(), -math.inf
     for i in values.argsort():
-        if not math.isclose(values[i], lowest, rel_tol=_ROUNDING_ERROR):
+        if not math.isclose(values[i], lowest, rel_tol=share):
             lowest = values[i]
         levelled[i] = lowest
     return levelled
