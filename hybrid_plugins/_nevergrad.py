@@ -9,7 +9,7 @@ import wrapt
 from pymoo.core.callback import Callback
 
 from .algorithms import ALGORITHMS
-from .hosts.pymoo.algorithm import HybridAlgorithm
+from .hosts.pymoo.algorithm import HybridAlgorithm, overridden_hooks
 
 if TYPE_CHECKING:
     from nevergrad.optimization.base import ConfiguredOptimizer
@@ -51,7 +51,10 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
             raise ValueError(f"{name} works only in pymoo; {instead}")
     if type(algorithm.callback) is not Callback:
         raise ValueError("callback works only in pymoo; use optimizer.register_callback")
-    return Configured(type(algorithm)(**algorithm._changed()))
+    configured = Configured(type(algorithm)(**algorithm._changed()))
+    if hooks := overridden_hooks(algorithm):
+        warnings.warn(f"{configured.name} overrides {', '.join(hooks)}, which only pymoo calls", stacklevel=2)
+    return configured
 
 
 def _import_host(nevergrad: ModuleType) -> None:

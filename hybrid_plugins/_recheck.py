@@ -18,6 +18,7 @@ _CANCELLATION = 1e-13
 _DEVIATIONS = 8.0
 _EQUAL_CALLS = 5  # that show the objective to be exact, unless it is known to be noisy
 _MOST_CALLS = 30  # a game that is lost half of the time is not lost so often in a row
+_SAMPLE = 10  # the first points of a run, which are still far from the optimum
 
 
 def changed_result(
@@ -50,6 +51,13 @@ def changed_result(
         if is_exact and len(results) >= _EQUAL_CALLS:
             break
     return results[-1]
+
+
+def typical_sizes(outputs: ArrayLike) -> NDArray[np.float64]:
+    """Return the size of each output in the first of some rows. The lower quartile leaves out penalties."""
+    sizes = np.sort(np.abs(outputs)[:_SAMPLE], axis=0)
+    quartile = sizes[len(sizes) // 4]
+    return np.where(np.isfinite(quartile), quartile, 0.0)
 
 
 def _row(outputs: Any) -> NDArray[np.float64]:

@@ -50,7 +50,7 @@ def plot_run(run: Any, *, optimum: float | None = None, ax: "Axes | None" = None
     offset = 0.0 if optimum is None else check.number("optimum", optimum, -np.inf)
     ax = _axes(ax)
     evaluations, violations, values = (np.array([row[i] for row in course.rows], dtype=float) for i in range(3))
-    starts = np.r_[course.first_evaluation, evaluations[:-1]]
+    starts = np.r_[0, evaluations[:-1]]
     is_feasible = violations == 0
     if is_feasible.any():
         heights, quantity = values - offset, "value" if optimum is None else "error"
@@ -84,21 +84,18 @@ def _axes(ax: Any) -> "Axes":
 
 
 def _course_of(run: Any) -> Course:
-    if hasattr(run, "_course"):
-        course = Course(*run._course)
-    elif hasattr(run, "_search"):
-        search: Search | None = run._search
-        if search is None or not (search.trace.rows or search.context.evaluations):
-            raise ValueError("there is nothing to plot yet: the run has evaluated no point")
-        course = search.course()
-    else:
+    if hasattr(run, "_picture"):
+        return Course(*run._picture)
+    run = getattr(run, "algorithm", run)
+    if not hasattr(run, "_search"):
         raise TypeError(
             f"plot_run got a {type(run).__name__} that has no record of a run. It takes the result of pymoo's minimize "
             "with an algorithm of hybrid_plugins, or in Nevergrad such an optimizer itself, not its recommendation"
         )
-    if not course.rows:
-        raise ValueError("there is nothing to plot yet: the release that saved this run kept no record of its course")
-    return course
+    search: Search | None = run._search
+    if search is None or not search.trace.rows:
+        raise ValueError("there is nothing to plot yet: the run has evaluated no point")
+    return search.course()
 
 
 def _draw_phases(ax: "Axes", course: Course, starts: Floats, ends: Floats, heights: Floats) -> None:

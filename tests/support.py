@@ -117,16 +117,6 @@ def serve(optimizer, f):
     return tried
 
 
-def on_most(seeds, succeeds):
-    """Return whether more than half of the seeds succeed. Seeds that could not change the answer are not run."""
-    outcomes = []
-    for seed in seeds:
-        outcomes.append(bool(succeeds(seed)))
-        if 2 * outcomes.count(outcomes[-1]) > len(seeds):
-            return outcomes[-1]
-    return False
-
-
 def stopping_below(goal, optimizer, after=0):
     """Let `minimize` end at a loss below the goal, but not before `after` tells. It plans for the whole budget."""
     losses = [np.inf]

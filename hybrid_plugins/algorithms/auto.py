@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from .. import _checks as check
 from ..auto.scheduler import Scheduler
 from ..auto.settings import Settings
-from ..hosts.pymoo.algorithm import GENERATION, HybridAlgorithm
+from ..hosts.pymoo.algorithm import HybridAlgorithm
+from ..search.parameters import GENERATION
 from ..search.protocol import Context
 
 

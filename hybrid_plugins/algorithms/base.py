@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .. import _checks as check
 from ..hosts.pymoo.algorithm import HybridAlgorithm
-from ..search.de.evolution import Evolution
+from ..search.evolution import Evolution
 from ..search.members import fitted_size
 from ..search.protocol import Context
 

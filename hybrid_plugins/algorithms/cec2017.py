@@ -8,9 +8,9 @@ from ..operators.de.archive import Archive
 from ..operators.de.butterflies import ButterflyHistory, CrissCrossOrBest
 from ..operators.de.choosers import CompetingSinusoids, SemiAdaptiveHistory, generations_allowed
 from ..search.de.butterfly_evolution import ButterflyEvolution
-from ..search.de.evolution import Evolution
 from ..search.de.gaussian_evolution import GaussianEvolution
 from ..search.de.rotated_evolution import RotatedEvolution
+from ..search.evolution import Evolution
 from ..search.protocol import Context
 from .shade import LSHADE
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from .. import _checks as check
 from ..operators.de.adaptation import Constant, SelfAdaptive
 from ..operators.de.mutation import SCHEMES, ClassicMutation
-from ..search.de.evolution import Evolution
 from ..search.de.hadamard_step import HadamardStep
+from ..search.evolution import Evolution
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 

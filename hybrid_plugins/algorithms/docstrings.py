@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from dataclasses import Field, fields
 from typing import Any
 
-from ..hosts.pymoo.parameters import Parameters
+from ..hosts.pymoo.options import Options
+from ..search.parameters import Parameters
 
 _HEADING = "Parameters\n----------\n"
 _SECTION = re.compile(rf"\n\n{_HEADING}(.*?)(?=\n\n|\Z)", re.DOTALL)
@@ -27,7 +28,7 @@ def complete(algorithms: Iterable[type[Parameters]]) -> None:
 def _completed(algorithm: type[Parameters]) -> str:
     notes = {name: text for base in reversed(algorithm.__mro__) for name, text in _notes(base).items()}
     own = [_entry(field, notes[field.name]) for field in algorithm._own_fields()]
-    others = [_entry(field, notes[field.name]) for field in fields(Parameters)]
+    others = [_entry(field, notes[field.name]) for field in fields(Options)]
     opening, *rest = _SECTION.split(inspect.cleandoc(algorithm.__doc__ or ""))
     sections = [opening, _HEADING + "\n".join(own), "Other Parameters\n----------------\n" + "\n".join(others)]
     return "\n\n".join(sections) + "".join(rest[1:])

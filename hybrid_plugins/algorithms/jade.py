@@ -7,8 +7,8 @@ from .._memory import check_matrices
 from ..operators.de.adaptation import MovingMeans
 from ..operators.de.archive import Archive
 from ..operators.de.mutation import CurrentToPBest
-from ..search.de.evolution import Evolution
 from ..search.de.migration import Migration
+from ..search.evolution import Evolution
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 

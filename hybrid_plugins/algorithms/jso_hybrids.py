@@ -8,8 +8,8 @@ from .. import _checks as check
 from .._memory import check_matrices
 from ..operators.cma.cmaes import CMAES, default_size
 from ..operators.de.stagnation import Stagnation
-from ..search.de.evolution import Evolution
 from ..search.de.perturbation import LOCAL_SEARCHES, PAPER_WIDTH, LocalMethod, Perturbation
+from ..search.evolution import Evolution
 from ..search.protocol import Context
 from .shade import JSO
 

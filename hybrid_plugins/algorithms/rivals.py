@@ -9,12 +9,12 @@ from ..operators.de.choosers import SharedHistory, Sinusoids, generations_allowe
 from ..operators.de.elites import TwoElites, TwoMeans
 from ..operators.de.mixtures import Either, FourSchemes, Ordered
 from ..operators.de.mutation import ClassicMutation
-from ..search.de.evolution import Evolution
 from ..search.de.mixed_evolution import MixedEvolution, SelfAdaptiveEvolution
 from ..search.de.opposition_step import Jump, OpposedEvolution
 from ..search.de.orthogonal_step import OrthogonalEvolution, OrthogonalStep
 from ..search.de.twin_evolution import TwinEvolution
 from ..search.de.walk_step import WalkStep, fitted_rounds
+from ..search.evolution import Evolution
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 from .classic import ClassicDE

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, fields
 
 from .. import _checks as check
-from ..hosts.pymoo.algorithm import GENERATION
 from ..operators.de.adaptation import SuccessHistory, TerminalHistory
 from ..operators.de.archive import Archive
 from ..operators.de.mutation import CurrentToPBest, CurrentToRandomPBest
-from ..search.de.evolution import Evolution
 from ..search.de.jso import JSOSettings
+from ..search.evolution import Evolution
+from ..search.parameters import GENERATION
 from ..search.protocol import Context
 from .base import DifferentialEvolution
 

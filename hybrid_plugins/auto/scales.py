@@ -114,7 +114,8 @@ class LogScale(LinearScale):
         return np.where(self.box.lower >= X, self.outer.lower, np.where(self.box.upper <= X, self.outer.upper, inside))
 
     def to_stage(self, points: Points) -> Points:
-        warped = Points(self.box.clip(self.warp.forward(points.X)), points.Y.copy(), points.tags.copy())
+        C = None if points.C is None else points.C.copy()
+        warped = Points(self.box.clip(self.warp.forward(points.X)), points.Y.copy(), points.tags.copy(), C)
         if points.gradients is not None:
             warped.gradients = points.gradients * self.warp.slopes(points.X)
         if points.jacobians is not None:

@@ -136,7 +136,7 @@ class State:
         is_loss = self.noise.is_random and not self.has_many_values  # as opposed to a win
         if math.isnan(self.ceiling) or is_loss or not np.count_nonzero(has_failed := points.f == self.ceiling):
             return points
-        marked = Points(points.X, points.Y.copy(), points.tags)
+        marked = points.copy()
         marked.f[has_failed], marked.gradients, marked.jacobians = math.inf, points.gradients, points.jacobians
         return marked
 

@@ -1,5 +1,7 @@
 """A batch that goes out point by point, and whose results come back in any order, late or never."""
 
+import numpy as np
+
 from .points import Points
 from .protocol import Batch, Context
 
@@ -29,7 +31,8 @@ class Collector:
         return self.handed - 1
 
     def fill(self, row: int, point: Points) -> None:
-        if self.missing == len(self.results):  # the first result shows how many columns the host keeps
-            self.results = Points.skipped(self.results.X, point.Y.shape[1])
-        self.results.Y[row], self.results.tags[row] = point.Y[0], point.tags[0]
+        """Take a row's result. A known point may have answered it, so the row keeps its own X."""
+        asked = self.results.X[row].copy()
+        self.results.put(np.array([row]), point)
+        self.results.X[row] = asked
         self.missing -= 1

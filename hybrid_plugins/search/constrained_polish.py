@@ -37,7 +37,7 @@ class ConstrainedPolish:
         assert context.constraints is not None
         self.box, self.read, self.factory, self.phase = context.box, context.constraints, factory, phase
         self.results = [start]
-        self.halves = 2 * context.equalities.count if context.equalities else 0
+        self.halves = 2 * context.constraints.equalities if context.constraints.sizes else 0
         self._start(start, context.has_jacobians)
 
     def _start(self, point: Points, supplied: bool) -> None:

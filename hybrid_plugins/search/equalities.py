@@ -17,14 +17,14 @@ _NEAR = 0.1  # the relative change of a point within which h is taken to be line
 _FURTHEST, _SHORTEST = 100, 1e-5
 
 
-class Equalities:
+class EqualitySizes:
     """The measured sizes only grow. So a point that has met the equalities once meets them for good.
 
     `ceiling` is the host's own tolerance, which is never exceeded.
     """
 
     def __init__(self, count: int, ceiling: float, ranges: Floats) -> None:
-        self.count, self.ceiling, self.ranges = count, ceiling, ranges
+        self.ceiling, self.ranges = ceiling, ranges
         self.lowest, self.highest, self.near_size = np.zeros((3, count))
         self.roughness = 0.0  # the relative error in the problem's values, if a strategy has measured any
         self.last: tuple[Floats, Floats] | None = None  # the latest point, and its values

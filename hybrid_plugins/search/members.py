@@ -109,7 +109,8 @@ class Members(Strategy):
 
     def _end_generation(self) -> None:
         if not self.slack.is_over:
-            self.slack.update(self.members.cv, self.context.progress, self.context.equalities)
+            constraints = self.context.constraints
+            self.slack.update(self.members.cv, self.context.progress, constraints.sizes if constraints else None)
         size, box = self._planned_size(), self.context.box
         if box.is_open and self.context.follow(self.members.take(self.order()[:1])):
             size //= 2  # the next batch refills the population from the wider region

@@ -1,4 +1,4 @@
-"""Evaluated points and their ranking: feasible ones by value, then the others by violation, and failures last."""
+"""The record of evaluations, and their ranking: feasible ones by value, the others by violation, and failures last."""
 
 import copy
 import math
@@ -11,88 +11,120 @@ from numpy.typing import NDArray
 
 from ..operators.types import Floats, Indices, Mask
 
+# The columns of Y. The value and the violation rank a point, and are both inf if it has failed.
+VALUE, VIOLATION, REPORTED, GENERATION = range(COLUMNS := 4)
 # The tag of a row that stands in for a point which was never evaluated.
 SKIPPED = False
 
 
 class Points:
-    """Rows of points X with their results Y.
+    """Evaluated points, a row for each. It is the one form in which results pass between any host and any search.
 
-    Y's columns are the value `f`, the constraint violation `cv`, and whatever else the host wants back.
-    A failure has inf for both. `tags` carries one object of the host's per row, and `gradients` and
-    `jacobians` the derivatives of the objective and the constraints, if a batch asked for them.
+    Attributes
+    ----------
+    X : The points, in the variables of the search.
+    Y : The value `f` and the constraint violation `cv`; the value as the objective reported it, which for a failure may
+        be NaN; and the host's generation in which it did, or 0.
+    C : The inequalities g ≤ 0 and then the equalities h = 0, or None if there are none. A yes/no answer is ∓inf, and
+        one that is not known is NaN.
+    tags : A dict of any other outputs, or None.
+    gradients, jacobians : The derivatives of the objective and the constraints, if a batch asked for them. They are
+        large, so rows that are taken from the batch do not keep them.
     """
 
-    __slots__ = ("X", "Y", "gradients", "jacobians", "tags")
+    __slots__ = ("C", "X", "Y", "gradients", "jacobians", "tags")
 
-    def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None) -> None:
-        self.X, self.Y = X, Y
+    def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None, C: Floats | None = None) -> None:
+        self.X, self.Y, self.C = X, Y, C
         self.tags = np.empty(len(X), object) if tags is None else tags
         self.gradients: Floats | None = None
         self.jacobians: Floats | None = None
 
     @classmethod
     def measured(
-        cls, X: Floats, f: Floats, cv: Floats | float = 0.0, raw: Floats | None = None, stamp: int | None = None
+        cls, X: Floats, f: Floats, cv: Floats | None = None, C: Floats | None = None, generation: int = 0
     ) -> "Points":
         """Make points from results as they come: a number that is not finite marks a failure.
 
         The exception is an infeasible point without a value. It keeps its violation, which shows the way inside.
-        The columns of `raw`, and then the `stamp`, are kept for the host.
         """
-        end = 2 if raw is None else 2 + raw.shape[1]
-        Y = np.empty((len(X), end + (stamp is not None)))
-        if stamp is not None:
-            Y[:, end] = stamp
-        Y[:, 0], Y[:, 1] = f, cv
-        if not (all_finite(f) and (cv if isinstance(cv, float) else cv.max()) < math.inf):
+        Y = f[:, None].repeat(COLUMNS, axis=1)
+        Y[:, VIOLATION], Y[:, GENERATION] = 0.0 if cv is None else cv, generation
+        if not (_all_finite(f) and (cv is None or _all_finite(cv))):
             has_failed = ~np.isfinite(Y[:, :2]).all(axis=1)
-            Y[has_failed & ~((Y[:, 1] > 0) & (Y[:, 1] < np.inf)), 1] = np.inf
-            Y[has_failed, 0] = np.inf
-        if raw is not None:
-            Y[:, 2:end] = raw
-        return cls(X, Y)
+            is_infeasible = (Y[:, VIOLATION] > 0) & (Y[:, VIOLATION] < np.inf)
+            Y[has_failed & ~is_infeasible, VIOLATION] = np.inf
+            Y[has_failed, VALUE] = np.inf
+        return cls(X, Y, None, C)
 
     @classmethod
-    def skipped(cls, X: Floats, columns: int = 2) -> "Points":
-        return cls(X, np.full((len(X), columns), np.inf), np.full(len(X), SKIPPED, dtype=object))
+    def skipped(cls, X: Floats) -> "Points":
+        return cls(X, np.full((len(X), COLUMNS), np.inf), np.full(len(X), SKIPPED, dtype=object))
 
     @classmethod
     def join(cls, parts: Sequence["Points"]) -> "Points":
         parts = [part for part in parts if len(part)] or parts[:1]
         X, Y = np.concatenate([part.X for part in parts]), np.concatenate([part.Y for part in parts])
-        return cls(X, Y, np.concatenate([part.tags for part in parts]))
+        count = max(part.constraint_count for part in parts)
+        C = np.concatenate([part.constraints(count) for part in parts]) if count else None
+        return cls(X, Y, np.concatenate([part.tags for part in parts]), C)
 
     def __len__(self) -> int:
         return len(self.X)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Points, (self.X, self.Y, self.tags)
+        return Points, (self.X, self.Y, self.tags, self.C)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Points":
         """A history copies many of these, and most have no tags to go through."""
         if id(self.tags) not in memo and set(map(type, self.tags.tolist())) <= {NoneType}:
             memo[id(self.tags)] = self.tags.copy()
-        return Points(*(copy.deepcopy(array, memo) for array in (self.X, self.Y, self.tags)))
+        X, Y, tags = (copy.deepcopy(array, memo) for array in (self.X, self.Y, self.tags))
+        return Points(X, Y, tags, None if self.C is None else copy.deepcopy(self.C, memo))
 
     @property
     def f(self) -> Floats:
-        return self.Y[:, 0]
+        return self.Y[:, VALUE]
 
     @property
     def cv(self) -> Floats:
-        return self.Y[:, 1]
+        return self.Y[:, VIOLATION]
+
+    @property
+    def outputs(self) -> Floats:
+        """A row for each point with what the objective has said of it: the value, and then the constraints."""
+        return np.hstack((self.Y[:, [VALUE]], self.constraints(self.constraint_count)))
+
+    @property
+    def constraint_count(self) -> int:
+        return 0 if self.C is None else int(self.C.shape[1])
+
+    def constraints(self, count: int) -> Floats:
+        """Return C with so many columns. A host may reveal constraints late, so earlier points can lack some."""
+        if self.C is not None and self.C.shape[1] == count:
+            return self.C
+        C = np.full((len(self), count), np.nan)
+        if self.C is not None:
+            C[:, : self.C.shape[1]] = self.C
+        return C
 
     def take(self, rows: Indices | Sequence[int]) -> "Points":
-        return Points(self.X.take(rows, 0), self.Y.take(rows, 0), self.tags.take(rows))
+        C = None if self.C is None else self.C.take(rows, 0)
+        return Points(self.X.take(rows, 0), self.Y.take(rows, 0), self.tags.take(rows), C)
+
+    def copy(self) -> "Points":
+        return self.take(np.arange(len(self)))
 
     def bare(self) -> "Points":
-        """Return a copy with the values and violations alone."""
-        return Points(self.X.copy(), np.column_stack((self.f, self.cv)))
+        """Return a copy without the constraints' values and the other outputs."""
+        return Points(self.X.copy(), self.Y.copy())
 
     def put(self, rows: Indices, new: "Points") -> None:
         self.X[rows], self.Y[rows] = new.X, new.Y
         self.tags.put(rows, new.tags)
+        if self.C is not None or new.C is not None:
+            self.C = self.constraints(count := max(self.constraint_count, new.constraint_count))
+            self.C[rows] = new.constraints(count)
 
     def key(self, row: int = 0) -> tuple[float, float]:
         """Return a tuple that is smaller for a better point."""
@@ -110,7 +142,7 @@ class Points:
         return int(self.Y[:, 0].argmin() if all_feasible(self.Y) else self.order()[0])
 
 
-def all_finite(values: Floats) -> bool:
+def _all_finite(values: Floats) -> bool:
     """Looking up the two extremes is the quickest test, and either search stops at a NaN."""
     return bool(-math.inf < values.item(values.argmin()) and values.item(values.argmax()) < math.inf)
 

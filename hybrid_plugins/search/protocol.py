@@ -1,9 +1,7 @@
 """What passes between a `Search` and the strategy inside it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ from numpy.random import Generator
 from ..operators.types import Floats
 from .box import Box
 from .cache import Cache
-from .equalities import Equalities
+from .constraints import Constraints
 from .points import Points
 
 INITIAL = "initial"
@@ -70,25 +68,11 @@ class Context:
     budget: float = 0.0  # the evaluations that the whole run is expected to take
     progress: float = 0.0  # the share of the run that is spent
     best: Points | None = None
-    # Gives a row of values c for each point, which is feasible if all c ≤ 0. One that is not known is NaN.
-    constraints: Callable[[Points], Floats] | None = None
-    # If there are equalities h = 0, the last of those values are each h and then each −h, and this judges them.
-    equalities: Equalities | None = None
+    constraints: Constraints | None = None
     has_jacobians: bool = False  # whether the host can evaluate the constraints' derivatives
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
     cache: Cache | None = None  # if the host or the strategy wants to avoid repeats
-
-    def equality_values(self, points: Points) -> Floats:
-        assert self.constraints is not None and self.equalities is not None
-        return self.constraints(points)[:, -2 * self.equalities.count : -self.equalities.count]
-
-    def constraints_with_room(self) -> Callable[[Points], Floats]:
-        """Return `constraints` with each equality widened to a band, for methods that cannot aim at exact values."""
-        assert self.constraints is not None
-        if self.equalities is None:
-            return self.constraints
-        return partial(_with_room, self.constraints, np.tile(self.equalities.acceptable, 2))
 
     def use_workers(self, available: int) -> None:
         """Plan for so many workers, or for as many as the budget has room for."""
@@ -103,12 +87,6 @@ class Context:
         if point.cv[0] and (self.constraints is None or not np.isfinite(self.constraints(point)).all()):
             return False
         return self.box.follow(point.X[0])
-
-
-def _with_room(read: Callable[[Points], Floats], room: Floats, points: Points) -> Floats:
-    values = read(points)
-    values[:, -len(room) :] -= room
-    return values
 
 
 class Strategy:

@@ -1,22 +1,31 @@
-"""A strategy with its bookkeeping: the budget, the schedule, the best point, the tally by phase and the trace."""
+"""The one object that a host drives. It hands out points, takes their results, and owns the result of the run."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
+from numpy.random import Generator
 
 from ..operators.types import Floats
-from .equalities import Equalities
-from .pilot import Pilot, Prelude
+from .box import Box
+from .cache import Cache
+from .collector import Collector
+from .constraints import Constraints
+from .pilot import Pilot, Prelude, Sizing
 from .points import Points
-from .protocol import EXTERNAL, INITIAL, Batch, Context, Notes, Strategy
+from .protocol import EXTERNAL, INITIAL, REPEAT, Batch, Context, Notes, Strategy
+from .result import Result
+from .schedule import EVALUATIONS_PER_VARIABLE, Clock, Schedule
+from .spares import Ticket, next_spare, recall_or_reserve
+from .starts import Starts
 from .trace import Course, Trace
 
-EVALUATIONS_PER_VARIABLE = 10_000  # the horizon of a run that has no limit
 _SPEED_UP = 10  # the factor on the planned evaluations from which a timed run is planned anew
+_BATCHES_PER_ASK = 3  # that may consist of known points, before a spare goes out in their place
+_LONGEST_PAUSE = 50  # the asks for which a strategy that only repeats itself is left alone
 
-
+Build = Callable[[Context], Strategy]
 T = TypeVar("T")
 
 
@@ -26,132 +35,107 @@ def _quietly(call: Callable[..., T], *arguments: object) -> T:
     return call(*arguments)
 
 
-class Phase(NamedTuple):
-    """What a phase spent, and by how much it lowered the best feasible value."""
-
-    evaluations: int
-    improvement: float
-
-
 class Search:
-    """The one object that a host talks to. `limit` and `progress` are as for `schedule`.
+    """Runs the strategy that `build` makes. Call `begin`, and then drive it by batches or one point at a time.
 
-    Where the progress is not one of evaluations, the host either gives the number of those that is `expected`, or says
-    that the run `is_timed`. Then the strategy is built once a `Pilot` has measured it. Any other `prelude` comes before
-    that.
+    Parameters
+    ----------
+    in_rounds : Whether the host waits for a whole batch. Otherwise it uses `ask_one` and `tell_one`.
+    meaning : Maps points to rows that are equal where the objective cannot tell them apart, if the box does not know.
+    is_noisy : Whether a point gives another value each time, if the user has said so.
     """
-
-    phase = INITIAL  # of the last points recorded
-    expected = math.inf
-    is_timed = False
-    warm_up = 0, 0.0  # the evaluations and the progress before the speed was measured, which say nothing of it
-    planned = math.inf  # the evaluations that a timed run's strategy was built for, until the run ends. Otherwise inf
-    strategies = 0  # how often the strategy has been replaced
 
     def __init__(
         self,
-        build: Callable[[Context], Strategy],
-        context: Context,
-        limit: float,
-        progress: float | None = None,
-        expected: float = math.inf,
-        is_timed: bool = False,
-        prelude: Callable[[Context], Prelude] | None = None,
+        build: Build,
+        box: Box,
+        rng: Generator,
+        *,
+        in_rounds: bool,
+        workers: int = 1,
+        constraints: Constraints | None = None,
+        meaning: Callable[[Floats], Floats] | None = None,
+        has_gradients: bool = False,
+        is_noisy: bool | None = None,
     ) -> None:
-        self.build, self.context, self.expected, self.is_timed = build, context, expected, is_timed
-        self.horizon = EVALUATIONS_PER_VARIABLE * context.box.dim
+        self.build = build
+        self.context = Context(box, rng, workers, in_rounds, has_gradients=has_gradients, is_noisy=is_noisy)
+        self.context.constraints = constraints
+        self.context.cache = None if in_rounds else Cache(meaning or box.meaning)
+        self.schedule = Schedule(horizon=EVALUATIONS_PER_VARIABLE * box.dim)
+        self.clock: Clock | None = None  # a time limit that the host leaves to the search
         self.strategy = Strategy()  # which stands in until there is a budget to build the real one for
-        self.schedule(limit, progress)
-        context.use_workers(context.workers)
-        self.strategy = build(context)  # also before a prelude, so that it can refuse the problem at once
-        if prelude is not None or is_timed:
-            self.strategy = (prelude or Pilot)(context)
-        self.phases: dict[str, Phase] = {}
-        self.trace = Trace()
+        self.strategies = 0  # how often it has been replaced
+        self.starts, self.trace = Starts(), Trace()
         self.batch: Batch | None = None  # the one that is out
-        self.starts: Floats | None = None  # the user's points, which are evaluated before the strategy's
+        # These serve `ask_one`.
+        self.collector: Collector | None = None  # of the batch's results
+        self.serial = 0  # of the batch
+        self.spares: list[Ticket] = []  # that are ready to go
+        self.barren = 0  # the asks in a row for which the strategy had only known points
+        self.idle = 0  # the asks for which it is left alone because of that
+
+    # ---- The plan
+
+    def begin(self, limit: float, progress: float | None = None, longest_steps: Floats | None = None) -> None:
+        """Build the strategy for these limits, which are as for `set_limits`. Some runs measure something first.
+
+        A timed run measures its speed. With `longest_steps`, the first start point says how large the variables are,
+        and any tiny numbers in it are tested by steps of up to that length.
+        """
+        context, guess = self.context, None if self.starts.X is None else self.starts.X[0]
+        self.set_limits(limit, progress)
+        context.use_workers(context.workers)
+        self.strategy = self.build(context)  # also before a prelude, so that it can refuse the problem at once
+        if guess is not None and longest_steps is not None and len(Sizing.tiny(guess, longest_steps)):
+            self.strategy = Sizing(context, guess, longest_steps)
+        elif self.schedule.is_timed:
+            self.strategy = Pilot(context)
+
+    def set_limits(self, limit: float, progress: float | None = None) -> None:
+        """Set the most evaluations that the run may take, and its progress if more than evaluations decide that."""
+        if self.clock is not None:
+            progress = self.clock.progress(self.context.evaluations, limit)
+        self.schedule.limit = limit
+        self.schedule.update(self.context, self.strategy, progress)
 
     @property
     def is_in_prelude(self) -> bool:
         return isinstance(self.strategy, Prelude)
 
-    def schedule(self, limit: float, progress: float | None = None) -> None:
-        """Set the most evaluations that the run may take, and its progress if more than evaluations decide that.
+    def _end_prelude(self, prelude: Prelude) -> None:
+        if isinstance(prelude, Pilot):
+            self.context.budget = self.schedule.plan(prelude.budget, prelude.evaluations_before, prelude.began)
+        needs_pilot = self.schedule.is_timed and not isinstance(prelude, Pilot)
+        self._replace(Pilot if needs_pilot else self.build, prelude.given)
 
-        With neither, schedules span the strategy's `outlook`, or the horizon, which doubles whenever it is reached.
-        """
-        context = self.context
-        self.limit, context.is_open_ended = limit, progress is None and limit == math.inf
-        if progress is None:
-            while context.evaluations >= self.horizon:
-                self.horizon *= 2
-            context.budget = limit if limit < math.inf else self.strategy.outlook() or self.horizon
-            progress = context.evaluations / context.budget
-        elif progress > self.warm_up[1]:
-            before, spent = self.warm_up
-            if spent:
-                progress = max((progress - spent) / (1 - spent), context.evaluations / limit)
-            context.budget = min(limit, before + (context.evaluations - before) / progress)
-        else:
-            context.budget = min(limit, self.expected) if min(limit, self.expected) < math.inf else self.horizon
-        context.progress = min(progress, 1.0)
+    def _review_plan(self) -> None:
+        """The first calls can be far slower than the rest, as when the objective is compiled. Then measure again."""
+        context, schedule = self.context, self.schedule
+        if context.progress >= 1:  # a run that the user extends keeps its strategy
+            schedule.planned = math.inf
+        elif context.budget > _SPEED_UP * schedule.planned:
+            summary = self.strategy.summary()
+            context.budget, schedule.planned = min(schedule.most, max(context.budget, schedule.horizon)), math.inf
+            self._replace(Pilot, [points for points in (summary.given, summary.population, context.best) if points])
+
+    def _replace(self, build: Build, given: list[Points]) -> None:
+        self.strategy, self.strategies = build(self.context), self.strategies + 1
+        for points in given:
+            self.inject(points, ())
+
+    # ---- By batches: `ask`, then `record_batch` and `tell`, with `set_limits` between them if those have moved
 
     def ask(self) -> Batch:
         """Return the batch that is out, or the next one."""
         if self.batch is None:
-            self.batch = _quietly(self.strategy.ask) if self.starts is None else Batch(self.starts, INITIAL, ())
+            self.batch = _quietly(self.strategy.ask) if self.starts.X is None else Batch(self.starts.X, INITIAL, ())
         return self.batch
 
     def affordable(self, batch: Batch) -> Floats:
         """Return the points of a batch that the limit leaves room for, or all for a caller who goes on past it."""
-        room = self.limit - self.context.evaluations
+        room = self.schedule.limit - self.context.evaluations
         return batch.X[: int(room)] if 0 < room < len(batch.X) else batch.X
-
-    def record(self, points: Points, phase: str, counted: bool = True) -> None:
-        """Count evaluated points and keep the best."""
-        context, gain, self.phase = self.context, 0.0, phase
-        if context.equalities is not None:
-            self._learn_of_equalities(context.equalities, points)
-        row = points.best_row()
-        new, best = points.key(row), None if context.best is None else context.best.key()
-        if best is None or new < best:
-            if best is not None and best[0] == 0 and phase != INITIAL:
-                gain = best[1] - new[1]
-            context.best, best = points.take([row]), new
-        if context.cache is not None:
-            context.cache.add(points)
-        if counted:
-            context.evaluations += len(points.X)
-        if counted or phase == EXTERNAL:
-            evaluations, improvement = self.phases.get(phase, (0, 0.0))
-            self.phases[phase] = tuple.__new__(
-                Phase, (evaluations + len(points.X), improvement + gain)
-            )  # twice as fast
-            self.trace.add((context.evaluations, *best, phase))
-
-    def _learn_of_equalities(self, equalities: Equalities, points: Points) -> None:
-        equalities.observe(points.X, self.context.equality_values(points))
-        self._judge(equalities, points)
-        best = self.context.best
-        if best is not None and best.cv[0] and self._meets(best, equalities.tolerances):  # as those have grown
-            self.context.best = best = best.take([0])
-            best.cv[0] = 0.0
-
-    def _judge(self, equalities: Equalities, points: Points) -> None:
-        """Raise the violations that the host has found by its own, wider tolerance."""
-        np.maximum(points.cv, equalities.violations(self.context.equality_values(points)), out=points.cv)
-
-    def _meets(self, point: Points, tolerances: Floats) -> bool:
-        """Return whether a point has a value and meets the constraints, with these tolerances for the equalities."""
-        assert self.context.constraints is not None
-        values, split = self.context.constraints(point)[0], -2 * len(tolerances)
-        holds = (values[:split] <= 0).all() and (values[split:] <= np.tile(tolerances, 2)).all()
-        return bool(holds and point.f[0] < math.inf)
-
-    def is_acceptable(self, point: Points) -> bool:
-        """Return whether a point is feasible, or as a result close enough to the equalities."""
-        equalities = self.context.equalities
-        return not point.cv[0] or (equalities is not None and self._meets(point, equalities.acceptable))
 
     def record_batch(self, points: Points) -> None:
         """Record results for the batch that is out. Spares have their own phases, unless the user has moved them."""
@@ -163,56 +147,144 @@ class Search:
         phases = np.array([batch.phase] * size + [*batch.spare_phases])[: len(points)]
         for phase in dict.fromkeys(phases.tolist()):
             self.record(points.take(np.flatnonzero(phases == phase)), phase)
-        self.phase = batch.phase
+        self.trace.phase = batch.phase
 
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
         batch, self.batch = self.batch or self.ask(), None
-        if self.context.equalities is not None:  # the host may have recorded copies
-            self._judge(self.context.equalities, points)
-        if self.starts is not None:
-            self.starts = None
+        if self.context.constraints is not None:  # it may have been copies that were recorded
+            self.context.constraints.judge(points)
+        if self.starts.X is not None:
             self.inject(points, ())
+            for known in self.starts.tell(points):
+                self.add(known, INITIAL, counted=False)
             return not self.is_in_prelude and len(points) >= self.strategy.size
         if len(points.X) < len(batch.X):
-            points = Points.join([points, Points.skipped(batch.X[len(points) :], points.Y.shape[1])])
+            points = Points.join([points, Points.skipped(batch.X[len(points) :])])
         ended = _quietly(self.strategy.tell, points)
         if isinstance(self.strategy, Prelude):
             if self.strategy.is_over:
                 self._end_prelude(self.strategy)
-        elif self.planned < math.inf:
+        elif self.schedule.planned < math.inf:
             self._review_plan()
         return ended
 
-    def _end_prelude(self, prelude: Prelude) -> None:
-        context = self.context
-        if not isinstance(prelude, Pilot):
-            self._replace(Pilot if self.is_timed else self.build, prelude.given)
+    # ---- One point at a time, for workers whose results come back in any order, late or never
+
+    def ask_one(self) -> Ticket:
+        """Return the batch's next point, or else a spare. It never blocks, and the cache answers known points."""
+        if self.collector is not None and self.collector.is_overdue:
+            self._close(self.collector)
+        if self.idle:
+            self.idle -= 1
+            return self._spare()
+        for _ in range(_BATCHES_PER_ASK):
+            if (ticket := self._from_batch()) is not None:
+                self.barren = 0
+                return ticket
+            if self.collector is not None:
+                return self._spare()
+        # The strategy repeats itself. Back off, as asking it again at every call would cost much time.
+        self.barren += 1
+        self.idle = min(self.barren - 1, _LONGEST_PAUSE)
+        return self._spare()
+
+    def tell_one(self, ticket: Ticket, point: Points) -> None:
+        self.record(point, ticket.phase)
+        self._settle(ticket, point)
+
+    def reject(self, ticket: Ticket, point: Points) -> None:
+        """Take back a point that breaks the constraints and will not be evaluated. It costs no budget."""
+        assert self.context.cache is not None
+        self._observe_constraints(point)
+        self.context.cache.add(point)
+        self._settle(ticket, point)
+
+    def redirect(self, ticket: Ticket, x: Floats) -> Ticket | None:
+        """Put another point in a ticket's place, unless that one is known. Only a random sample can bear this."""
+        if recall_or_reserve(self.context, x, self.is_noisy) is not None:
+            return None
+        if self.collector is not None and (row := self._row(ticket)) is not None:
+            self.collector.results.X[row] = x
+        return ticket._replace(x=x)
+
+    def awaits(self, ticket: Ticket) -> bool:
+        """Return whether a ticket belongs to the batch that is out."""
+        return self.collector is not None and self._row(ticket) is not None
+
+    def _from_batch(self) -> Ticket | None:
+        if self.collector is None:
+            self.collector, self.serial = Collector(self.ask(), self.context), self.serial + 1
+        collector = self.collector
+        while (row := collector.next_row()) is not None:
+            ticket = Ticket.of(collector.batch, row, (self.serial, row))._replace(strategy=self.strategies)
+            if ticket.phase == REPEAT or (known := recall_or_reserve(self.context, ticket.x, self.is_noisy)) is None:
+                return ticket
+            self._fill(collector, row, known)
+        return None
+
+    def _spare(self) -> Ticket:
+        return next_spare(self.strategy, self.context, self.spares, self.is_noisy)._replace(strategy=self.strategies)
+
+    def _row(self, ticket: Ticket) -> int | None:
+        """Return a ticket's row, if it belongs to the newest batch."""
+        serial, row = ticket.place or (None, None)
+        return row if serial == self.serial else None
+
+    def _settle(self, ticket: Ticket, point: Points) -> None:
+        if self.collector is not None and (row := self._row(ticket)) is not None:
+            self._fill(self.collector, row, point)
             return
-        context.budget = self.planned = min(self.limit, self.expected, prelude.budget)
-        if prelude.began < 1:  # that is a share of what any earlier warm-up has left of the run
-            _, spent = self.warm_up
-            self.warm_up = prelude.evaluations_before, spent + (1 - spent) * prelude.began
-        self._replace(self.build, prelude.given)
+        if ticket.place is not None:
+            self.context.note_late_result()
+        if ticket.notes is not None and (ticket.strategy == self.strategies or not ticket.notes):
+            self.inject(point, ticket.notes)
 
-    def _review_plan(self) -> None:
-        """The first calls can be far slower than the rest, as when the objective is compiled. Then measure again."""
+    def _fill(self, collector: Collector, row: int, point: Points) -> None:
+        collector.fill(row, point)
+        if not collector.missing:
+            self._close(collector)
+
+    def _close(self, collector: Collector) -> None:
+        self.collector, self.spares = None, []
+        self.tell(collector.results)
+
+    # ---- Results from either way, and the user's own
+
+    def record(self, points: Points, phase: str, counted: bool = True) -> None:
+        """Count evaluated points and keep the best."""
+        context, gain, self.trace.phase = self.context, 0.0, phase
+        if points.C is not None:
+            self._observe_constraints(points)
+        row = points.best_row()
+        new, best = points.key(row), None if context.best is None else context.best.key()
+        if best is None or new < best:
+            if best is not None and best[0] == 0 and phase != INITIAL:
+                gain = best[1] - new[1]
+            context.best, best = points.take([row]), new
+        if context.cache is not None:
+            context.cache.add(points)
+        if counted:
+            context.evaluations += len(points.X)
+        if counted or phase == EXTERNAL:
+            self.trace.add((context.evaluations, *best, phase), len(points.X), gain)
+
+    def _observe_constraints(self, points: Points) -> None:
         context = self.context
-        if context.progress >= 1:  # a run that the user extends keeps its strategy
-            self.planned = math.inf
-        elif context.budget > _SPEED_UP * self.planned:
-            summary = self.strategy.summary()
-            context.budget, self.planned = min(self.limit, self.expected, max(context.budget, self.horizon)), math.inf
-            self._replace(Pilot, [points for points in (summary.given, summary.population, context.best) if points])
-
-    def _replace(self, build: Callable[[Context], Strategy], given: list[Points]) -> None:
-        self.strategy, self.strategies = build(self.context), self.strategies + 1
-        for points in given:
-            self.inject(points, ())
+        constraints = context.constraints = context.constraints or Constraints(0)
+        constraints.observe(points)
+        if context.best is not None and context.best.key()[0] and constraints.are_met(context.best):
+            context.best = context.best.copy()
+            context.best.cv[0] = 0.0
 
     def inject(self, points: Points, notes: Notes) -> None:
         """Offer recorded points from outside the batch to the strategy."""
         _quietly(self.strategy.inject, points, notes)
+
+    def add(self, points: Points, phase: str = EXTERNAL, counted: bool = False) -> None:
+        """Take results that the search has not asked for."""
+        self.record(points, phase, counted)
+        self.inject(points, ())
 
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
         """As for `Strategy.edit`, while no batch is out."""
@@ -221,42 +293,19 @@ class Search:
             if self.context.cache is not None:
                 self.context.cache.results.clear()
         if len(population):
-            self.record(population, self.phase, counted=False)
+            self.record(population, self.trace.phase, counted=False)
         _quietly(self.strategy.edit, population, added, is_stale)
 
-    def add_starts(self, X: Floats | None) -> None:
-        if X is not None:
-            self.starts = X if self.starts is None else np.concatenate((self.starts, X))
+    # ---- What the run has found
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.context.is_noisy) or self.strategy.has_found_noise
+
+    @property
+    def result(self) -> Result | None:
+        return Result.of(self.context, self.strategy)
 
     def course(self) -> Course:
-        belief, spent = self.strategy.belief, {name: phase.evaluations for name, phase in self.phases.items()}
-        return Course([*self.trace.rows], self.trace.first_evaluation, spent, belief and (belief.value, belief.noise))
-
-    @property
-    def failure(self) -> str | None:
-        """Say why there is no result, if every evaluation has failed."""
-        best = self.context.best
-        if best is None or best.key()[0] < math.inf:
-            return None
-        return f"all {self.context.evaluations} evaluations failed: the objective or a constraint was NaN or infinite"
-
-    @property
-    def violation(self) -> float:
-        """By how much the result breaks the constraints, or inf if there is no result."""
-        belief = self.strategy.belief
-        result = belief.point if belief else self.context.best
-        return math.inf if result is None else result.key()[0]
-
-    def message(self, evaluations: int, cause: str | None, is_feasible: bool) -> str:
-        """Say how the run stands and what it has learned of the problem. `cause` is why it has ended, if it has."""
-        if self.failure:
-            return self.failure
-        if cause is None:
-            lack = "" if is_feasible else ", with no feasible point so far"
-            return f"still running after {evaluations} evaluations{lack}"
-        outcome, findings = "stopped", self.strategy.findings
-        if self.context.best is not None and self.context.best.f[0] == math.inf:
-            findings = ["the objective had no value at the least infeasible point, nor at any feasible one", *findings]
-        if not is_feasible:
-            outcome, findings = "found no feasible point", [f"the least violation is {self.violation:.3g}", *findings]
-        return "; ".join([f"{outcome} after {evaluations} evaluations: {cause}", *findings])
+        belief, spent = self.strategy.belief, {name: phase.evaluations for name, phase in self.trace.phases.items()}
+        return Course([*self.trace.rows], spent, belief and (belief.value, belief.noise))

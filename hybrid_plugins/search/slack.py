@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..operators.types import Floats
-from .equalities import Equalities
+from .equalities import EqualitySizes
 
 _SHARE = 0.2  # of the first population starts within the slack
 _END = 0.5  # the share of the run after which there is none
@@ -29,7 +29,7 @@ class Slack:
         self.progress: float | None = None
         self.is_over = False
 
-    def update(self, violations: Floats, progress: float, equalities: Equalities | None = None) -> None:
+    def update(self, violations: Floats, progress: float, equalities: EqualitySizes | None = None) -> None:
         """A population can travel along an equality only within a band, so one is kept until late in the run."""
         self._fall(violations, progress)
         start, end = _NARROWING

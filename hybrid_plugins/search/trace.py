@@ -7,43 +7,56 @@ from itertools import groupby
 from math import isqrt
 from typing import NamedTuple
 
+from .protocol import INITIAL
+
 Row = tuple[int, float, float, str]  # the evaluations so far, the best point's violation and value, and the phase
 MOST_ROWS = 1000
+
+
+class Phase(NamedTuple):
+    """What a phase spent, and by how much it lowered the best feasible value."""
+
+    evaluations: int
+    improvement: float
 
 
 class Course(NamedTuple):
     """All that a picture of a run needs."""
 
     rows: list[Row]
-    first_evaluation: int  # where the first row's stretch begins
     spent: dict[str, int]  # by phase
     belief: tuple[float, float] | None  # under noise, the mean and the deviation of the values at the result
 
 
 class Trace:
-    """Has a row for each batch, which describes the stretch of evaluations since the row before.
+    """Has the totals of each phase, and a row for each batch, which describes the evaluations since the row before.
 
     When there are too many rows, neighbours are joined. They are grouped by the square root of their evaluations, so
     that the start of a run, where the value falls fastest, keeps more detail than its end.
     """
 
-    def __init__(self, rows: Iterable[Row] = (), first_evaluation: int = 0) -> None:
-        self.rows = list(rows)
-        self.first_evaluation = first_evaluation  # above 0 if the run comes from a release that kept no trace
+    def __init__(
+        self, rows: Iterable[Row] = (), phases: Iterable[tuple[str, Phase]] = (), phase: str = INITIAL
+    ) -> None:
+        self.rows, self.phases = list(rows), dict(phases)
+        self.phase = phase  # of the latest points
 
     @property
     def first_value(self) -> float:
         """The first finite value that was the best, which shows how large values are far from the optimum."""
         return next((value for _, _, value, _ in self.rows if math.isfinite(value)), 0.0)
 
-    def add(self, row: Row) -> None:
+    def add(self, row: Row, count: int, gain: float) -> None:
+        """Add a batch of so many points, which lowered the best feasible value by `gain`."""
+        evaluations, improvement = self.phases.get(row[3], (0, 0.0))
+        self.phases[row[3]] = tuple.__new__(Phase, (evaluations + count, improvement + gain))  # twice as fast
         self.rows.append(row)
         if len(self.rows) > MOST_ROWS:
             self.rows = _halved(self.rows)
 
     def __deepcopy__(self, memo: object) -> "Trace":
         """Rows never change, so the copies in a pymoo history can share them."""
-        return Trace(self.rows, self.first_evaluation)
+        return Trace(self.rows, self.phases.items(), self.phase)
 
 
 def _halved(rows: list[Row]) -> list[Row]:

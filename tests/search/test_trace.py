@@ -10,7 +10,7 @@ from hybrid_plugins.search.trace import MOST_ROWS, Trace
 def traced(rows):
     trace = Trace()
     for row in rows:
-        trace.add(row)
+        trace.add(row, 1, 0.0)
     return trace
 
 
@@ -37,5 +37,5 @@ def test_a_joined_stretch_has_the_phase_that_gained_or_else_the_one_that_spent_m
 
 def test_a_copy_goes_on_apart():
     trace = traced([(1, 0.0, 1.0, "initial")])
-    copy.deepcopy(trace).add((2, 0.0, 0.5, "de"))
+    copy.deepcopy(trace).add((2, 0.0, 0.5, "de"), 1, 0.0)
     assert len(trace.rows) == 1

@@ -17,7 +17,8 @@ def test_the_guess_comes_first_with_many_workers(Algorithm):
     optimizer = optimizer_for(Algorithm(), ng.p.Array(init=[1.0, 1.0], lower=-5, upper=5), 100, workers=8)
     for turn in range(5):
         candidates = [optimizer.ask() for _ in range(8)]
-        assert [bowl(c.value) == 0 for c in candidates] == [turn == 0] + 7 * [False]
+        if not turn:  # later it may be repeated, as a test for noise
+            assert [bowl(c.value) == 0 for c in candidates] == [True] + 7 * [False]
         for candidate in reversed(candidates):
             optimizer.tell(candidate, bowl(candidate.value))
     assert optimizer.recommend().loss == 0

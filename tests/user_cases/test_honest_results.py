@@ -133,13 +133,13 @@ def test_the_next_optimizer_in_a_chain_goes_on_choosing(follower):
 @pytest.mark.parametrize("algorithm", [AutoHybrid(), JSO()], ids=repr)
 def test_no_more_workers_are_used_than_the_budget_has_room_for_in_nevergrad(algorithm):
     optimizer = optimizer_for(algorithm, budget=60, workers=10**7)
-    assert optimizer._started().dispatcher.search.context.workers == 60
+    assert optimizer._started().search.context.workers == 60
     optimizer.minimize(bowl)
     assert optimizer.num_tell == 60 and optimizer._search.context.workers == 60
 
 
 def test_no_more_workers_are_used_than_the_budget_has_room_for_in_pymoo():
     algorithm = AutoHybrid(workers=10**7).setup(problem := Recorded(), termination=("n_eval", 60), seed=1)
-    assert algorithm._started().context.workers == 60
+    assert algorithm._running.started().context.workers == 60
     algorithm.run()
     assert problem.batches == [60]

@@ -23,7 +23,7 @@ def repeats(optimizer):
 
 
 def progress(optimizer):
-    return optimizer._started().dispatcher.search.context.progress
+    return optimizer._started().search.context.progress
 
 
 def test_earlier_results_cost_no_budget_and_are_built_on(Algorithm):

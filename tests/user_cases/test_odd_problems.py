@@ -75,7 +75,7 @@ def test_slow_first_calls_in_nevergrad(Algorithm, workers, monkeypatch):
     monkeypatch.setattr(time, "sleep", lambda seconds: None)
     optimizer = optimizer_for(Algorithm(), budget=10**6, workers=workers)
     optimizer.minimize(Clock([0.3], monkeypatch), max_time=0.9)
-    assert optimizer._search.warm_up[1] == pytest.approx(0.4, abs=0.1) and optimizer.recommend().loss < 2
+    assert optimizer._search.schedule.warm_up[1] == pytest.approx(0.4, abs=0.1) and optimizer.recommend().loss < 2
 
 
 class Rounding(Repair):

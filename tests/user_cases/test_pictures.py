@@ -108,8 +108,7 @@ def test_a_run_from_an_earlier_release_is_drawn_from_where_it_went_on():
     path = Path(__file__).parents[1] / "stored" / "format-5" / "pymoo.pkl.gz"
     algorithm = pickle.loads(gzip.decompress(path.read_bytes()))[0]
     before = algorithm.evaluator.n_eval
-    with pytest.raises(ValueError, match="kept no record"):
-        plot_run(algorithm)
+    assert not curve(drawn(algorithm))
     assert min(curve(drawn(algorithm.run()))) == before > 0
 
 

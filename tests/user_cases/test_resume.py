@@ -55,7 +55,7 @@ def test_nevergrad_dumped_from_inside_minimize(Algorithm, moment, tmp_path):
     optimizer.register_callback(moment, lambda o, *_: o.dump(path) if o.num_tell == 60 else None)
     best = optimizer.minimize(lambda x: unbroken.call(x))
     assert ng.optimizers.base.Optimizer.load(path).minimize(rest.call).loss == best.loss
-    assert rest.values == unbroken.values[60:]
+    assert rest.values == [min(unbroken.values[:60]), *unbroken.values[60:]]  # the first call checks the objective
 
 
 def test_loading_in_a_new_process(tmp_path):

@@ -13,7 +13,7 @@ from scipy.stats import ortho_group
 from hybrid_plugins import OLPSO, SaDE
 from hybrid_plugins.operators.de.mixtures import FourSchemes
 from hybrid_plugins.problems import CEC2017, Classic
-from hybrid_plugins.search.de.evolution import Evolution
+from hybrid_plugins.search.evolution import Evolution
 from hybrid_plugins.search.protocol import Context
 
 from ..data import Data

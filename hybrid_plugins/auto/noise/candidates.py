@@ -8,6 +8,7 @@ from operator import add
 import numpy as np
 
 from ...operators.types import Floats
+from ...search.constraints import Constraints
 from ...search.points import Points
 from ..run import Run
 
@@ -53,14 +54,14 @@ class Candidate:
     x: Floats
     support: int  # the number of values that were averaged to find it
     results: list[Points] = field(default_factory=list)  # the first few
-    # Of all results: the columns of their Y, the first of which is the value, and their constraints.
+    # Of all results: the columns of their Y, the first of which is the value, and those of their C.
     outputs: Moments = field(init=False)
     constraints: Moments = field(init=False)
 
-    def add(self, points: Points, constraints: Floats) -> None:
+    def add(self, points: Points) -> None:
         """Take further results. A yes/no constraint counts as ±1, so that the majority decides."""
         outputs = Moments.of(points.Y)
-        values = Moments.of(np.nan_to_num(constraints, nan=_HOLDS, posinf=-_HOLDS, neginf=_HOLDS))
+        values = Moments.of(np.nan_to_num(points.outputs[:, 1:], nan=_HOLDS, posinf=-_HOLDS, neginf=_HOLDS))
         if self.results:
             outputs, values = self.outputs + outputs, self.constraints.widened(len(values.mean), _HOLDS) + values
         self.outputs, self.constraints = outputs, values
@@ -74,10 +75,12 @@ class Standings:
         self.run, self.candidates = run, candidates
         self.counts = np.array([candidate.outputs.count for candidate in candidates])
         self.means = np.array([candidate.outputs.mean[0] for candidate in candidates])
-        columns = max(len(candidate.constraints.mean) for candidate in candidates)
-        constraints = [candidate.constraints.widened(columns, _HOLDS) for candidate in candidates]
-        self.constraints = np.array([moments.mean for moments in constraints])
-        scatter = np.hypot.reduce([moments.scatter for moments in constraints], axis=0)
+        read = run.context.constraints.with_room() if run.context.constraints else Constraints(0)
+        told = [candidate.constraints.widened(read.inequalities + read.equalities, _HOLDS) for candidate in candidates]
+        self.told_means = np.array([moments.mean for moments in told])
+        self.constraints = read.values(self.told_means)
+        scatter = np.hypot.reduce([moments.scatter for moments in told], axis=0)
+        scatter = np.r_[scatter, scatter[read.inequalities :]]  # an equality stands twice
         pooled_deviation = scatter / np.sqrt(max(1, (self.counts - 1).sum()))
         self.constraint_errors = pooled_deviation / np.sqrt(self.counts)[:, None]
 
@@ -118,6 +121,7 @@ class Standings:
         point = sorted(candidate.results, key=Points.key)[(len(candidate.results) - 1) // 2]
         if not self.run.state.noise.is_in_constraints:
             return point
-        point = Points(point.X, candidate.outputs.mean[None].copy(), point.tags)
-        point.cv[0] = self.violations(0)[[other is candidate for other in self.candidates].index(True)]
+        row = [other is candidate for other in self.candidates].index(True)
+        point = Points(point.X, candidate.outputs.mean[None].copy(), point.tags, self.told_means[[row]])
+        point.cv[0] = self.violations(0)[row]
         return point

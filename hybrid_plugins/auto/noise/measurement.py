@@ -47,9 +47,9 @@ class Measurement:
         if line.table.done:
             self.run.state.noise.add_table(line.table)
             self.line = None
-            if (equalities := self.run.context.equalities) is not None:
+            if (constraints := self.run.context.constraints) and (sizes := constraints.sizes):
                 # The best step for a difference is the square root of the values' relative error.
-                equalities.roughness = max(equalities.roughness, _DEVIATIONS * self.run.state.noise.step**2)
+                sizes.roughness = max(sizes.roughness, _DEVIATIONS * self.run.state.noise.step**2)
 
 
 class _Line:

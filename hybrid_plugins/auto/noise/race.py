@@ -126,14 +126,12 @@ class Race:
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
 
     def _add_results(self, points: Points) -> None:
-        read = self.run.context.constraints and self.run.context.constraints_with_room()
         rows_of: dict[bytes, list[int]] = {}
         for row in np.flatnonzero(np.isfinite(points.f)).tolist():
             rows_of.setdefault(points.X[row].tobytes(), []).append(row)
         for candidate in self.candidates:
             if rows := rows_of.get(candidate.x.tobytes()):
-                own = points.take(rows)
-                candidate.add(own, own.Y[:, :0] if read is None else read(own))
+                candidate.add(points.take(rows))
 
     def _judge(self) -> None:
         """Rank the candidates, drop those that are clearly worse, and make the leader the winner for now."""

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ...operators.sizes import most_rows
-from ...search.de.evolution import Evolution
 from ...search.de.front_evolution import FrontEvolution
 from ...search.de.jso import JSOSettings
+from ...search.evolution import Evolution
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from .. import methods, policy

@@ -20,7 +20,8 @@ class LatticeStart(Start):
 
     def __init__(self, run: Run, point: Points, free: Mask, cutoff: float, tests_order: bool) -> None:
         super().__init__(point, scale_at(run, point))
-        self.run, self.read, box = run, run.context.constraints_with_room(), run.context.box
+        assert run.context.constraints is not None
+        self.run, self.read, box = run, run.context.constraints.with_room(), run.context.box
         self.known = np.isfinite(self.read(point)[0])
         self.columns = np.union1d(box.continuous, np.flatnonzero(free))
         self.units = np.where(free, 1.0, box.scale)[self.columns]
@@ -48,7 +49,7 @@ class LatticeStart(Start):
     def _with_room(self, points: Points) -> Points:
         """Return the points as the descent ranks them. It leaves the last digits of an equality to SQP too."""
         ranked = points.bare()
-        if self.run.context.equalities is not None:
+        if self.read.sizes is not None:
             ranked.cv[(self.read(points) <= 0).all(axis=1) & (points.f < np.inf)] = 0.0
         return ranked
 

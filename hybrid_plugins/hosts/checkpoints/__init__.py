@@ -6,7 +6,7 @@ own objects as bytes. So no internal class is named where pickle would have to f
 
 from typing import Any
 
-from . import format_6, legacy
+from . import migrations
 
 FORMAT = 7
 
@@ -23,8 +23,6 @@ def opened(state: dict[str, Any], owner: object) -> tuple[dict[str, Any], dict[s
         raise ValueError(
             f"this checkpoint has format {version} and this release reads up to {FORMAT}; upgrade hybrid-plugins"
         )
-    if version in legacy.FORMATS:
-        parts = legacy.upgraded(state, owner)
-    else:
-        parts = state["host"], state["core"], state["engine"]
-    return format_6.upgraded(*parts) if version != FORMAT else parts
+    if version != FORMAT:
+        state = migrations.upgraded(state, owner)
+    return state["host"], state["core"], state["engine"]

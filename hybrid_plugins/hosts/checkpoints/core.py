@@ -5,16 +5,20 @@ The keys are part of the format.
 
 import warnings
 from collections import OrderedDict
-from collections.abc import Callable
 from typing import Any
 
 from ...search.box import Box
 from ...search.cache import Cache
-from ...search.equalities import Equalities
+from ...search.collector import Collector
+from ...search.constraints import Constraints
+from ...search.equalities import EqualitySizes
 from ...search.points import Points
-from ...search.protocol import Batch, Belief, Context, Strategy, Summary
-from ...search.search import Phase, Search
-from ...search.trace import Trace
+from ...search.protocol import Batch, Belief, Context, Summary
+from ...search.schedule import Schedule
+from ...search.search import Search
+from ...search.spares import Ticket
+from ...search.starts import Starts
+from ...search.trace import Phase, Trace
 from . import engine as engines
 
 Plain = dict[str, Any]
@@ -22,20 +26,20 @@ _OF_CONTEXT = (
     *("evaluations", "budget", "progress", "workers", "patience"),
     *("has_gradients", "has_jacobians", "is_noisy"),
 )
-_OF_SEARCH = (
-    *("limit", "horizon", "expected", "phase", "starts"),
-    *("is_timed", "warm_up", "planned", "strategies"),
-)
+_OF_SEARCH = "strategies", "serial", "barren", "idle"
+_OF_SCHEDULE = "limit", "expected", "is_timed", "horizon", "warm_up", "planned"
 _OF_BOX = "low", "high", "scale"
-_OF_EQUALITIES = "count", "ceiling", "lowest", "highest", "near_size", "roughness", "last"
+_OF_CONSTRAINTS = "inequalities", "equalities", "inequality_tolerance", "equality_tolerance"
+_OF_SIZES = "ceiling", "lowest", "highest", "near_size", "roughness", "last"
+_OF_COLLECTOR = "handed", "handed_at", "missing"
 
 
 def plain_points(points: Points | None) -> Plain | None:
-    return None if points is None else {"X": points.X, "Y": points.Y, "tags": points.tags}
+    return None if points is None else {"X": points.X, "Y": points.Y, "C": points.C, "tags": points.tags}
 
 
-def points_from(plain: Plain | None) -> Points | None:
-    return None if plain is None else Points(**plain)
+def points_from(plain: Plain) -> Points:
+    return Points(**plain)
 
 
 def attributes(thing: object, names: tuple[str, ...]) -> Plain:
@@ -48,16 +52,22 @@ def set_attributes(thing: object, plain: Plain, names: tuple[str, ...]) -> None:
 
 def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
     """Return the core and the engine of a search. `owner` is the algorithm or optimizer that runs it."""
-    context, summary = search.context, search.strategy.summary()
-    belief = summary.belief
-    core = attributes(context, _OF_CONTEXT) | attributes(search, _OF_SEARCH)
+    context, summary, trace, collector = search.context, search.strategy.summary(), search.trace, search.collector
+    belief, constraints = summary.belief, context.constraints
+    core = attributes(context, _OF_CONTEXT) | attributes(search, _OF_SEARCH) | attributes(search.schedule, _OF_SCHEDULE)
     core |= {
         "random_state": context.rng,
         "region": attributes(context.box, _OF_BOX),
-        "phases": {name: tuple(phase) for name, phase in search.phases.items()},
-        "trace": (search.trace.rows, search.trace.first_evaluation),
+        "constraints": constraints and attributes(constraints, _OF_CONSTRAINTS),
+        "equality_sizes": constraints and constraints.sizes and attributes(constraints.sizes, _OF_SIZES),
+        "phases": {name: tuple(phase) for name, phase in trace.phases.items()},
+        "phase": trace.phase,
+        "trace": trace.rows,
+        "starts": search.starts.X,
+        "unconfirmed": [(row, plain_points(points)) for row, points in search.starts.unconfirmed],
         "asked": search.batch and search.batch._asdict(),
-        "equalities": context.equalities and attributes(context.equalities, _OF_EQUALITIES),
+        "collector": collector and attributes(collector, _OF_COLLECTOR) | {"results": plain_points(collector.results)},
+        "spares": [ticket._asdict() for ticket in search.spares],
         "cache": context.cache and dict(context.cache.results),
         "best": plain_points(context.best),
         "population": plain_points(summary.population),
@@ -71,42 +81,51 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
     return core, engines.seal(search.strategy, _rebuilt(context, owner), fingerprint)
 
 
-def restored(
-    core: Plain, engine: Plain | None, context: Context, build: Callable[[Context], Strategy], owner: object
-) -> tuple[Search, bool]:
-    """Return the search, and whether its engine could be opened. If not, `build` makes a strategy that goes on.
+def restore(search: Search, core: Plain, engine: Plain | None, owner: object) -> bool:
+    """Give a new search the stored state, and return whether the engine could be opened.
 
-    `context` is a new one from the host, with the box, the constraints and any cache of the host's.
+    If not, a new strategy goes on from the core. It cannot read the notes of the old one, so it takes the points that
+    are out as the user's own.
     """
+    context = search.context
     _restore_context(context, core)
-    search = Search.__new__(Search)
     set_attributes(search, core, _OF_SEARCH)
-    search.context, search.build = context, build
-    search.phases = {name: Phase(*phase) for name, phase in core["phases"].items()}
-    search.trace = Trace(*core["trace"])
-    search.batch = core["asked"] and Batch(**core["asked"])
-    if (strategy := engines.unseal(engine, _rebuilt(context, owner))) is not None:
+    search.schedule = Schedule(**{name: core[name] for name in _OF_SCHEDULE})
+    search.trace = Trace(
+        core["trace"], ((name, Phase(*phase)) for name, phase in core["phases"].items()), core["phase"]
+    )
+    search.starts = Starts(core["starts"], [(row, points_from(points)) for row, points in core["unconfirmed"]])
+    strategy = engines.unseal(engine, _rebuilt(context, owner))
+    notes: Plain = {"notes": ()} if strategy is None else {}
+    search.batch = core["asked"] and Batch(**core["asked"] | notes)
+    search.spares = [Ticket(**ticket | notes) for ticket in core["spares"]]
+    if search.batch is not None and core["collector"] is not None:
+        search.collector = Collector(search.batch, context)
+        search.collector.results = points_from(core["collector"]["results"])
+        set_attributes(search.collector, core["collector"], _OF_COLLECTOR)
+    if strategy is not None:
         search.strategy = strategy
-        return search, True
+        return True
     warnings.warn(
         "this checkpoint was written by another version of the algorithm. The run keeps its results and what it has "
         "learned of the problem, but the searches that were under way begin anew",
         stacklevel=2,
     )
-    search.strategy = build(context)
+    search.strategy = search.build(context)
     search.strategy.resume(_summary(core))
-    search.batch = search.batch and search.batch._replace(notes=())  # its notes meant something to the old one only
-    return search, False
+    return False
 
 
 def _restore_context(context: Context, core: Plain) -> None:
     box: Box = context.box
     set_attributes(context, core, _OF_CONTEXT)
     set_attributes(box, core["region"], _OF_BOX)
-    context.best = points_from(core["best"])
-    if (equalities := core["equalities"]) is not None:
-        context.equalities = Equalities(equalities["count"], equalities["ceiling"], box.scale)
-        set_attributes(context.equalities, equalities, _OF_EQUALITIES)
+    context.best = core["best"] and points_from(core["best"])
+    if core["constraints"] is not None:
+        context.constraints = constraints = Constraints(**core["constraints"])
+        if (sizes := core["equality_sizes"]) is not None:
+            constraints.sizes = EqualitySizes(constraints.equalities, sizes["ceiling"], box.scale)
+            set_attributes(constraints.sizes, sizes, _OF_SIZES)
     if core["cache"] is not None:
         context.cache = context.cache or Cache(box.meaning)
         context.cache.results = OrderedDict(core["cache"])
@@ -114,11 +133,11 @@ def _restore_context(context: Context, core: Plain) -> None:
 
 def _summary(core: Plain) -> Summary:
     plain = core["belief"]
-    belief = plain and Belief(Points(**plain["point"]), plain["value"], plain["noise"])
-    given, archive = points_from(core["given"]), points_from(core["archive"])
-    return Summary(Points(**core["population"]), given, archive, core["found_noisy"], belief, core["lessons"])
+    belief = plain and Belief(points_from(plain["point"]), plain["value"], plain["noise"])
+    population, given, archive = (core[name] and points_from(core[name]) for name in ("population", "given", "archive"))
+    return Summary(population, given, archive, core["found_noisy"], belief, core["lessons"])
 
 
 def _rebuilt(context: Context, owner: object) -> dict[str, object]:
     parts = {"box": context.box, "constraints": context.constraints, "cache": context.cache}
-    return {"owner": owner, "context": context, "equalities": context.equalities, **parts}
+    return {"owner": owner, "context": context, **parts}

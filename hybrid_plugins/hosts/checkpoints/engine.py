@@ -12,6 +12,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from .names import present
+
 _PACKAGE = "hybrid_plugins"
 _LAYERS = "auto", "search", "operators"  # where the objects of a strategy come from
 
@@ -70,6 +72,9 @@ class _Opener(pickle.Unpickler):
     def __init__(self, engine: dict[str, Any], rebuilt: dict[str, object]) -> None:
         super().__init__(io.BytesIO(engine["objects"]))
         self.shared, self.rebuilt = engine["shared"], rebuilt
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(*present(module, name))
 
     def persistent_load(self, label: str | int) -> object:
         return self.rebuilt[label] if isinstance(label, str) else self.shared[label]

@@ -9,8 +9,8 @@ from nevergrad.optimization.utils import SequentialExecutor
 from nevergrad.parametrization import parameter as p
 
 from ..._recheck import changed_result
-from ...operators.types import Floats
-from . import results
+from ...search.result import Result
+from .results import Told
 from .state import Running
 
 _HEAD = 200  # bytes of a pickle, within which it names the module of its class
@@ -26,31 +26,24 @@ def check_replaceable(path: Path) -> None:
         raise FileExistsError(f"{path} holds something other than an optimizer, and is left alone; name another file")
 
 
-def check_objective(running: Running, candidate: p.Parameter, call: dict[str, Any]) -> None:
+def check_objective(running: Running, result: Result, candidate: p.Parameter, call: dict[str, Any]) -> None:
     """Evaluate the run's result again, as this `call` of ``minimize`` would, and refuse to go on if it has changed."""
     executor, constraints = call.get("executor") or SequentialExecutor(), call.get("constraint_violation")
-    search = running.dispatcher.search
-    belief = search.strategy.belief
-    point = belief.point if belief else search.context.best
-    if point is None or search.failure:  # there is no answer that could be stale
-        return
-
-    def as_row(f: float, violation: float, values: Floats | None) -> list[float]:
-        return [f, violation, *(() if values is None or point.tags[0] is None else values)]
+    stored = [result.value, result.violation, *result.point.outputs[0, 1:]]
 
     def evaluate() -> list[float]:
         loss = executor.submit(call["objective_function"], *candidate.args, **candidate.kwargs).result()
-        told = results.told(loss, constraints and [constraint(candidate.value) for constraint in constraints])
-        return as_row(*results.with_cheap(told, *running.variables.cheap_constraints(candidate)))
+        told = Told.of(loss, constraints and [constraint(candidate.value) for constraint in constraints])
+        point = told.at(result.point.X[0], *running.variables.cheap_constraints(candidate))
+        return [point.f[0], point.cv[0], *(point.outputs[0, 1:] if result.point.constraint_count else ())]
 
-    stored = as_row(candidate.loss, point.cv[0], point.tags[0])
     others = len(stored) - 1  # of whose size and noise nothing is known
     found = changed_result(
         stored,
         evaluate,
-        typical=[search.trace.first_value, *[1.0] * others],
-        noise=[belief.noise if belief else 0.0, *[0.0] * others],
-        is_noisy=running.dispatcher.noisy,
+        typical=[running.search.trace.first_value, *[1.0] * others],
+        noise=[result.noise or 0.0, *[0.0] * others],
+        is_noisy=running.search.is_noisy,
     )
     if found is not None:
         raise ValueError(

@@ -3,9 +3,8 @@
 import copy
 import inspect
 import math
-import time
 import warnings
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,20 +17,20 @@ from nevergrad.parametrization import parameter as p
 
 from ... import _checks as check
 from ..._files import write_atomically
-from ...operators.types import Floats
-from ...search.cache import Cache
-from ...search.dispatcher import Dispatcher
-from ...search.pilot import Sizing
-from ...search.protocol import INITIAL, Context
-from ...search.search import Phase, Search
+from ...search.parameters import Parameters
+from ...search.protocol import EXTERNAL, INITIAL
+from ...search.result import Result
+from ...search.schedule import Clock
+from ...search.search import Search
 from ...search.spares import Ticket
+from ...search.trace import Phase
 from .. import checkpoints, matching
+from ..checkpoints.names import watched
 from ..interrupts import shield
-from ..pymoo.ask_tell import overridden_hooks
-from ..pymoo.parameters import Parameters
-from . import dumps, internals, results
+from . import dumps, internals
 from . import state as states
 from .concurrency import Concurrency
+from .results import Told
 from .state import Running
 from .variables import Variables
 
@@ -44,8 +43,6 @@ class Configured(base.ConfiguredOptimizer):
     def __init__(self, algorithm: Parameters) -> None:
         super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
         self.name = repr(algorithm).removesuffix("()")
-        if hooks := overridden_hooks(algorithm):
-            warnings.warn(f"{self.name} overrides {', '.join(hooks)}, which only pymoo calls", stacklevel=3)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Configured) and repr(self.config()) == repr(other.config())
@@ -60,6 +57,9 @@ class HybridOptimizer(base.Optimizer):
     _is_unverified = False  # whether its results come from a file, and so may be those of another objective
     _last_asked: p.Parameter | None = None
 
+    def __new__(cls, *args: Any, **options: Any) -> "HybridOptimizer":
+        return watched(super().__new__(cls))
+
     def __init__(
         self, parametrization: Any, budget: int | None = None, num_workers: int = 1, *, config: Configured
     ) -> None:
@@ -72,39 +72,35 @@ class HybridOptimizer(base.Optimizer):
         self._best: p.Parameter | None = None
         self._last_told = ""
         self._strays: set[str] = set()  # candidates that are out and not ours, such as suggestions
-        self._clock: tuple[float, float, int] | None = None  # a time limit's start, its length, the evaluations before
 
     @property
     def phases(self) -> dict[str, Phase]:
         """For each phase, its evaluations and by how much it lowered the best loss."""
-        return {} if self._search is None else dict(self._search.phases)
+        return {} if self._search is None else dict(self._search.trace.phases)
 
     @property
     def success(self) -> bool:
         """Whether the recommendation is a feasible point that has a loss."""
-        return self._search is not None and not self._search.violation
+        return self._result is not None and self._result.success
 
     @property
     def message(self) -> str:
         """How the run stands, and what the algorithm has learned of the problem."""
-        if self._search is None or self._best is None:
+        if (result := self._result) is None:
             return "nothing has been evaluated"
-        evaluations = self._search.context.evaluations
-        is_spent = self.budget is not None and evaluations >= self.budget
-        cause = "the budget of evaluations is spent" if is_spent else None
-        return self._search.message(evaluations, cause, self.success)
+        is_spent = self.budget is not None and result.evaluations >= self.budget
+        return result.message("the budget of evaluations is spent" if is_spent else None)
 
     @property
     def noise(self) -> float | None:
         """The deviation of the losses at the recommendation, if the algorithm has measured it."""
-        belief = None if self._search is None else self._search.strategy.belief
-        return None if belief is None else belief.noise
+        return None if self._result is None else self._result.noise
 
     @property
     def elite_archive(self) -> list[p.Parameter] | None:
         """The elite archive as candidates with their losses, or None for an algorithm without one."""
         running = self._started()
-        if (elites := running.dispatcher.search.strategy.elites) is None:
+        if (elites := running.search.strategy.elites) is None:
             return None
         candidates = []
         for elite in elites:
@@ -124,43 +120,38 @@ class HybridOptimizer(base.Optimizer):
 
     @property
     def _search(self) -> Search | None:
-        return None if self._running is None else self._running.dispatcher.search
+        return None if self._running is None else self._running.search
+
+    @property
+    def _result(self) -> Result | None:
+        return None if self._search is None else self._search.result
 
     def _started(self) -> Running:
         """The search starts on first use, as users seed the parametrization after making the optimizer."""
-        limit = math.inf if self.budget is None else self.budget
         if self._running is None:
-            self._running = self._start(limit)
-        search = self._running.dispatcher.search
-        search.schedule(limit, self._progress(search.context.evaluations, limit))
+            self._running = self._start(None)
+        self._running.search.set_limits(math.inf if self.budget is None else self.budget)
         return self._running
 
-    def _start(self, limit: float) -> Running:
-        rng = np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4))
+    def _start(self, clock: Clock | None) -> Running:
         variables = Variables(self.parametrization)
-        # Nevergrad calls every function deterministic unless it is told otherwise, so only the opposite is news.
-        is_noisy = None if self.parametrization.function.deterministic else True
-        context = Context(variables.box, rng, self.num_workers, is_noisy=is_noisy, cache=Cache(variables.meaning))
-        guess, steps = variables.guess, variables.longest_steps
-        has_tiny_guess = guess is not None and len(Sizing.tiny(guess, steps)) > 0
-        prelude = partial(Sizing, guess=guess, longest=steps) if guess is not None and has_tiny_guess else None
-        search = Search(self._algorithm._strategy, context, limit, is_timed=self._clock is not None, prelude=prelude)
-        search.starts = None if guess is None else guess[None]
-        running = Running(variables, Dispatcher(search))
-        running.concurrency = Concurrency(max(self.num_workers, context.workers))
+        search = Search(
+            self._algorithm._strategy,
+            variables.box,
+            np.random.default_rng(self.parametrization.random_state.randint(2**31 - 1, size=4)),
+            in_rounds=False,
+            workers=self.num_workers,
+            meaning=variables.meaning,
+            # Nevergrad calls every function deterministic unless it is told otherwise, so only the opposite is news.
+            is_noisy=None if self.parametrization.function.deterministic else True,
+        )
+        search.clock, search.schedule.is_timed = clock, clock is not None
+        search.starts.add(None if variables.guess is None else variables.guess[None])
+        search.begin(math.inf if self.budget is None else self.budget, longest_steps=variables.longest_steps)
+        running = Running(variables, search, concurrency=Concurrency(max(self.num_workers, search.context.workers)))
         if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
             running.anchors.add(initial)
         return running
-
-    def _progress(self, evaluations: int, limit: float) -> float | None:
-        """Return the share of the run that is spent, if a time limit has a say in that."""
-        if self._clock is None:
-            return None
-        start, seconds, before = self._clock
-        share = max((time.time() - start) / seconds, 1e-12)
-        if before:
-            share = evaluations / (before + max(evaluations - before, 1) / share)
-        return max(share, evaluations / limit)
 
     def ask(self) -> p.Parameter:
         with shield:
@@ -177,11 +168,11 @@ class HybridOptimizer(base.Optimizer):
     def _internal_ask_candidate(self) -> p.Parameter:
         with shield:
             running = self._started()
-            variables, ticket = running.variables, running.dispatcher.ask()
+            variables, ticket = running.variables, running.search.ask_one()
         candidate = variables.candidate(ticket.x)
         violation, cheap = variables.cheap_constraints(candidate)
         if violation > 0:
-            if (other := self._replacement(ticket, violation, np.array(cheap))) is None:
+            if (other := self._replacement(ticket, violation, cheap)) is None:
                 return candidate  # Nevergrad will drop it and ask again
             ticket, candidate = other, variables.candidate(other.x)
         with shield:
@@ -192,11 +183,11 @@ class HybridOptimizer(base.Optimizer):
                 running.anchors.add(ticket.x)
         return candidate
 
-    def _replacement(self, ticket: Ticket, violation: float, cheap: Floats) -> Ticket | None:
+    def _replacement(self, ticket: Ticket, violation: float, cheap: list[float]) -> Ticket | None:
         """Turn away a point that breaks a cheap constraint. Return a feasible one, if the search needs that help."""
         running = self._started()
-        variables, dispatcher, anchors = running.variables, running.dispatcher, running.anchors
-        rng, is_blind = dispatcher.search.context.rng, bool((cheap == np.inf).any())
+        variables, search, anchors = running.variables, running.search, running.anchors
+        rng, is_blind = search.context.rng, math.inf in cheap
         is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
         has_run_out = anchors.has_run_out(tries := internals.most_tries(self))
         is_stuck = anchors.misses % _MISSES == 0 or has_run_out
@@ -205,11 +196,11 @@ class HybridOptimizer(base.Optimizer):
             anchors.seek(rng, ticket.x, variables.box, variables.violation, is_last_try)
         x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
         with shield:
-            if x is not None and is_sample and (moved := dispatcher.redirect(ticket, x)):
+            if x is not None and is_sample and (moved := search.redirect(ticket, x)):
                 return moved
             remoteness = anchors.remoteness(ticket.x, variables.box.scale) if is_blind else 0
-            dispatcher.reject(ticket, violation + remoteness, cheap)
-            new = None if x is None else dispatcher.redirect(Ticket(x, "random", (), None), x)
+            search.reject(ticket, Told(math.inf, 0.0, []).at(ticket.x, violation + remoteness, cheap))
+            new = None if x is None else search.redirect(Ticket(x, "random", (), None), x)
             if new is None and has_run_out:  # a repeat is better than the infeasible point that Nevergrad would send
                 return Ticket(anchors.repeat(rng), "random", None, None)
             return new
@@ -227,31 +218,29 @@ class HybridOptimizer(base.Optimizer):
             raise TypeError(
                 f"tell needs a candidate, got {candidate!r}; make one with parametrization.spawn_child(new_value=...)"
             )
-        f, cv, _ = told = results.told(loss, constraint_violation)
+        told = Told.of(loss, constraint_violation)
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
-        tame = max(f, -internals.LARGEST_LOSS) if f < internals.LARGEST_LOSS else internals.LARGEST_LOSS
+        tame = min(max(told.loss, -internals.LARGEST_LOSS), internals.LARGEST_LOSS)
         uid = self._answered_ask(candidate)
         with shield:
             if uid != candidate.uid:
                 internals.hand_over_ask(self, uid, candidate.uid)
-            super().tell(candidate, tame, None if cv == 0 else [1.0])
+            super().tell(candidate, tame, None if told.violation == 0 else [1.0])
             self._last_told = candidate.uid
             running = self._started()
-            variables, dispatcher = running.variables, running.dispatcher
-            context = dispatcher.search.context
-            best, candidate.loss = context.best, f
-            ticket = running.tickets.pop(uid, None)
-            context.use_workers(running.concurrency.tell(uid))
+            variables, search, ticket = running.variables, running.search, running.tickets.pop(uid, None)
+            best, candidate.loss = search.context.best, told.loss
+            search.context.use_workers(running.concurrency.tell(uid))
             violation, cheap = variables.cheap_constraints(candidate)
-            result = results.with_cheap(told, violation, cheap)
-            if ticket is None:
-                dispatcher.tell_external(x := variables.point(candidate), result, candidate.uid in self._strays)
+            if ticket is None:  # it costs budget only if it has been handed out
+                x = variables.point(candidate)
+                search.add(told.at(x, violation, cheap), EXTERNAL, counted=candidate.uid in self._strays)
                 self._strays.discard(candidate.uid)
                 if cheap and not violation:
                     running.anchors.add(x)
             else:
-                dispatcher.tell(ticket, result)
-            if context.best is not best:
+                search.tell_one(ticket, told.at(ticket.x, violation, cheap))
+            if search.context.best is not best:
                 self._best = candidate
             if self._again:
                 self._drop_repeat(uid)
@@ -267,7 +256,7 @@ class HybridOptimizer(base.Optimizer):
         is_real = np.isin(np.arange(len(x)), variables.box.continuous)
         rows = matching.nearby(x, variables.meaning(X), variables.box.scale, is_real)
         # Several asks can round alike. Then one that the search is waiting for comes first.
-        is_awaited = [running.dispatcher.awaits(running.tickets[uids[row]]) for row in rows]
+        is_awaited = [running.search.awaits(running.tickets[uids[row]]) for row in rows]
         rows, numbers = rows[np.argsort(np.logical_not(is_awaited), kind="stable")], variables.numbers(candidate)
         row = matching.answered(numbers, rows, lambda row: variables.numbers(variables.candidate(X[row])))
         return str(candidate.uid) if row is None else uids[row]
@@ -284,35 +273,36 @@ class HybridOptimizer(base.Optimizer):
 
     def recommend(self) -> p.Parameter:
         """Return the best candidate told, or under noise the one believed best; without any, the initial value."""
-        if self._best is None:
+        if (result := self._result) is None:
             return self.parametrization
-        search = self._started().dispatcher.search
-        if failure := search.failure:
-            warnings.warn(f"{failure}; recommending the initial value", errors.NevergradRuntimeWarning, stacklevel=2)
-            return self.parametrization
-        if violation := search.violation:
-            warning = f"no feasible point was found; recommending the one with the least violation, {violation:.3g}"
+        if result.failure:
+            warning = f"{result.failure}; recommending the initial value"
             warnings.warn(warning, errors.NevergradRuntimeWarning, stacklevel=2)
-        if search.context.is_noisy and search.strategy.belief is None and not violation:
+            return self.parametrization
+        if not result.success:
+            warning = f"no feasible point was found; recommending the least violation, {result.violation:.3g}"
+            warnings.warn(warning, errors.NevergradRuntimeWarning, stacklevel=2)
+        elif result.noise is None and self._started().search.context.is_noisy:
             return super().recommend()
-        return self._result()
+        return self._candidate_of(result)
 
-    def _result(self) -> p.Parameter:
-        """Return the candidate that is believed best under noise, and otherwise the best one told."""
-        running = self._started()
-        if (belief := running.dispatcher.search.strategy.belief) is None:
+    def _candidate_of(self, result: Result) -> p.Parameter:
+        if result.noise is None:
             return self._best
-        candidate = running.variables.candidate(belief.point.X[0])
-        candidate.loss = belief.value
+        candidate = self._started().variables.candidate(result.point.X[0])
+        candidate.loss = result.value
         return candidate
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
         given = inspect.signature(super().minimize).bind(*args, **kwargs).arguments
-        if self._is_unverified and self._best is not None:
-            dumps.check_objective(self._started(), self._result(), given)
+        if self._is_unverified and (result := self._result) is not None and not result.failure:
+            dumps.check_objective(self._started(), result, self._candidate_of(result), given)
         self._is_unverified, self._last_asked = False, None
         if (seconds := given.get("max_time")) is not None and 0 < seconds < math.inf:
-            self._clock = time.time(), seconds, self._search.context.evaluations if self._search else 0
+            if self._running is None:
+                self._running = self._start(Clock.starting(seconds, 0))
+            else:
+                self._running.search.clock = Clock.starting(seconds, self._running.search.context.evaluations)
         try:
             with shield.installed():
                 return super().minimize(*args, **kwargs)
@@ -320,7 +310,8 @@ class HybridOptimizer(base.Optimizer):
             self._take_back_lost_candidates()
             raise
         finally:
-            self._clock = None
+            if self._search is not None:
+                self._search.clock = None
 
     def _take_back_lost_candidates(self) -> None:
         """After an exception in ``minimize``, see to it that its next call evaluates all that was asked for."""
@@ -350,7 +341,6 @@ class HybridOptimizer(base.Optimizer):
     def __getstate__(self) -> dict[str, Any]:
         core, engine = ({"search": None}, None) if self._running is None else states.saved(self._running, self)
         host = {name: value for name, value in vars(self).items() if name not in ("_running", "_last_asked")}
-        host["_clock"] = None
         host["_again"] = self._again + internals.withdraw_jobs(host, self._last_told)  # futures cannot be stored
         return checkpoints.stamped(host, core, engine)
 

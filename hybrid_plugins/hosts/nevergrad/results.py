@@ -1,27 +1,33 @@
-"""What a Nevergrad user tells of a candidate, as the result that a search takes."""
+"""What a Nevergrad user tells of a candidate, as the record that a search takes."""
 
 import math
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...search.dispatcher import Result
+from ...operators.types import Floats
+from ...search.points import Points
 
 
-def told(loss: Any, constraint_violation: Any) -> Result:
-    if constraint_violation is None:
-        return _as_float(loss), 0.0, None
-    values = np.asarray(constraint_violation, dtype=float).ravel()
-    return _as_float(loss), float(np.maximum(values, 0.0).sum()), values if len(values) else None
+class Told(NamedTuple):
+    loss: float
+    violation: float
+    constraints: list[float]
 
+    @classmethod
+    def of(cls, loss: Any, constraint_violation: Any) -> "Told":
+        if constraint_violation is None:
+            return cls(_as_float(loss), 0.0, [])
+        values = np.asarray(constraint_violation, dtype=float).ravel()
+        return cls(_as_float(loss), float(np.maximum(values, 0.0).sum()), values.tolist())
 
-def with_cheap(result: Result, violation: float, cheap: list[float]) -> Result:
-    """Add the cheap constraints, whose values come before those that were told."""
-    if not cheap:
-        return result
-    f, told_violation, values = result
-    return f, told_violation + violation, np.concatenate((cheap, () if values is None else values))
+    def at(self, x: Floats, cheap_violation: float, cheap: list[float]) -> Points:
+        """Return the record of the point x. The values of its cheap constraints come before those that were told."""
+        X, f = x[None], np.array([self.loss])
+        if not (cheap or self.constraints):
+            return Points.measured(X, f)
+        return Points.measured(X, f, np.array([self.violation + cheap_violation]), np.array([cheap + self.constraints]))
 
 
 def _as_float(loss: Any) -> float:

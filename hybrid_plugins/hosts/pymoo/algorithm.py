@@ -1,34 +1,56 @@
 """The pymoo ``Algorithm`` that every hybrid derives from."""
 
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from pymoo.constraints.adaptive import AdaptiveConstraintHandling
-from pymoo.core.evaluator import Evaluator
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from ...search.search import EVALUATIONS_PER_VARIABLE
-from ..interrupts import shield
-from . import reruns, starts
-from .ask_tell import AskTell, overridden_hooks
+from ...search.schedule import EVALUATIONS_PER_VARIABLE
+from ...search.search import Search
+from ..checkpoints.names import watched
+from . import ask_tell, generation, reruns, results, starts, state
 from .checkpoint import claim_files, run_with_checkpoints
-from .evaluation import checking_layout, has_short_cut, hides_layout, keep_repeats_apart, layers, objective
-from .gradients import add_derivatives, wanted_derivatives
-from .points import OUTPUTS, from_outputs
+from .evaluation import keep_repeats_apart
+from .options import Options
 from .resuming import Call, note_start, resume
-from .stalls import Stalls
+from .running import Running
 from .termination import default_termination, limits, rewind
 from .variables import Variables
+from .views import View
 
-GENERATION = 100  # evaluations: the default population of pymoo's own algorithms
+_HOOKS = "_initialize_infill", "_initialize_advance", "_infill", "_advance", "infill", "advance"
 
 
-class HybridAlgorithm(AskTell):
-    """Runs a `Search` in pymoo. It evaluates plain arrays where it can, and otherwise takes pymoo's ordinary path."""
+class HybridAlgorithm(Options):
+    """Translates pymoo's calls for a `Search`. What belongs to one run is in `_running`."""
 
-    _has_seen_layout = False
+    pop, off, opt = View(), View(), View()
+    _running: Running | None = None
+    _original_problem: Any = None  # in a copy, a weak reference to the problem that its own is a copy of
+    n_iter: Any
+
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        return watched(super().__new__(cls, *args, **options))
+
+    __copy__, __deepcopy__ = state.shallow_copy, state.deep_copy
+    __getstate__, __setstate__ = state.saved, state.restore
+
+    @property
+    def _search(self) -> Search | None:
+        return None if self._running is None else self._running.search
+
+    def _set_up(self) -> Running:
+        if self._running is None:
+            raise RuntimeError("call setup(problem) first")
+        return self._running
+
+    # ---- A whole run
 
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
         """Begin a run. An algorithm that has run goes on instead, if it gets the same problem and a larger budget."""
@@ -60,93 +82,126 @@ class HybridAlgorithm(AskTell):
             reruns.forget(self)
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(variables.free)))
-        self._variables = variables
+        self._running = Running(self, variables)
         super().setup(problem, verbose=verbose, progress=progress, **kwargs)
         if has_run:
             rewind(self.termination)
             self.evaluator.n_eval += min(calls, limits(self.termination, self)[0] - 1)
-        self._begin()
+        self.is_initialized = False
+        self._check()
+        self._check_size(len(variables.free))
         for name in ("x0", "sampling"):  # fail now if they do not fit
-            starts.split(getattr(self, name), name, self)
+            starts.split(getattr(self, name), name, self, variables)
             if not is_permutation:
                 starts.warn_of_orders(getattr(self, name), name, problem)
         note_start(self, kwargs)
         claim_files(self)
         return self
 
-    def _begin(self) -> None:
-        problem = self.problem
-        self._check()
-        self._check_size(len(self._variables.free))
-        # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
-        is_plain = type(problem).do is Problem.do and type(problem).evaluate is Problem.evaluate
-        self._outputs = ["F"] if is_plain and not problem.n_constr else OUTPUTS
-        self._search = self._asked = self._offered = None
-        self._views, self._off, self._spent, self._stalls = {}, (), 0, Stalls()
-        self.is_initialized, self._has_stamps, self._has_seen_layout, self._unconfirmed = False, True, False, ()
-
     def run(self) -> Result:
         reruns.check_minimize(self)
         return run_with_checkpoints(self, super().run)
 
+    def has_next(self) -> bool:
+        running = self._set_up()
+        running.catch_up()
+        if self.termination.has_terminated() or (self.is_initialized and running.is_exhausted):
+            return False
+        return not self.is_initialized or self.evaluator.n_eval < limits(self.termination, self)[0]
+
     def next(self) -> None:
         """Run to the end of the generation."""
-        resume(self, Call(None, None, {}))
-        if not self._needs_individuals():
-            return self._next_on_arrays()
-        self._resume()
-        generation = self.n_iter or 1
-        while (self.n_iter or 1) == generation:
-            infills = self.infill()
-            derivatives = [] if self._asked is None else wanted_derivatives(self._started(), self.problem)
-            wanted = list(dict.fromkeys([*self.evaluator.evaluate_values_of, *derivatives]))
-            options = {"evaluate_values_of": wanted} if derivatives else {}
-            for part in (infills[:1], infills[1:]) if self._hides_layout(len(infills)) else (infills,):
-                self._evaluate(self.evaluator.eval, self.problem, part, **options)
-            self.advance(infills)
+        if "_loaded" in vars(self):
+            resume(self, Call(None, None, {}))
+        generation.run(self._set_up(), bool(overridden_hooks(self)))
 
-    def _needs_individuals(self) -> bool:
-        evaluator = self.evaluator
-        plain = type(evaluator) is Evaluator and evaluator.callback is None and evaluator.evaluate_values_of == OUTPUTS
-        if not plain or self.archive is not None or self._asked is not None or self._repairs():
-            return True
-        if overridden_hooks(self):
-            return True
-        if self._has_seen_layout or all(layer.n_constr < 2 for layer in layers(self.problem)):
-            return False
-        with shield:
-            return self._hides_layout(len(self._ask()[1]))
+    def result(self) -> Result:
+        if self._running is None or self._search is None:
+            raise RuntimeError("there is no result yet: nothing has been evaluated")
+        return results.completed(self._running, self._search, super().result)
 
-    def _hides_layout(self, size: int) -> bool:
-        """Return whether a batch has to go to the problem in two parts, for its layout of G and H to show."""
-        return not self._has_seen_layout and hides_layout(self.problem, size)
+    def _post_advance(self) -> None:
+        running, evaluations = self._set_up(), self.evaluator.n_eval
+        self.is_initialized = True
+        running.end_generation()
+        try:
+            super()._post_advance()
+        finally:  # the generation is over even if a callback raises
+            self.n_iter, running.reporting = running.reporting + 1, 0
+        if running.views.built:
+            running.views.take_edits()
+        if self.termination.force_termination or running.is_exhausted:
+            self.termination.perc = 1.0  # pymoo itself would run one more generation
+        has_callback_evaluated = self.evaluator.n_eval > evaluations  # and so perhaps spent the rest of the budget
+        if self.termination.has_terminated() or (has_callback_evaluated and not self.has_next()):
+            self.finalize()
 
-    def _evaluate(self, evaluate: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        """Call the problem or the evaluator, and the first time check how the constraints are laid out."""
-        if self._has_seen_layout:
-            return evaluate(*arguments, algorithm=self, **options)
-        with checking_layout(self.problem):
-            result = evaluate(*arguments, algorithm=self, **options)
-        self._has_seen_layout = True
-        return result
+    def _set_optimum(self) -> None:
+        """`opt` is built on demand."""
 
-    def _next_on_arrays(self) -> None:
-        with shield:
-            search, X = self._ask()
-        evaluate, decode, has_gradients = self.problem.evaluate, self._variables.decode, search.context.has_gradients
-        stamp, is_direct = self._stamp(), has_short_cut(self.problem)
-        while True:
-            derivatives = wanted_derivatives(search, self.problem) if has_gradients else None
-            wanted = [*OUTPUTS, *derivatives] if derivatives else self._outputs
-            given = decode(X)
-            out = objective(self.problem, given) if is_direct and not derivatives else None
-            out = out or self._evaluate(evaluate, given, return_values_of=wanted, return_as_dictionary=True)
-            with shield:
-                points = from_outputs(X, out, stamp)
-                if derivatives:
-                    add_derivatives(points, derivatives, out.get, self._variables, search.context)
-                self.evaluator.n_eval += len(X)
-                if self._tell(search, points, points):
-                    break
-                X = search.affordable(search.ask())
-        self._post_advance()
+    # ---- Ask and tell. The hooks are called for each batch, of which a generation can have several
+
+    def infill(self) -> Population:
+        """Return the points to evaluate next. Until they are told, the same ones are returned again."""
+        running = self._set_up()
+        if running.offered is None:
+            running.started()
+            offered = self._initialize_infill() if self._is_first_batch() else self._infill()
+            if offered is None or not len(offered):
+                raise ValueError(f"{type(self).__name__} has nothing to evaluate: _infill must return individuals")
+            running.offered = offered
+        return running.offered
+
+    def advance(self, infills: Population | Individual | None = None, **kwargs: Any) -> Any:
+        """Take evaluated individuals. Asked ones that are missing count as failed; others join the search."""
+        if infills is None or not np.size(infills):
+            raise ValueError("tell needs the evaluated individuals of the last ask: tell(infills=...)")
+        infills = Population([infills] if isinstance(infills, Individual) else list(infills))
+        running = self._set_up()
+        running.started()
+        running.has_ended = None
+        if self._is_first_batch():
+            ask_tell.tell(running, infills)
+            if "_initialize_advance" in overridden_hooks(self):
+                running.views.get("pop")  # so that the hook's changes to these individuals count as edits
+            self._initialize_advance(infills=infills, **kwargs)
+        else:
+            self._advance(infills=infills, **kwargs)
+        if running.has_ended is None:  # the hook has done without ours, and may have chosen the survivors itself
+            survivors = self.pop if running.views.edits() else None
+            running.views.built = {}
+            ask_tell.tell(running, infills)
+            self.pop = survivors
+        if running.has_ended:
+            self._post_advance()
+        return self.opt if self.has_next() else self.result()
+
+    def _is_first_batch(self) -> bool:
+        return not (self.is_initialized or self._set_up().spent)
+
+    def _initialize_infill(self) -> Population:
+        return ask_tell.ask(self._set_up())
+
+    def _infill(self) -> Population:
+        return ask_tell.ask(self._set_up())
+
+    def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        """As in pymoo, the first results are in `pop` by now."""
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
+        """Return whether the generation has ended."""
+        if infills is None:
+            raise ValueError("_advance needs the evaluated individuals: super()._advance(infills=infills)")
+        ask_tell.tell(running := self._set_up(), Population(list(infills)))
+        return bool(running.has_ended)
+
+
+def overridden_hooks(algorithm: object) -> tuple[str, ...]:
+    """Return the hooks that a user's subclass has replaced. Such a class has to take pymoo's ordinary path."""
+    kind: type = type(algorithm)
+    return _overridden_in(kind)
+
+
+@lru_cache
+def _overridden_in(kind: type) -> tuple[str, ...]:
+    return tuple(name for name in _HOOKS if getattr(kind, name) is not getattr(HybridAlgorithm, name))

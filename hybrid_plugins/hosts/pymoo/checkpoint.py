@@ -21,11 +21,12 @@ from pymoo.core.result import Result
 
 from ... import _checks as check
 from ..._files import write_atomically
+from ..._recheck import typical_sizes
 from ..interrupts import shield
 from . import natives, resuming
 from .descriptions import settings
-from .parameters import Parameters
-from .staleness import typical_sizes
+from .options import Options
+from .staleness import outputs
 
 
 class Checkpoint(Callback):
@@ -77,7 +78,7 @@ class Checkpoint(Callback):
         if not isinstance(algorithm, Algorithm) or (default is not None and type(default).__qualname__ not in names):
             wanted = "a pymoo algorithm" if default is None else type(default).__name__
             raise ValueError(f"{self.path} holds {type(algorithm).__name__}, not {wanted}")
-        if not isinstance(algorithm, Parameters) and algorithm.is_initialized:
+        if not isinstance(algorithm, Options) and algorithm.is_initialized:
             if algorithm.has_next():
                 natives.check_resumable(algorithm)
             natives.finish_generation(algorithm, time.time() - self.path.stat().st_mtime)
@@ -105,14 +106,14 @@ class Checkpoint(Callback):
         self._saved = time.time()
 
     def _pickled(self, algorithm: Algorithm) -> bytes:
-        is_ours = isinstance(algorithm, Parameters)
+        is_ours = isinstance(algorithm, Options)
         if not is_ours:
             natives.check_resumable(algorithm)
         if not hasattr(algorithm, "_mark"):
             algorithm._mark = uuid.uuid4().hex
             first = algorithm.off if is_ours else algorithm.pop
             if first is not None and len(first):
-                algorithm._typical = typical_sizes(first)
+                algorithm._typical = typical_sizes([outputs(individual) for individual in first])
         algorithm._checkpoint = self
         _mend_wrapper(algorithm.problem)
         with nullcontext() if is_ours else natives.picklable(algorithm):
@@ -173,7 +174,7 @@ def run_with_checkpoints(algorithm: Algorithm, run: Callable[[], Result]) -> Res
 
 def _guarded(algorithm: Algorithm) -> Algorithm:
     """Let the next run of one of pymoo's own algorithms take the way that ours always take."""
-    if not isinstance(algorithm, Parameters):
+    if not isinstance(algorithm, Options):
         algorithm.run = MethodType(run, algorithm)
     return algorithm
 
@@ -186,7 +187,7 @@ def run(algorithm: Algorithm) -> Result:
 def _is_whole(algorithm: Algorithm, error: BaseException) -> bool:
     """Return whether an error has struck outside the algorithm's updates, any of which it might leave half done."""
     calls = [(frame.f_locals.get("self"), frame.f_code.co_name) for frame, _ in traceback.walk_tb(error.__traceback__)]
-    if isinstance(algorithm, Parameters):
+    if isinstance(algorithm, Options):
         return not any(owner is algorithm._search for owner, _ in calls)
     return not any(owner is algorithm and name in ("infill", "advance") for owner, name in calls)
 

@@ -1,6 +1,5 @@
-"""pymoo's constraints for a whole batch at once: as one violation, and each as a function."""
+"""pymoo's rules for constraints, which a user can change in ``Individual.default_config``."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,35 +7,22 @@ from numpy.typing import NDArray
 from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.problem import Problem
 
-from ...search.equalities import Equalities
-from ...search.points import Points
-from ...search.protocol import Context
+from ...search.box import Box
+from ...search.constraints import Constraints
+from ...search.equalities import EqualitySizes
 
 _DEFAULT_TOLERANCE = 1e-4  # pymoo's, for equalities
 
 
-@dataclass(frozen=True)
-class Constraints:
-    """Reads G and H from points as values c ≤ 0. An equality is two of them, with a band of `tolerance` between."""
-
-    inequalities: int
-    equalities: int
-    tolerance: float = 0.0
-
-    def __call__(self, points: Points) -> NDArray[np.float64]:
-        split = 3 + self.inequalities
-        G = points.Y[:, 3:split] - Individual.default_config()["cv_ieq"]["eps"]
-        H = points.Y[:, split : split + self.equalities]
-        return np.concatenate((G, H - self.tolerance, -H - self.tolerance), axis=1) if self.equalities else G
-
-
-def add_constraints(context: Context, problem: Problem) -> None:
+def constraints_of(problem: Problem, box: Box) -> Constraints | None:
     """Equalities are driven to zero, unless the user has asked for a wider tolerance than pymoo's default."""
-    tolerance = Individual.default_config()["cv_eq"]["eps"]
-    if problem.n_eq_constr and tolerance <= _DEFAULT_TOLERANCE:
-        context.equalities, tolerance = Equalities(problem.n_eq_constr, tolerance, context.box.scale), 0.0
-    if problem.n_constr:
-        context.constraints = Constraints(problem.n_ieq_constr, problem.n_eq_constr, tolerance)
+    if not problem.n_constr:
+        return None
+    config, counts = Individual.default_config(), (problem.n_ieq_constr, problem.n_eq_constr)
+    for_inequalities, for_equalities = config["cv_ieq"]["eps"], config["cv_eq"]["eps"]
+    if problem.n_eq_constr and for_equalities <= _DEFAULT_TOLERANCE:
+        return Constraints(*counts, for_inequalities, sizes=EqualitySizes(counts[1], for_equalities, box.scale))
+    return Constraints(*counts, for_inequalities, for_equalities)
 
 
 def violation(G: NDArray[Any], H: NDArray[Any]) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 
-from .parameters import Parameters
+from .options import Options
 
 _DEPTH = 6  # to which objects inside of objects are described
 _LONGEST = 60  # text; a digest stands for the rest
@@ -20,7 +20,7 @@ PLAIN = bool | int | float | str | bytes | np.generic | None
 
 def settings(algorithm: Algorithm) -> dict[str, str]:
     """Describe what decides the course of a run, apart from the problem and the termination."""
-    if isinstance(algorithm, Parameters):
+    if isinstance(algorithm, Options):
         names = [field.name for field in algorithm._own_fields()] + ["x0", "sampling", "repair"]
         found = {name: getattr(algorithm, name) for name in names}
     else:

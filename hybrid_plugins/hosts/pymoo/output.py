@@ -3,12 +3,8 @@
 from typing import Any
 
 import numpy as np
-from pymoo.core.termination import Termination
 from pymoo.util.display.column import Column
 from pymoo.util.display.single import SingleObjectiveOutput
-
-from ...search.search import Search
-from .termination import reason
 
 
 class PhaseOutput(SingleObjectiveOutput):
@@ -21,7 +17,7 @@ class PhaseOutput(SingleObjectiveOutput):
     def update(self, algorithm: Any) -> None:
         search: Any = getattr(algorithm, "_search", None)
         best = search and search.context.best
-        if not best or "pop" in algorithm._views or search.strategy.belief or best.key()[0] == np.inf:
+        if not best or "pop" in algorithm._running.views.built or search.strategy.belief or best.key()[0] == np.inf:
             return super().update(algorithm)
         points = search.strategy.population
         if not np.isfinite(points.cv).all():  # pymoo has its own view of a failure
@@ -39,13 +35,4 @@ class PhaseOutput(SingleObjectiveOutput):
 
 def _phase(algorithm: Any) -> str | None:
     search = getattr(algorithm, "_search", None)
-    return search and search.phase
-
-
-def ending(search: Search, termination: Termination, is_fixed: bool, is_spent: bool) -> str | None:
-    """Say why the run has ended, if it has."""
-    if is_fixed:
-        return "every variable is fixed"
-    if search.strategy.is_exhausted:
-        return "the search space is exhausted, as every point has been tried"
-    return reason(termination, is_spent)
+    return search and search.trace.phase

@@ -1,9 +1,8 @@
 """Between pymoo's results and `Points`.
 
-An ``Individual`` costs several times as much as a whole step of DE, so results stay arrays where they
-can: F, G, H and the generation ride in the extra columns of Y, and any other outputs in a dict as the row's
-tag. Where an ``Individual`` exists already, the tag holds that too. Users may change it in place, so the tag also has
-its X and its data as they were told.
+An ``Individual`` costs several times as much as a whole step of DE, so results stay arrays where they can. Where one
+exists already, the point's tag holds it. Users may change it in place, so the tag also has its X and its data as they
+were told.
 """
 
 import copy
@@ -15,8 +14,8 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from ...operators.types import Floats
-from ...search.points import SKIPPED, Points, all_finite
-from ...search.search import Search
+from ...search.points import GENERATION, REPORTED, SKIPPED, Points
+from ...search.result import Result
 from .constraints import violation
 from .edits import entry, key_of
 from .variables import Variables
@@ -26,20 +25,16 @@ IS_ORDER = "hybrid_plugins_order"  # on the individuals of a run on permutations
 _TOLD = "hybrid_plugins_individual"  # in a tag
 
 
-def from_outputs(X: Floats, out: dict[str, Any], generation: int | None) -> Points:
-    """Make points from what ``Problem.evaluate`` returned for them. A run from before format 4 has no `generation`."""
+def from_outputs(X: Floats, out: dict[str, Any], generation: int) -> Points:
+    """Make points from what ``Problem.evaluate`` returned for them."""
     F = out["F"]
     if len(out) == 1:
-        if generation is None or not all_finite(F):
-            return Points.measured(X, F[:, 0], 0.0, F, generation)
-        Y = F.repeat(4, axis=1)  # the same in fewer steps, where nothing has failed
-        Y[:, 1], Y[:, 3] = 0.0, generation
-        return Points(X, Y)
+        return Points.measured(X, F[:, 0], None, None, generation)
     G, H = out.get("G", F[:, :0]), out.get("H", F[:, :0])  # a wrapper that folds constraints into F drops these
     if G.size or H.size:
-        points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((F, G, H), axis=1), generation)
+        points = Points.measured(X, F[:, 0], violation(G, H), np.hstack((G, H)), generation)
     else:
-        points = Points.measured(X, F[:, 0], 0.0, F, generation)
+        points = Points.measured(X, F[:, 0], None, None, generation)
     if out.keys() - OUTPUTS:
         extras = {key: values for key, values in out.items() if key not in OUTPUTS and values is not None}
         for row in range(len(X)):
@@ -52,7 +47,7 @@ def _entry(values: Any, row: int) -> Any:
     return value.copy() if isinstance(value, np.ndarray) else value
 
 
-def from_individuals(X: Floats, individuals: Population, problem: Problem, generation: int | None) -> Points:
+def from_individuals(X: Floats, individuals: Population, problem: Problem, generation: int) -> Points:
     out = {}
     for key, size in zip(OUTPUTS, (1, problem.n_ieq_constr, problem.n_eq_constr), strict=True):
         values = [individual.get(key) if size else () for individual in individuals]
@@ -66,18 +61,17 @@ def from_individuals(X: Floats, individuals: Population, problem: Problem, gener
 
 def to_population(points: Points, variables: Variables, problem: Problem) -> Population:
     """Return the evaluated rows of `points` as individuals."""
-    individuals = []
-    split = 3 + problem.n_ieq_constr
-    end = split + problem.n_eq_constr
-    for x, y, tag in zip(variables.decode(points.X), points.Y.copy(), points.tags, strict=True):
-        if isinstance(tag, Individual):  # from a checkpoint of formats 1 to 5
-            individuals.append(tag)
-        elif tag and _TOLD in tag and entry(tag[_TOLD]) == (key_of(tag["X"]), y[2:end].tobytes()):
+    individuals, split = [], problem.n_ieq_constr
+    outputs = np.hstack((points.Y[:, [REPORTED]], points.constraints(problem.n_constr)))
+    for x, y, generation, tag in zip(
+        variables.decode(points.X), outputs, points.Y[:, GENERATION], points.tags, strict=True
+    ):
+        if tag and _TOLD in tag and entry(tag[_TOLD]) == (key_of(tag["X"]), y.tobytes()):
             individuals.append(tag[_TOLD])
         elif tag is not SKIPPED:
-            individual = Individual(X=x.copy(), F=y[2:3], G=y[3:split], H=y[split:end])
-            if len(y) > end:
-                individual.data.update(n_gen=int(y[end]), n_iter=int(y[end]))
+            individual = Individual(X=x.copy(), F=y[:1], G=y[1 : 1 + split], H=y[1 + split :])
+            if generation:
+                individual.data.update(n_gen=int(generation), n_iter=int(generation))
             if tag:
                 individual.set_by_dict(**{key: copy.copy(value) for key, value in tag.items() if key != _TOLD})
             individual.evaluated.update(OUTPUTS, (tag or {}).keys() - {"X", _TOLD})
@@ -88,18 +82,15 @@ def to_population(points: Points, variables: Variables, problem: Problem) -> Pop
     return Population(individuals)
 
 
-def optimum(search: Search, variables: Variables, problem: Problem) -> Population:
-    """Return the best point, or under noise the one believed best, with the mean of its values."""
-    belief = search.strategy.belief
-    point = belief.point if belief else search.context.best
-    assert point is not None
-    opt = to_population(point, variables, problem)
-    if belief:
-        opt[0] = opt[0].copy(deep=False)  # it may be the user's own
-        opt[0].F = np.array([belief.value])
-    if search.context.equalities and not search.is_acceptable(point) and opt[0].feas:  # by pymoo's wider tolerance
+def optimum(result: Result, variables: Variables, problem: Problem) -> Population:
+    """Return the run's result as pymoo's `opt`. Where that differs from what was evaluated, it is a copy."""
+    opt = to_population(result.point, variables, problem)
+    if result.noise is not None:
         opt[0] = opt[0].copy(deep=False)
-        opt[0].CV = point.cv.copy()
+        opt[0].F = np.array([result.value])
+    if problem.n_eq_constr and not result.success and opt[0].feas:  # by pymoo's wider tolerance
+        opt[0] = opt[0].copy(deep=False)
+        opt[0].CV = np.array([result.violation])
     return opt
 
 

@@ -20,7 +20,7 @@ def check_minimize(algorithm: Any) -> None:
     if problem is None or problem is algorithm.problem or (original is not None and problem is original()):
         return
     keep_repeats_apart(problem)
-    algorithm._take_edits()
+    algorithm._running.views.take_edits()
     if changes := staleness.changes(algorithm, algorithm.problem, problem)[0]:
         raise ValueError(
             f"this {type(algorithm).__name__} has run on another problem: {'; '.join(changes)}. "
@@ -35,10 +35,10 @@ def go_on(algorithm: Any, call: Call, variables: Variables) -> tuple[bool, int]:
     Return whether it does, and the calls of the objective that it took to find out.
     """
     assert call.problem is not None
-    old = algorithm._variables  # the problem itself may have been changed in place
+    old = algorithm._running.variables  # the problem itself may have been changed in place
     if not all(np.array_equal(getattr(old, name), getattr(variables, name)) for name in ("lower", "upper", "integer")):
         return False, 0
-    algorithm._take_edits()
+    algorithm._running.views.take_edits()
     termination = termination_from_tuple(call.termination or algorithm.termination)
     if termination is not algorithm.termination:
         catch_up(termination, algorithm)
@@ -59,5 +59,5 @@ def forget(algorithm: Any) -> None:
     algorithm.evaluator.n_eval, algorithm.history, algorithm.n_iter, algorithm.start_time = 0, [], None, None
     if algorithm.archive is not None:
         algorithm.archive = algorithm.archive[:0]
-    for name in ("_mark", "_checkpoint", "_typical", "_first_settings", "_reporting"):
+    for name in ("_mark", "_checkpoint", "_typical", "_first_settings"):
         vars(algorithm).pop(name, None)

@@ -20,7 +20,7 @@ from pymoo.util.misc import termination_from_tuple
 from . import staleness
 from .descriptions import described, differences, settings
 from .evaluation import keep_repeats_apart
-from .parameters import Parameters
+from .options import Options
 from .termination import catch_up, exceeded_limits
 
 # These options of `minimize` leave the course of a run alone, so they are not compared.
@@ -54,17 +54,17 @@ def note_start(algorithm: Algorithm, options: dict[str, Any]) -> None:
 
 def note_loading(algorithm: Algorithm, path: Path, default: Algorithm | None) -> None:
     """Compare a loaded algorithm with the one that the script would start anew. The rest waits for the problem."""
-    termination = default.termination if isinstance(default, Parameters) else None
+    termination = default.termination if isinstance(default, Options) else None
     algorithm._loaded = {"path": path, "problem": algorithm.problem, "saved": algorithm.termination, "new": termination}
     if default is None:
         return
     # pymoo's own algorithms adapt some of their settings, so only a note of those at the start can be compared.
-    fallback = settings(algorithm) if isinstance(algorithm, Parameters) else {"seed": described(algorithm.seed)}
+    fallback = settings(algorithm) if isinstance(algorithm, Options) else {"seed": described(algorithm.seed)}
     saved, present = getattr(algorithm, "_first_settings", fallback), settings(default)
     if default.seed is None:
         del present["seed"]
     kept = []
-    if isinstance(default, Parameters):  # one without arguments may only have been meant to name the class
+    if isinstance(default, Options):  # one without arguments may only have been meant to name the class
         unset = {field.name: described(field.default) for field in fields(default)}
         kept = [name for name, text in present.items() if unset[name] == text != saved.get(name, text)]
     _refuse(path, differences(saved, {name: text for name, text in present.items() if name not in kept}))
@@ -89,8 +89,8 @@ def resume(algorithm: Algorithm, call: Call) -> None:
         catch_up(termination, algorithm)
         _refuse(path, exceeded_limits(termination, algorithm))
     keep_repeats_apart(problem)
-    if isinstance(algorithm, Parameters):
-        algorithm._take_edits()
+    if running := getattr(algorithm, "_running", None):
+        running.views.take_edits()
     _refuse(path, staleness.changes(algorithm, old, problem)[0])
     del algorithm._loaded
     if is_new:
@@ -111,9 +111,8 @@ def take_over(algorithm: Algorithm, old: Problem, problem: Problem, options: dic
         memo |= {id(algorithm): algorithm, id(old): problem, id(problem): problem}
         vars(algorithm).update(copy.deepcopy(vars(algorithm), memo))
     algorithm.problem = problem
-    if isinstance(algorithm, Parameters):
-        algorithm._variables = algorithm._variables.of(problem)
-        algorithm._has_seen_layout = False
+    if running := getattr(algorithm, "_running", None):
+        running.variables, running.has_seen_layout = running.variables.of(problem), False
     vars(algorithm).update({name: options[name] for name in _SWITCHES if name in options})
     if "verbose" in options:
         algorithm.display.verbose = options["verbose"]

@@ -13,7 +13,6 @@ from ..._recheck import changed_result
 from ...operators.types import Floats
 from .descriptions import PLAIN, described, differences
 
-_SAMPLE = 10  # the first points of a run, which are still far from the optimum
 _USUAL_SIZE = 10.0  # of a result, for a run that has not noted its own
 
 
@@ -43,21 +42,9 @@ def changes(algorithm: Algorithm, old: Problem, new: Problem) -> tuple[list[str]
     return [] if result is None else [f"the result of its best point was {stored} and is now {result}"], calls
 
 
-def is_reproduced(given: Population, again: Individual) -> bool:
-    """Return whether a single new result of the first given individual is its old one. Under noise it is not."""
-    return changed_result(outputs(given[0]), lambda: outputs(again), typical=typical_sizes(given)) is None
-
-
 def outputs(individual: Individual) -> Floats:
     parts = individual.F, individual.G, individual.H
     return np.concatenate([np.ravel(part) for part in parts if part is not None]).astype(float)
-
-
-def typical_sizes(individuals: Population) -> Floats:
-    """Return the size of each output at the first of the individuals. The lower quartile leaves out penalties."""
-    sizes = np.abs([outputs(individual) for individual in individuals[:_SAMPLE]])
-    quartile = np.sort(sizes, axis=0)[len(sizes) // 4]
-    return np.where(np.isfinite(quartile), quartile, 0.0)
 
 
 def present_options(old: Problem, new: Problem) -> dict[int, Any]:

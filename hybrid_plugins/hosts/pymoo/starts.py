@@ -11,11 +11,14 @@ from pymoo.core.individual import Individual
 from pymoo.core.operator import Operator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.repair import NoRepair
+from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...operators.types import Floats
 from .edits import is_evaluated
 from .points import IS_ORDER
+from .variables import Variables
 
 _CHANCE = 1e-6  # that random integer points are all permutations, below which they are taken to be meant as such
 _DRAWS = 12  # from a sampling, to see what it gives
@@ -34,6 +37,13 @@ def apply(operator: Any, algorithm: Any, problem: Problem, argument: Any, rng: n
         if not any(p.kind is p.VAR_KEYWORD or p.name == "algorithm" for p in parameters):
             return operator(problem, argument, **options)
     return operator(problem, argument, algorithm=algorithm, **options)
+
+
+def repairs(algorithm: Any, variables: Variables) -> bool:
+    """Return whether the algorithm has a repair that could change a point."""
+    if type(algorithm.repair) is RoundingRepair:
+        return variables.vars is not None  # otherwise the variables are rounded already
+    return algorithm.repair is not None and type(algorithm.repair) is not NoRepair
 
 
 def is_drawn(sampling: Any) -> bool:
@@ -122,18 +132,18 @@ def named_values(given: Any) -> list[Any]:
     return [value for point in given for value in named_values(point)] if is_nested else []
 
 
-def split(given: Any, name: str, algorithm: Any) -> tuple[Floats | None, Population]:
-    """Return the points that are still to be evaluated, and the individuals that have been, the best first.
+def split(given: Any, name: str, algorithm: Any, variables: Variables) -> tuple[Floats | None, Population]:
+    """Return the points that are still to be evaluated, and the individuals that have been.
 
     A result, or what a repair will see, may be outside the bounds. Anything else outside is a mistake.
     """
-    variables, is_repaired = algorithm._variables, algorithm._repairs()
+    is_repaired = repairs(algorithm, variables)
     if given is None or callable(given):
         return None, Population()
     if not isinstance(given, Population | Individual):
         return variables.encode(given, name, clips=is_repaired), Population()
     individuals = [given] if isinstance(given, Individual) else list(given)
-    results = sorted(filter(is_evaluated, individuals), key=_rank)
+    results = list(filter(is_evaluated, individuals))
     rest = [individual.X for individual in individuals if not is_evaluated(individual)]
     pending = [variables.encode(rest, name, clips=is_repaired)] if rest or not individuals else []
     is_known = np.array([_counts_as_evaluated(individual, algorithm) for individual in results], dtype=bool)
@@ -141,11 +151,6 @@ def split(given: Any, name: str, algorithm: Any) -> tuple[Floats | None, Populat
         pending.insert(0, variables.encode([individual.X for individual in results], name, clips=True)[~is_known])
     X = np.concatenate(pending)
     return X if len(X) else None, Population(results)[is_known]
-
-
-def _rank(individual: Individual) -> tuple[float, ...]:
-    key = float(individual.cv), float(np.ravel(individual.F)[0])
-    return key if np.isfinite(key).all() else (math.inf, math.inf)
 
 
 def _counts_as_evaluated(individual: Individual, algorithm: Any) -> bool:

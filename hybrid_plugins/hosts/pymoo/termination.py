@@ -33,7 +33,7 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
         return _UNLIMITED if most is None else (math.ceil(most), algorithm.evaluator.n_eval / most)
     if isinstance(termination, MaximumGenerationTermination):
         most = _limit("n_gen", termination.n_max_gen)
-        return _UNLIMITED if most is None else (math.inf, algorithm._generations() / most)
+        return _UNLIMITED if most is None else (math.inf, algorithm._running.generations() / most)
     if isinstance(termination, TimeBasedTermination):
         most = _limit("time", termination.max_time)
         elapsed = 0.0 if algorithm.start_time is None else time.time() - algorithm.start_time

@@ -18,8 +18,6 @@ class Descent(LocalSearch):
     step of its differences, if not the usual one.
     """
 
-    spacing: float | None = None
-
     def __init__(
         self,
         x: Floats,

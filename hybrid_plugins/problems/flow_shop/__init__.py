@@ -1,5 +1,1 @@
 """The blocking flow shop, with Taillard's instances and a reader for files of processing times."""
-
-from .problem import BlockingFlowShop
-
-__all__ = ["BlockingFlowShop"]

@@ -11,10 +11,10 @@ from ...operators.gradient.descent import Descent
 from ...operators.gradient.line_search import Wolfe
 from ...operators.local_search import LocalSearch
 from ...operators.types import Floats, Indices, Mask
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points, improvement_weights
 from ..polish import Polish
 from ..protocol import Batch, Context
-from .evolution import Evolution, Generation, Refinement
 from .mixed_evolution import MixedEvolution
 from .perturbation import PAPER_WIDTH
 from .retreat import Retreat, plain_values

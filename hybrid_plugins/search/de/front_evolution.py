@@ -5,9 +5,9 @@ import numpy as np
 from ...operators.de.adaptation import SuccessRate
 from ...operators.de.mutation import FrontToTop, draw
 from ...operators.types import Floats, Indices
+from ..evolution import Evolution
 from ..points import Points
 from ..protocol import Batch, Context
-from .evolution import Evolution
 
 
 class FrontEvolution(Evolution):

@@ -5,9 +5,9 @@ from ...operators.cma.entries import PopulationCMA
 from ...operators.de.choosers import SharedHistory
 from ...operators.de.mutation import Mutation
 from ...operators.types import Floats, Indices
+from ..evolution import Evolution
 from ..points import Points
 from ..protocol import INITIAL, Context
-from .evolution import Evolution
 from .frame import Frame
 
 _SIGMA = 0.5  # at the start, in a box of width 200

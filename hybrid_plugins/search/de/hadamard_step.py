@@ -5,9 +5,9 @@ import numpy as np
 from ...operators.de import hadamard
 from ...operators.de.mutation import multiples
 from ...operators.types import Indices
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points, all_feasible
 from ..protocol import Batch
-from .evolution import Evolution, Generation, Refinement
 
 
 class HadamardStep(Refinement):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ...operators.de.adaptation import JSOHistory
 from ...operators.de.archive import Archive
 from ...operators.de.mutation import WeightedCurrentToPBest
+from ..evolution import Evolution
 from ..members import fitted_size
 from ..protocol import Context
-from .evolution import Evolution
 
 
 @dataclass(frozen=True)

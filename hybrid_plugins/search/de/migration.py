@@ -10,10 +10,10 @@ from ...operators.gradient.curvature import DFP
 from ...operators.gradient.descent import Descent
 from ...operators.gradient.line_search import GoldenSection
 from ...operators.types import Floats
+from ..evolution import Evolution, Generation, Refinement
 from ..points import SKIPPED, Points
 from ..polish import Polish
 from ..protocol import Batch, Elite
-from .evolution import Evolution, Generation, Refinement
 
 
 @dataclass

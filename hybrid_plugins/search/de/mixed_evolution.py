@@ -5,9 +5,9 @@ import numpy as np
 from ...operators.de.choosers import SchemeLearning
 from ...operators.de.mixtures import FourSchemes, Mixture
 from ...operators.types import Floats, Indices, Mask
+from ..evolution import Evolution
 from ..points import Points, beats
 from ..protocol import Context
-from .evolution import Evolution
 
 
 class MixedEvolution(Evolution):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ...operators.de.opposition import opposites
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points
 from ..protocol import Batch
-from .evolution import Evolution, Generation, Refinement
 
 PHASE = "opposition"
 

@@ -5,9 +5,9 @@ import numpy as np
 from ...operators.de.mutation import draw
 from ...operators.de.orthogonal import quantised_children
 from ...operators.types import Indices
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points
 from ..protocol import Batch
-from .evolution import Evolution, Generation, Refinement
 
 
 class OrthogonalStep(Refinement):

@@ -7,17 +7,17 @@ import numpy as np
 
 from ...operators.cma.cmaes import CMAES
 from ...operators.de.stagnation import Stagnation
-from ...operators.direct.mts import MTSLS1
 from ...operators.direct.solis_wets import SolisWets
 from ...operators.gradient.curvature import LBFGS
 from ...operators.gradient.descent import Descent
 from ...operators.gradient.line_search import Wolfe
 from ...operators.local_search import LocalSearch
+from ...operators.mts import MTSLS1
 from ...operators.types import Floats
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points
 from ..polish import Polish
 from ..protocol import Batch, Context
-from .evolution import Evolution, Generation, Refinement
 
 PAPER_WIDTH = 200.0  # the paper's lengths are for variables of this width
 LOCAL_SEARCHES = ("lbfgs", "solis-wets", "mts-ls1")

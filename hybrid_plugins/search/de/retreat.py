@@ -6,9 +6,9 @@ import numpy as np
 
 from ...operators.cma.entries import RetreatCMA
 from ...operators.types import Floats
+from ..evolution import Evolution
 from ..points import Points
 from ..protocol import Batch, Context
-from .evolution import Evolution
 from .frame import Frame
 
 PHASE = "cmaes"

@@ -4,8 +4,8 @@ from ...operators.de.choosers import CompetingSinusoids
 from ...operators.de.crossover import neighbourhood_axes, rotated_binomial
 from ...operators.de.mutation import Mutation
 from ...operators.types import Floats
+from ..evolution import Evolution
 from ..protocol import Context
-from .evolution import Evolution
 
 
 class RotatedEvolution(Evolution):

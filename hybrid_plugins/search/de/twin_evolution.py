@@ -7,9 +7,9 @@ from ...operators.de.crossover import binomial_mask
 from ...operators.de.elites import TwoElites, TwoMeans
 from ...operators.de.shift import dispersion, near_elites, random_subsets
 from ...operators.types import Floats, Indices, Mask
+from ..evolution import PHASE, Evolution, Generation, Refinement
 from ..points import Points, beats, improvement_weights
 from ..protocol import Batch, Context
-from .evolution import PHASE, Evolution, Generation, Refinement
 from .frame import Frame
 from .mixed_evolution import MixedEvolution
 

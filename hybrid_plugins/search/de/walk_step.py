@@ -7,9 +7,9 @@ from ...operators.de.choosers import Sinusoids
 from ...operators.de.gaussian_walk import walked
 from ...operators.de.mutation import draw
 from ...operators.types import Indices
+from ..evolution import Evolution, Generation, Refinement
 from ..points import Points
 from ..protocol import Batch, Context
-from .evolution import Evolution, Generation, Refinement
 
 PHASE = "gaussian-walk"
 _WALKERS = 10

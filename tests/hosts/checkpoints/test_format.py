@@ -1,6 +1,7 @@
 """The core and the engine: what a checkpoint names, and how it opens in code that has changed."""
 
 import copy
+import importlib
 import io
 import pickle
 import re
@@ -20,7 +21,8 @@ from pymoo.optimize import minimize
 import hybrid_plugins
 from hybrid_plugins import JADE, JSOCMAESLBFGS, AutoHybrid, Checkpoint
 from hybrid_plugins.algorithms import ALGORITHMS
-from hybrid_plugins.hosts.checkpoints import engine, legacy
+from hybrid_plugins.hosts.checkpoints import engine
+from hybrid_plugins.hosts.checkpoints.migrations import formats_1_to_5
 from hybrid_plugins.search.evolution import Refinement
 
 from ...support import Noisy, Recorded, bowl, eager, optimizer_for, ripples, serve, step
@@ -99,12 +101,12 @@ def test_classes_can_be_renamed_and_moved(tmp_path):
     (package / "auto" / "state.py").rename(package / "auto" / "learned.py")
     for path in package.rglob("*.py"):
         text = path.read_text("utf-8")
-        if path.parent.name != "checkpoints":
+        if "checkpoints" not in path.parts[-3:]:
             text = re.sub(r"\b(Scheduler|State|CMAESStage|QuasiNewton|ConstrainedPolish|Stagnation)\b", r"New\1", text)
         if "auto" in path.relative_to(package).parts:
             text = text.replace(".state import", ".learned import")
         line = '"operators.de.stagnation:Stagnation": "operators.de.stagnation:NewStagnation",'
-        path.write_text(text.replace("MOVED = {", "MOVED = {" + line), "utf-8")
+        path.write_text(text.replace("\nMOVED = {", "\nMOVED = {" + line), "utf-8")
 
     script = f"""if True:
         import gzip, pickle, sys
@@ -192,7 +194,7 @@ def cancelling(x):
 
 def test_from_the_core_no_finished_stage_runs_again(monkeypatch):
     algorithm = AutoHybrid().setup(Recorded(cancelling), termination=("n_eval", 3000), seed=1)
-    while "cmaes" not in algorithm._started().phases:
+    while "cmaes" not in algorithm._running.started().trace.phases:
         algorithm.next()
     resumed, before = in_other_code(algorithm, monkeypatch), algorithm.result().phases
     result = resumed.run()
@@ -303,7 +305,17 @@ def test_copies_and_histories_build_no_engine(monkeypatch):
 
 def test_no_class_of_todays_auto_hybrid_has_a_retired_name():
     """Old attributes in a new class could break the reading of an old file."""
-    for module, names in legacy.RETIRED.items():
+    loading = AutoHybrid.__new__(AutoHybrid)  # as pickle makes it
+    for module, names in formats_1_to_5.RETIRED.items():
         if module.startswith("auto"):
-            found = __import__(f"hybrid_plugins.{module}", fromlist=["_"])
-            assert {getattr(found, name) for name in names.split()} == {legacy.Retired}
+            found = importlib.import_module(f"hybrid_plugins.{module}")
+            assert {getattr(found, name) for name in names.split()} == {formats_1_to_5.Retired}
+    del loading
+
+
+def test_old_names_resolve_only_while_a_file_is_being_opened():
+    from hybrid_plugins.auto.stages import cmaes
+
+    assert not hasattr(cmaes, "CMAStage")
+    with pytest.raises(ImportError):
+        from hybrid_plugins.operators.mutation import CurrentToPBest  # noqa: F401

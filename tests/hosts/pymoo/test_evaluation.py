@@ -8,19 +8,19 @@ from pymoo.problems import get_problem
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from hybrid_plugins import JSO, AutoHybrid
-from hybrid_plugins.hosts.pymoo import views
+from hybrid_plugins.hosts.pymoo import running
 from hybrid_plugins.hosts.pymoo.evaluation import has_short_cut, objective
 
 
 @pytest.mark.parametrize("Algorithm", [JSO, AutoHybrid])
-@pytest.mark.parametrize("name", ["sphere", "g5", "g7"])
+@pytest.mark.parametrize("name", ["sphere", "g6", "g7"])
 def test_verbose_prints_pymoos_numbers_without_building_populations(Algorithm, name, capsys, monkeypatch):
     def table(**options):
         minimize(get_problem(name), Algorithm(**options), ("n_eval", 400), seed=1, verbose=True)
         return [line.split("|") for line in capsys.readouterr().out.splitlines()[3:]]
 
-    usual, built, build = table(output=SingleObjectiveOutput()), [], views.to_population
-    monkeypatch.setattr(views, "to_population", lambda *arguments: built.append(1) or build(*arguments))
+    usual, built, build = table(output=SingleObjectiveOutput()), [], running.to_population
+    monkeypatch.setattr(running, "to_population", lambda *arguments: built.append(1) or build(*arguments))
     ours = table()
     assert [[cell.strip() for cell in row[:-1]] for row in ours] == [[cell.strip() for cell in row] for row in usual]
     assert len(built) <= 2 < len(ours)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from hybrid_plugins.operators.direct.mts import MTSLS1
 from hybrid_plugins.operators.direct.solis_wets import SolisWets
+from hybrid_plugins.operators.mts import MTSLS1
 
 from ..gradient.test_descent import box, drive
 

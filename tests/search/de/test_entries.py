@@ -18,8 +18,8 @@ def strategy(algorithm, problem=None, budget=10_000):
     return started(algorithm, problem or Recorded(), budget)._search.strategy
 
 
-def with_values(X, values, columns):
-    return Points.measured(np.array(X), np.array(values, dtype=float), raw=np.zeros((len(X), columns - 2)))
+def with_values(X, values):
+    return Points.measured(np.array(X), np.array(values, dtype=float))
 
 
 @pytest.mark.parametrize("Algorithm", FOUR)
@@ -89,9 +89,9 @@ def test_ebos_leader_passes_points_to_the_other(de_leads):
 @pytest.mark.parametrize(("offset", "chance"), [(0, 0.2), (-5, 1 / 7)])
 def test_ebo_shares_trials_by_relative_gain_if_the_values_are_positive(offset, chance):
     de = strategy(EBOwithCMAR(4))
-    X, columns, half = de.members.X, de.members.Y.shape[1], np.full(4, 0.5)
-    de.members = with_values(X, np.add([2, 9, 9, 3], offset), columns)
-    trials = with_values(X, np.add([1, 9, 10, 1], offset), columns)
+    X, half = de.members.X, np.full(4, 0.5)
+    de.members = with_values(X, np.add([2, 9, 9, 3], offset))
+    trials = with_values(X, np.add([1, 9, 10, 1], offset))
     de._select(trials, np.arange(4), half, half, np.array([0, 0, 0, 1]), half, half)
     de._adapt()  # the mean gains are 1/3 and 2, or relative to the members' values 1/6 and 2/3
     assert de.control.chance == pytest.approx(chance)
@@ -102,7 +102,7 @@ def test_ebo_descends_in_the_last_quarter_within_a_fiftieth_of_the_budget():
 
     def note(algorithm):
         search = algorithm._search
-        spent = search.phases.get("bfgs", (0,))[0]
+        spent = search.trace.phases.get("bfgs", (0,))[0]
         if spent > descents[-1][1]:
             descents.append((search.context.evaluations, spent))
             assert search.strategy.members.f.min() == pytest.approx(search.context.best.f[0], abs=1e-9)
@@ -141,11 +141,11 @@ def test_spacmas_gaussian_starts_at_the_centre_and_then_points_to_corners():
 
 def test_amecodes_keeps_the_better_of_two_trials_and_counts_each():
     de = strategy(AMECoDEs(5))
-    X, columns = de.members.X.copy(), de.members.Y.shape[1]
-    de.members = with_values(X.copy(), 5 * [5], columns)
+    X = de.members.X.copy()
+    de.members = with_values(X.copy(), 5 * [5])
     de.refinement.failures[:] = 3
     batch = de.ask()
-    de.tell(with_values(batch.X, [6, 4, 6, 4, 5, 6, 6, 4, 3, 5], columns))
+    de.tell(with_values(batch.X, [6, 4, 6, 4, 5, 6, 6, 4, 3, 5]))
     assert de.members.X.tolist() == [X[0].tolist(), *batch.X[[1, 7, 8, 4]].tolist()]
     assert de.refinement.failures.tolist() == [5, 1, 0, 0, 0] and de.mutation.archive.X.tolist() == X[1:].tolist()
     crossed = (np.tile(X, (2, 1)) != batch.X).mean(axis=1)
@@ -156,10 +156,10 @@ def test_amecodes_keeps_the_better_of_two_trials_and_counts_each():
 @pytest.mark.parametrize(("spread", "due", "kept"), [(1.0, [0, 3, 4], [0, 3]), (1e-9, [2, 3, 4], [2, 3, 4])])
 def test_amecodes_shifts_members_that_keep_failing_and_scatters_a_collapsed_population(spread, due, kept):
     de = strategy(AMECoDEs(5))
-    columns, step = de.members.Y.shape[1], de.refinement
-    de.members = with_values(spread * de.members.X, [1, 2, 3, 4, 5], columns)
+    step = de.refinement
+    de.members = with_values(spread * de.members.X, [1, 2, 3, 4, 5])
     step.failures[:] = [6, 4, 5, 6, 6]
     before, batch = de.members.X.copy(), step.start(de, None)
-    step.proceed(de, with_values(batch.X, [0, 4, 9], columns))
+    step.proceed(de, with_values(batch.X, [0, 4, 9]))
     assert step.targets.tolist() == due and (before != de.members.X).any(axis=1).nonzero()[0].tolist() == kept
     assert step.failures.tolist() == ([0, 4, 5, 0, 7] if spread == 1 else [6, 4, 0, 0, 0])

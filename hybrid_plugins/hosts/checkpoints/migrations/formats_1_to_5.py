@@ -1,4 +1,4 @@
-"""Checkpoints of formats 1 to 5, turned into format 6. This module is frozen, and no other knows of those formats.
+"""Checkpoints of formats 1 to 5, turned into format 6.
 
 They are plain pickles of the objects of their time. The classes of the published algorithms live on, so their
 strategies become engines. Those of AutoHybrid and of the hosts' layers are retired: they load as bags of attributes,
@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from . import names
-from .engine import seal
+from .. import names
+from ..engine import seal
 
 FORMATS = range(1, 6)
 Plain = dict[str, Any]
@@ -121,8 +121,11 @@ for _module, _names in RETIRED.items():
     names.answer_for(_module, partial(_retired, _names.split()))
 
 
-def upgraded(state: Plain, owner: object) -> tuple[Plain, Plain, Plain | None]:
-    """Return the attributes, the core and the engine that format 6 would hold."""
+def upgraded(state: Plain, owner: object) -> Plain:
+    return dict(zip(("host", "core", "engine"), _parts(state, owner), strict=True), format_version=6)
+
+
+def _parts(state: Plain, owner: object) -> tuple[Plain, Plain, Plain | None]:
     host = dict(state)
     version = host.pop("format_version")
     search, core = _from_nevergrad(host) if "_tickets" in host else _from_pymoo(host, version)

@@ -1,8 +1,6 @@
-"""What every algorithm's constructor has in common."""
+"""The options that pymoo adds to the parameters of every algorithm."""
 
-import difflib
-import inspect
-from dataclasses import KW_ONLY, Field, dataclass, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,7 @@ from pymoo.util.archive import Archive
 from pymoo.util.display.display import Display
 from pymoo.util.display.output import Output
 
-from ...search.protocol import Context, Strategy
+from ...search.parameters import OF_A_HOST, Parameters
 from .output import PhaseOutput
 from .tuning import as_variables
 
@@ -35,9 +33,9 @@ _PYMOO_OPTIONS = [
 ]
 
 
-@dataclass(eq=False, repr=False)
-class Parameters(Algorithm):
-    """An algorithm whose dataclass fields are its parameters. They are checked at construction.
+@dataclass(eq=False, repr=False, kw_only=True)
+class Options(Parameters, Algorithm):
+    """An algorithm's constructor in pymoo.
 
     Parameters
     ----------
@@ -59,29 +57,19 @@ class Parameters(Algorithm):
     evaluator : An ``Evaluator`` to use in place of pymoo's own.
     """
 
-    _: KW_ONLY
-    x0: np.ndarray | list[Any] | Population | None = None
-    sampling: np.ndarray | Population | Sampling | None = None
-    repair: Repair | None = None
-    termination: Termination = None
-    output: Output | None = None
-    display: Display | None = None
-    callback: Callback | None = None
-    archive: Archive | None = None
-    return_least_infeasible: bool = False
-    save_history: bool = False
-    verbose: bool = False
-    seed: int | None = None
-    evaluator: Evaluator = None
-
-    def __new__(cls, *args: Any, **options: Any) -> Any:
-        allowed = inspect.signature(cls.__init__).parameters if options else {}
-        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in allowed.values()):
-            for name in options.keys() - allowed.keys():
-                names = list(allowed)[1:]
-                hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, names, 1))
-                raise TypeError(f"{cls.__name__} has no parameter {name!r}.{hint} It takes {', '.join(names)}.")
-        return super().__new__(cls)
+    x0: np.ndarray | list[Any] | Population | None = field(default=None, metadata=OF_A_HOST)
+    sampling: np.ndarray | Population | Sampling | None = field(default=None, metadata=OF_A_HOST)
+    repair: Repair | None = field(default=None, metadata=OF_A_HOST)
+    termination: Termination = field(default=None, metadata=OF_A_HOST)
+    output: Output | None = field(default=None, metadata=OF_A_HOST)
+    display: Display | None = field(default=None, metadata=OF_A_HOST)
+    callback: Callback | None = field(default=None, metadata=OF_A_HOST)
+    archive: Archive | None = field(default=None, metadata=OF_A_HOST)
+    return_least_infeasible: bool = field(default=False, metadata=OF_A_HOST)
+    save_history: bool = field(default=False, metadata=OF_A_HOST)
+    verbose: bool = field(default=False, metadata=OF_A_HOST)
+    seed: int | None = field(default=None, metadata=OF_A_HOST)
+    evaluator: Evaluator = field(default=None, metadata=OF_A_HOST)
 
     def __post_init__(self) -> None:
         self.output = self.output or PhaseOutput()
@@ -90,32 +78,10 @@ class Parameters(Algorithm):
         self._offer_parameters()
 
     def _offer_parameters(self) -> None:
-        self.parameters = as_variables(self, (field.name for field in self._own_fields()))
-
-    def _check_size(self, dim: int) -> None:
-        """Say at set-up if so many variables are too many."""
+        self.parameters = as_variables(self, (own.name for own in self._own_fields()))
 
     def _check(self) -> None:
-        """Raise ValueError for a parameter that is not allowed. Subclasses extend this."""
         if self.repair is not None and not isinstance(self.repair, Repair):
             raise ValueError(f"repair must be an instance of pymoo's Repair, got {self.repair!r}")
         if self.sampling is not None and not (callable(self.sampling) or hasattr(self.sampling, "__len__")):
             raise ValueError(f"sampling must be an array, a {Population.__name__} or a Sampling, got {self.sampling!r}")
-
-    def _strategy(self, context: Context) -> Strategy:
-        """Put the operators together for one run. This is all that an algorithm has to define."""
-        raise NotImplementedError
-
-    @classmethod
-    def _own_fields(cls) -> list[Field[Any]]:
-        common = {field.name for field in fields(Parameters)}
-        return [field for field in fields(cls) if field.name not in common]
-
-    def _changed(self) -> dict[str, Any]:
-        """Return the algorithm's own parameters that are not at their defaults."""
-        own = self._own_fields()
-        return {field.name: getattr(self, field.name) for field in own if getattr(self, field.name) != field.default}
-
-    def __repr__(self) -> str:
-        changed = ", ".join(f"{name}={value!r}" for name, value in self._changed().items())
-        return f"{type(self).__name__}({changed})"

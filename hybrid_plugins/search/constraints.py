@@ -1,0 +1,60 @@
+"""A run's constraints: how to read their values from points, and when they count as met."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..operators.types import Floats
+from .equalities import EqualitySizes
+from .points import Points
+
+
+@dataclass
+class Constraints:
+    """Call it with points to get a row of values c for each, which is feasible if all c ≤ 0.
+
+    An equality h = 0 is two of them, h and −h, which stand last. A value that is not known is NaN.
+    """
+
+    inequalities: int  # this grows if a host reveals its constraints only as they are told
+    equalities: int = 0
+    inequality_tolerance: float = 0.0
+    equality_tolerance: float | Floats = 0.0  # a fixed one, if the user wants that
+    sizes: EqualitySizes | None = None  # otherwise the equalities are driven to zero, and judged by this
+
+    def __call__(self, points: Points) -> Floats:
+        return self.values(points.constraints(self.inequalities + self.equalities))
+
+    def values(self, C: Floats) -> Floats:
+        G, H = C[:, : self.inequalities] - self.inequality_tolerance, C[:, self.inequalities :]
+        return np.hstack((G, H - self.equality_tolerance, -H - self.equality_tolerance)) if self.equalities else G
+
+    def with_room(self) -> "Constraints":
+        """Return them with each equality widened to a band, for methods that cannot aim at exact values."""
+        return self if self.sizes is None else replace(self, equality_tolerance=self.sizes.acceptable)
+
+    def observe(self, points: Points) -> None:
+        """Learn from new results, and judge them."""
+        self.inequalities = max(self.inequalities, points.constraint_count - self.equalities)
+        if self.sizes is not None:
+            self.sizes.observe(points.X, self._equalities_of(points))
+            self.judge(points)
+
+    def judge(self, points: Points) -> None:
+        """Raise the violations that a host has found by its own, wider tolerance for equalities."""
+        if self.sizes is not None:
+            np.maximum(points.cv, self.sizes.violations(self._equalities_of(points)), out=points.cv)
+
+    def are_met(self, point: Points, as_result: bool = False) -> bool:
+        """Return whether a point is feasible by today's tolerances, which may have grown since it was judged.
+
+        A result may be further from the equalities, if the search has got no closer.
+        """
+        if not point.cv[0] or self.sizes is None:
+            return not point.cv[0]
+        band = replace(self, equality_tolerance=self.sizes.acceptable if as_result else self.sizes.tolerances)
+        return bool((band(point) <= 0).all() and point.f[0] < math.inf)
+
+    def _equalities_of(self, points: Points) -> Floats:
+        return points.constraints(self.inequalities + self.equalities)[:, self.inequalities :]
