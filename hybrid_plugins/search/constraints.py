@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..operators.types import Floats
+from ..operators.types import Floats, Mask
 from .equalities import EqualitySizes
 from .points import Points
+
+_PRICE = 100  # of missing an equality by its whole size, as a multiple of the size of the values
 
 
 @dataclass
@@ -53,8 +55,24 @@ class Constraints:
         """
         if not point.cv[0] or self.sizes is None:
             return not point.cv[0]
-        band = replace(self, equality_tolerance=self.sizes.acceptable if as_result else self.sizes.tolerances)
-        return bool((band(point) <= 0).all() and point.f[0] < math.inf)
+        return bool(self._are_within(point, self.sizes.acceptable if as_result else self.sizes.tolerances)[0])
+
+    def best_result(self, points: Points, typical: float) -> Points | None:
+        """Return the point to report, among those that are close enough to the equalities for a result.
+
+        A population may meet an equality exactly only by luck, and far from the optimum. So a near miss competes too,
+        at a price that is far above what it can have gained. `typical` is the size of the objective's values.
+        """
+        assert self.sizes is not None
+        if not len(rows := np.flatnonzero(self._are_within(points, self.sizes.acceptable) | (points.cv == 0))):
+            return None
+        near = points.take(rows)
+        misses = (np.abs(self._equalities_of(near)) / np.maximum(self.sizes.sizes, np.finfo(float).tiny)).sum(axis=1)
+        prices = _PRICE * (np.abs(near.f) + abs(typical)) * np.where(near.cv > 0, misses, 0.0)
+        return near.take([int((near.f + prices).argmin())])
+
+    def _are_within(self, points: Points, tolerances: Floats) -> Mask:
+        return (replace(self, equality_tolerance=tolerances)(points) <= 0).all(axis=1) & (points.f < math.inf)
 
     def _equalities_of(self, points: Points) -> Floats:
         return points.constraints(self.inequalities + self.equalities)[:, self.inequalities :]

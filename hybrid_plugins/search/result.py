@@ -18,7 +18,7 @@ class Result(NamedTuple):
     @classmethod
     def of(cls, context: Context, strategy: Strategy) -> "Result | None":
         """There is none before the first evaluation."""
-        point, value, noise = strategy.belief or (context.best, None, None)
+        point, value, noise = strategy.belief or (context.near_best or context.best, None, None)
         if point is None:
             return None
         success = context.constraints.are_met(point, as_result=True) if context.constraints else not point.cv[0]

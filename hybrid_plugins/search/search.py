@@ -276,6 +276,9 @@ class Search:
         if context.best is not None and context.best.key()[0] and constraints.are_met(context.best):
             context.best = context.best.copy()
             context.best.cv[0] = 0.0
+        if constraints.sizes is not None:
+            rivals = Points.join([one for one in (context.best, context.near_best, points) if one is not None])
+            context.near_best = constraints.best_result(rivals, self.trace.first_value)
 
     def inject(self, points: Points, notes: Notes) -> None:
         """Offer recorded points from outside the batch to the strategy."""
@@ -289,7 +292,7 @@ class Search:
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
         """As for `Strategy.edit`, while no batch is out."""
         if is_stale:
-            self.context.best = None
+            self.context.best = self.context.near_best = None
             if self.context.cache is not None:
                 self.context.cache.results.clear()
         if len(population):

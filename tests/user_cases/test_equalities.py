@@ -72,6 +72,16 @@ def test_a_descent_that_never_leaves_a_linear_equality_beats_its_start(dim):
     assert result.F[0] < 1e-10 and abs(result.H[0]) < 1e-7
 
 
+def test_a_near_miss_beats_an_exact_point_only_if_it_is_far_better():
+    def result_of(*guesses):
+        problem = Recorded(lambda x: x @ x, 2, 0.0, 2.0, outputs={"H": lambda x: x.sum() - 1})
+        return minimize(problem, JSO(x0=[[0, 0], [1, 1], *guesses]), ("n_eval", 4), seed=1).X.tolist()
+
+    near_miss = [0.5, 0.5 - 1e-6]
+    assert result_of(near_miss, [0.25, 0.75]) == near_miss
+    assert result_of(near_miss, [0.5, 0.5]) == [0.5, 0.5]
+
+
 def test_a_guess_that_is_off_by_rounding_is_feasible():
     guess = np.array([0.1, 0.2])
     problem = Recorded(lambda x: np.sum((x - guess) ** 2), 2, 0.0, 1.0, outputs={"H": lambda x: x.sum() - 0.3})

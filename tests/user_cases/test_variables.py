@@ -153,8 +153,8 @@ def test_constraints(Algorithm, kind):
     problem = Recorded(lambda x: x @ x, 2, 0.0, 2.0, {kind: lambda x: 1 - x.sum()})
     result = minimize(problem, Algorithm(), ("n_eval", 4000), seed=1)
     assert result.CV[0] == 0 and result.F[0] == result.X @ result.X > 0.499
-    # A population seldom moves along an equality once it has met it, and SQP does.
-    assert result.F[0] < 0.51 or (kind == "H" and Algorithm is not AutoHybrid)
+    # A population only creeps along an equality.
+    assert result.F[0] < (0.51 if kind == "G" or Algorithm is AutoHybrid else 0.7)
     assert getattr(result, kind)[0] == 1 - result.X.sum()
 
 

@@ -70,6 +70,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "spares": [ticket._asdict() for ticket in search.spares],
         "cache": context.cache and dict(context.cache.results),
         "best": plain_points(context.best),
+        "near_best": plain_points(context.near_best),
         "population": plain_points(summary.population),
         "given": plain_points(summary.given),
         "archive": plain_points(summary.archive),
@@ -120,7 +121,7 @@ def _restore_context(context: Context, core: Plain) -> None:
     box: Box = context.box
     set_attributes(context, core, _OF_CONTEXT)
     set_attributes(box, core["region"], _OF_BOX)
-    context.best = core["best"] and points_from(core["best"])
+    context.best, context.near_best = (core[name] and points_from(core[name]) for name in ("best", "near_best"))
     if core["constraints"] is not None:
         context.constraints = constraints = Constraints(**core["constraints"])
         if (sizes := core["equality_sizes"]) is not None:
