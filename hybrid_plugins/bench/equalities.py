@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 
 from ..operators.types import Floats
-from ..search.equalities import Equalities
+from ..search.equalities import EqualitySizes
 from .meter import EQUALITY_TOLERANCE, Meter
 
 _PRECISION = 1e-6  # of an equality's size; single precision and six printed digits can still meet it
@@ -33,7 +33,7 @@ def _sizes(meter: Meter) -> Floats:
     from scipy.optimize import least_squares
 
     box, seen = meter.box, []
-    equalities = Equalities(meter.n_eq_constr, EQUALITY_TOLERANCE, box.scale)
+    equalities = EqualitySizes(meter.n_eq_constr, EQUALITY_TOLERANCE, box.scale)
 
     def misses(unit: Floats) -> Floats:
         point = (box.lower + unit * box.scale)[None]
