@@ -1,10 +1,9 @@
 """pymoo's algorithms as contestants."""
 
 import copy
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
+from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
@@ -48,15 +47,14 @@ MODULES["MixedVariableGA"] = "pymoo.core.mixed"
 CMA = _CLASSES["cmaes"]
 
 
-@contextmanager
-def _seeded_pattern_search(seed: int) -> Iterator[None]:
-    """Pattern search shuffles its axes with a generator that the algorithm's seed does not reach."""
-    move = pattern.exploration_move
-    pattern.exploration_move = partial(move, random_state=np.random.default_rng([seed, 2]))
-    try:
-        yield
-    finally:
-        pattern.exploration_move = move
+def _seed_the_axes(search: pattern.PatternSearch, seed: int) -> None:
+    """Pattern search shuffles its axes with a generator that the algorithm's seed does not reach.
+
+    So this one search gets a copy of pymoo's step, in which the name `exploration_move` stands for a seeded one.
+    """
+    move = partial(pattern.exploration_move, random_state=np.random.default_rng([seed, 2]))
+    step = FunctionType(pattern.PatternSearch._next.__code__, vars(pattern) | {"exploration_move": move})
+    search._next = MethodType(step, search)
 
 
 def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | None = None) -> None:
@@ -64,9 +62,10 @@ def run_pymoo(algorithm: Algorithm, meter: Meter, seed: int, view: Problem | Non
     limit = ("time", max(meter.seconds - meter.elapsed, 1e-9)) if meter.seconds else ("n_eval", meter.horizon)
     algorithm, before = copy.deepcopy(algorithm), meter.seen
     stop = OwnStop(algorithm, meter) if has_own_stop(algorithm) else limit  # the meter ends the run in either case
+    if getattr(type(algorithm), "_next", None) is pattern.PatternSearch._next:
+        _seed_the_axes(algorithm, seed)
     try:
-        with _seeded_pattern_search(seed):
-            minimize(view or meter, algorithm, stop, seed=seed, copy_algorithm=False, copy_termination=False)
+        minimize(view or meter, algorithm, stop, seed=seed, copy_algorithm=False, copy_termination=False)
     finally:
         if meter.may_be_noisy and algorithm.opt is not None:
             x = algorithm.opt[0].X
