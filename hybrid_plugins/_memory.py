@@ -1,8 +1,5 @@
 """Checks, before anything is allocated, that a method's arrays fit in memory."""
 
-import math
-import os
-import sys
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -12,14 +9,14 @@ _WORTH_A_WARNING = 1e8  # bytes in one matrix
 
 def available() -> float:
     """Return the bytes of the machine, or the lower limit of this process or its container."""
-    if sys.platform == "win32":  # which the standard library does not tell
-        return 64e9
-    import resource
+    import psutil  # here, as only very large problems come this far
 
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resource.getrlimit(resource.RLIMIT_AS)[0]]
+    limits = [psutil.virtual_memory().total]
+    if hasattr(psutil, "RLIMIT_AS"):  # on Linux and FreeBSD
+        limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
     with suppress(OSError, ValueError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min((limit for limit in limits if limit > 0), default=math.inf)
+    return min(limit for limit in limits if limit > 0)
 
 
 def check_fits(size: float, need: str, advice: str) -> None:

@@ -6,7 +6,7 @@ the arguments is reported without them, and a worker never loads them.
 
 from .._extras import locate
 
-for _module in ("filelock", "jinja2", "joblib", "loky", "matplotlib", "pandas", "threadpoolctl", "tqdm"):
+for _module in ("filelock", "jinja2", "loky", "matplotlib", "pandas", "threadpoolctl", "tqdm"):
     locate(_module)
 
 from .comparison import compare, load, report  # noqa: E402
