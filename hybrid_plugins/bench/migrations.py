@@ -43,6 +43,8 @@ def _from_2(settings: Settings, records: list[Record]) -> None:
         if "software" in record:
             continue
         record.pop("revision", None)
+        record |= {count: record.get(count, 0) for count in ("raised", "repeats")}
+        record |= dict.fromkeys(["exception", "sample", "digest"])
         record |= {name: str(record[name]) for name in ("problem", "algorithm")} | {"software": "an earlier release"}
         if traceback := record.pop("traceback", None):
             after_the_frames = traceback.rpartition('\n  File "')[2].splitlines()[1:] or [traceback]

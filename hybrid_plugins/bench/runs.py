@@ -137,7 +137,8 @@ class Run:
         record |= {"seed": self.seed, "status": "failed" if failure else "ok", "message": failure}
         if meter is None:
             record |= {"value": None, "violation": None, "evaluations": 0, "seconds": 0.0, "x": None, "trace": []}
-            return record | {"hits": [], "tracebacks": tracebacks}
+            record |= {"hits": [], "raised": 0, "exception": None, "repeats": 0, "sample": None}
+            return record | {"tracebacks": tracebacks}
         fault = meter.guard.first_fault
         if fault:
             tracebacks["problem"] = fault.traceback

@@ -17,7 +17,6 @@ from .records import KEY, Record, key, plain
 FORMAT = 3
 _SETTINGS = {"algorithms", "problems", "runs", "seed"}
 _REQUIRED = {*KEY, "seed", "status", "value", "violation", "evaluations", "trace"}
-_OPTIONAL = {"raised": 0, "exception": None, "repeats": 0, "sample": None, "software": None, "digest": None}
 _START_OF_A_LINE = b'{"problem":'
 
 
@@ -26,7 +25,7 @@ def read(folder: Path) -> tuple[dict[str, Any], list[Record]]:
     header, records = _read_header(folder), _read_records(folder / "runs.jsonl")
     for number in range(header["format"], FORMAT):
         STEPS[number](header["settings"], records)
-    return header, [record | {k: v for k, v in _OPTIONAL.items() if k not in record} for record in records]
+    return header, records
 
 
 def _read_header(folder: Path) -> dict[str, Any]:
@@ -88,7 +87,7 @@ def read_all(folders: Sequence[str | os.PathLike[str]]) -> Stored:
         header, lines = read(Path(folder))
         runs = latest(lines)
         for about in header["settings"]["problems"]:
-            about["scale"] = about.get("scale") or 1.0
+            about["scale"] = about["scale"] or 1.0
             if problems.setdefault((about["problem"], about["instance"]), about) != about:
                 raise ValueError(f"{folder} has another budget, tolerance or definition for {about['problem']}")
         others = [k for k, name in header["settings"]["algorithms"].items() if algorithms.setdefault(k, name) != name]

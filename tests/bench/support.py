@@ -14,7 +14,7 @@ def folder_of(path, errors, suite="bbob"):
     """Store runs of 100 evaluations with these errors, by algorithm and function. None stands for a failed run."""
     functions = sorted({function for table in errors.values() for function in table})
     about = {"instance": 1, "suite": suite, "dim": 10, "machines": None, "optimum": 0.0, "digest": ""}
-    about |= {"budget": 100, "seconds": None, "tolerance": 1e-8}
+    about |= {"budget": 100, "seconds": None, "tolerance": 1e-8, "scale": 1.0}
     problems = [{"problem": f"f{f}", "function": f, **about} for f in functions]
     lines = []
     for algorithm, table in errors.items():
@@ -25,6 +25,7 @@ def folder_of(path, errors, suite="bbob"):
                 record |= {"seed": number, "status": "failed" if error is None else "ok", "message": "crash"}
                 record |= {"value": value, "violation": 0, "evaluations": 100, "seconds": 1.0, "x": [number, 0.25]}
                 record |= {"trace": [[10, 1e3], [100, value]], "hits": [[e, 40] for e in (100, 10, 1) if value <= e]}
+                record |= {"raised": 0, "exception": None, "repeats": 0, "software": None, "digest": None}
                 lines.append(json.dumps(record) + "\n")
     settings = {"algorithms": dict.fromkeys(errors, ""), "runs": len(sample), "seed": 0, "problems": problems}
     path.mkdir()
