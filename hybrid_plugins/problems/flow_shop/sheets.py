@@ -1,4 +1,10 @@
-"""Processing times as a spreadsheet holds them: among titles, headers, labels, totals and other columns."""
+"""Processing times as a spreadsheet holds them: among titles, headers, labels, totals and other columns.
+
+1. The times are one block of lines, below any titles and a header.
+2. A line or a column of numbers in that block is left out only if its label says that it holds no times.
+3. A row is a job, unless the labels say that it is a machine.
+4. Where the labels or the numbers speak against any of this, the error names the option that settles it.
+"""
 
 import re
 import unicodedata
