@@ -97,8 +97,8 @@ def expected_evaluations(runs: pd.DataFrame, place: int) -> Expected:
     This is COCO's expected running time.
     """
     spent = successes = 0
-    for run in runs.itertuples():
-        is_success = run.status == "ok" and place < len(run.hits)
-        spent += run.hits[place][1] if is_success else run.evaluations
+    for status, hits, evaluations in zip(runs["status"], runs["hits"], runs["evaluations"], strict=True):
+        is_success = status == "ok" and place < len(hits)
+        spent += hits[place][1] if is_success else evaluations
         successes += is_success
     return Expected(spent / successes if successes else np.inf, successes, len(runs))

@@ -12,10 +12,10 @@ from hybrid_plugins.problems.flawed import ASSORTED, assorted
 from ..support import Recorded
 
 
-def test_an_assorted_problem_has_its_own_budget():
+def test_an_assorted_problem_has_its_own_budget(no_workers):
     budgets = {number: assorted(number, 1)[1] for number in ASSORTED[:20]}
     smallest = sorted(sorted(budgets, key=budgets.get)[:2])
-    runs = compare(["JSO"], suite="assorted", functions=smallest, runs=1, tolerance=0, workers=1, progress=False)
+    runs = compare(["JSO"], suite="assorted", functions=smallest, runs=1, tolerance=0, progress=False)
     assert runs["evaluations"].tolist() == [budgets[number] for number in smallest]
 
 

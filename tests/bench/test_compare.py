@@ -109,12 +109,12 @@ def test_crashes_are_recorded_and_labels_stay_text(tmp_path):
     assert r"\$x\_\&\%" in (tmp_path / "tables" / "overview.tex").read_text()
 
 
-def test_own_problem_and_own_table(tmp_path, monkeypatch, capsys):
+def test_own_problem_and_own_table(tmp_path, monkeypatch, capsys, no_workers, no_figures):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     (tmp_path / "plant.py").write_text("from pymoo.problems import get_problem\nproblem = get_problem('g6')\n")
     (tmp_path / "shop.csv").write_text("job;a;b;c\nx;3;2;1\ny;1;3;2\nz;2;1;3\n")
-    command = "compare --problem plant:problem shop.csv --algorithms JSO --budget 200 --runs 1 --workers 1 --out run"
+    command = "compare --problem plant:problem shop.csv --algorithms JSO --budget 200 --runs 1 --out run"
     assert main(command.split()) == 0
     printed = capsys.readouterr()
     assert "ARPD" in printed.out and printed.err.startswith("Read shop.csv: 3 jobs x 3 machines")

@@ -24,8 +24,9 @@ class Can(Problem):
         out["F"], out["H"] = 2 * np.pi * r * (r + h), (np.pi * r**2 * h - VOLUME) / self.unit
 
 
-def test_no_contestant_wins_with_a_smaller_can(tmp_path):
-    options = {"problems": Can(), "budget": 300, "runs": 1, "out": tmp_path, "workers": 1, "progress": False}
+def test_no_contestant_wins_with_a_smaller_can(tmp_path, no_workers, no_figures):
+    options = {"problems": Can(), "budget": 300, "runs": 1, "out": tmp_path, "progress": False}
+    compare("AutoHybrid", **options)  # those that join later get the stored tolerance
     runs = compare(["AutoHybrid", "scipy:SLSQP", "nlopt:COBYLA"], **options)
     assert [np.pi * r**2 * h for r, h in runs["x"]] == pytest.approx([VOLUME] * 3, rel=1e-5)
     assert list(runs["value"]) == pytest.approx([AREA] * 3, rel=1e-5)

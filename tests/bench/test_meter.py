@@ -34,11 +34,12 @@ def execute(contestant, problem, budget=None, seconds=None):
 
 @pytest.mark.parametrize("contestant", CONTESTANTS)
 def test_every_contestant_gets_exactly_the_budget(contestant):
-    record = execute(contestant, Recorded(counted), 233)
-    assert (record["status"], record["evaluations"], len(CALLS)) == ("ok", 233, 233)
+    budget = 37 if contestant in ("cma:LQ", "optuna:TPE") else 233  # these fit a model for each point
+    record = execute(contestant, Recorded(counted), budget)
+    assert (record["status"], record["evaluations"], len(CALLS)) == ("ok", budget, budget)
     assert record["value"] == min(CALLS) == bowl(record["x"])
     assert all(best == min(CALLS[: int(spent)]) for spent, best in record["trace"])
-    assert execute(contestant, Recorded(counted), 233)["trace"] == record["trace"]
+    assert execute(contestant, Recorded(counted), budget)["trace"] == record["trace"]
 
 
 @pytest.mark.parametrize("contestant", ["JSO", "pymoo:DE", "scipy:SLSQP", "minionpy:jSO"])

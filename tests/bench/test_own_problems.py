@@ -44,7 +44,7 @@ def mine(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
-def test_a_typo_stops_the_command_and_the_mended_function_gets_its_report(mine, capsys):
+def test_a_typo_stops_the_command_and_the_mended_function_gets_its_report(mine, capsys, no_figures):
     command = "compare --problem mine.py:typo --bounds -5e0 5 -2 2 --algorithms JSO scipy:DE --budget 300 --runs 2"
     command = [*command.split(), "--workers", "1", "--out", "run"]
     assert main(command) == 1

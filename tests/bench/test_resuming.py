@@ -129,8 +129,9 @@ from algorithm import Mine
 from model import cost
 
 comparison.report = lambda *args, **kwargs: None
+comparison.on_processes = lambda runs, workers: (run.execute() for run in runs)
 algorithms = {"mine": Mine(), "ours": AutoHybrid()}
-comparison.compare(algorithms, problems=cost, bounds=[(-5, 5)], budget=150, runs=1, out="run", workers=1)
+comparison.compare(algorithms, problems=cost, bounds=[(-5, 5)], budget=150, runs=1, out="run")
 """
 
 

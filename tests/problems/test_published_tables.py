@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from hybrid_plugins.bench import compare
+from hybrid_plugins.bench import compare, report
 from hybrid_plugins.bench.published import read_published
 
 KEYS = "suite,dim,function,algorithm,"
@@ -25,8 +25,9 @@ def test_instances_are_separate_runs(read):
     assert read("instance,run,error", "@,1,1,0.5", "@,2,1,0.5", "@,,2,3", "@,3,1,7", "@,3,1,7") == [0.5, 0.5, 3, 7]
 
 
-def test_our_own_table_of_runs_is_read(tmp_path):
+def test_our_own_table_of_runs_is_read(tmp_path, in_this_process):
     runs = compare(["JSO"], suite="bbob", dim=2, functions=[1], instances=[1, 2], runs=2, budget=50, out=tmp_path)
+    report(tmp_path)
     rows = read_published(tmp_path / "tables" / "runs.csv", [PROBLEMS[0] | {"budget": 50}]).rows
     assert [row["error"] for row in rows] == pytest.approx(list(runs["error"])) and len(rows) == 4
 
