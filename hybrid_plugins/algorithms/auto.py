@@ -15,7 +15,7 @@ class AutoHybrid(HybridAlgorithm):
     """Quasi-Newton search, CMA-ES and adaptive DE in one, with nothing to tune. It plans by the run's budget.
 
     It descends first, from `x0` if that is given, and by SQP if there are constraints. The rest of the budget goes
-    to whichever kind of search does best, on a logarithmic scale if the bounds turn out to be generous. Bits,
+    to whichever kind of search does best, on a logarithmic scale if the bounds turn out to be far too wide. Bits,
     integers, choices and orders get a local search of their own.
 
     Parameters

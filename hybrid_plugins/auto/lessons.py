@@ -8,21 +8,26 @@ from typing import Any
 from .noise.handling import NoiseHandling
 from .run import Run
 from .shares import Record
+from .stages.descents import FirstDescent
 from .state import Neighbourhood
 
 Lessons = dict[str, Any]
-_OF_PROBLEM = "has_generous_bounds", "has_ridges", "has_labels", "flat", "idle", "gained_at", "advanced_at"
+# The attributes of `Findings`, `State` and `NoiseEstimate` that are stored. The first are listed by their stored keys.
+_OF_FINDINGS = {name: name for name in ("has_ridges", "has_labels", "flat", "idle")}
+_OF_FINDINGS["has_generous_bounds"] = "has_loose_bounds"
+_OF_STATE = "gained_at", "advanced_at"
 _OF_NOISE = "looked_exact", "step", "levels", "is_ruled_out", "is_in_constraints", "has_crashes"
 
 
 def lessons_of(run: Run, noise_handling: NoiseHandling) -> Lessons:
     state = run.state
+    findings = {key: getattr(state.findings, name) for key, name in _OF_FINDINGS.items()}
     return {
         "stages": {name: _finished(record) for name, record in state.stages.items()},
         "scales": {name: _finished(record) for name, record in state.scales.items()},
         "local_optima": {kind.name.lower(): key for kind, key in state.local_optima.items()},
         "confirmations": len(state.finders) if state.is_confirmed else 0,
-        "problem": {name: getattr(state, name) for name in _OF_PROBLEM},
+        "problem": findings | {name: getattr(state, name) for name in _OF_STATE},
         "noise": {name: getattr(state.noise, name) for name in _OF_NOISE},
         "noise_measured_at": noise_handling.measurement.sizes,
     }
@@ -43,6 +48,9 @@ def recall(lessons: Lessons, run: Run, noise_handling: NoiseHandling) -> None:
         state.add_local_optimum(Neighbourhood[name.upper()], key)
     if count := lessons.get("confirmations"):
         state.best_reported, state.finders = run.context.best, set(range(-count, 0))  # no new stage has such a serial
-    vars(state).update(lessons.get("problem", {}))
+    for key, value in lessons.get("problem", {}).items():
+        setattr(state if key in _OF_STATE else state.findings, _OF_FINDINGS.get(key, key), value)
     vars(state.noise).update(lessons.get("noise", {}))
     noise_handling.measurement.sizes = list(lessons.get("noise_measured_at", ()))
+    if run.context.best is not None and (first := FirstDescent.record(run)).starts:
+        first.best = min(first.best, run.context.best.key())  # its points are no new guesses, to call for another one

@@ -1,38 +1,46 @@
-"""Which method and which scale a stage uses, once the policy has chosen it. Nothing here changes the run."""
+"""Which method and which scale a stage uses, once the plan has chosen it. Nothing here changes the run."""
 
 import math
-from enum import Enum, auto
+from enum import Enum
 
 from ..search.constrained_polish import has_constraint_values
 from ..search.points import Points
-from ..search.protocol import Context
 from .run import Run
-from .scales import LinearScale, LogScale, Scale, wide_variables
-from .settings import Settings
+from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale, wide_variables
 from .shares import most_deserving
+
+_SMALL_BUDGET = 300  # so few evaluations are probably expensive, and a model of all points is worth its time
+_SMALL_BUDGET_PER_VARIABLE = 30  # a budget is also small if it pays for no more gradients than this
+_QUADRATIC_VARIABLES = 50  # with more, fitting a quadratic to all points takes too long
+_TUNING_BUDGET = 500  # up to this many evaluations, Bayesian optimisation is worth its time
+_TUNING_VARIABLES = 20  # the most for it, as it refits its model at every step
+_LATTICE_BUDGET = 30  # evaluations per variable, below which a descent on the lattice does not get far
+_LATTICE_VARIABLES = 50  # with more, its quadratic programs take too long
+LEAST_GRADIENTS = 3  # in which a descent gets going. With fewer left, none begins
+_LEAST_GRADIENTS_IF_LARGE = 100  # the same with many variables, where other searches make the first gains sooner
+_COARSEST_STEP = 0.03  # if errors in the values call for differences this long, descents cannot compete with CMA-ES
+_LOOK_AHEAD_WORKERS = 0.5  # from so many idle workers per probe, a trial step goes out with the probes of its gradient
+_HINTED_LOG_WEIGHT = 0.15  # of logarithms beside the linear scale's 1, while they are unlikely to gain much
 
 # ---- The method
 
 
 def is_tuning(run: Run) -> bool:
     """Whether there are few evaluations and few variables, some of them discrete, as in tuning a program."""
-    problem, settings = run.problem, run.settings
-    is_small = (
-        max(problem.budget, run.context.budget) <= settings.tuning_budget and problem.dim <= settings.modelled_variables
-    )
-    return (
-        is_small and problem.discrete > 0 and not (problem.is_order or uses_lattice(run)) and settings.uses("bayesian")
-    )
+    problem = run.problem
+    if not problem.discrete or problem.is_order or uses_lattice(run) or not run.settings.uses("bayesian"):
+        return False
+    return max(problem.budget, run.context.budget) <= _TUNING_BUDGET and problem.dim <= _TUNING_VARIABLES
 
 
 def uses_lattice(run: Run) -> bool:
     """Whether descents move the ordered discrete variables too, by a model of the objective and each constraint."""
     problem, state, settings, context = run
-    if not problem.ordered or context.constraints is None or state.noise.is_random or state.has_labels:
+    if not problem.ordered or context.constraints is None or state.noise.is_random or run.findings.has_labels:
         return False
     has_values = context.best is None or has_constraint_values(context, context.best)
-    is_affordable = context.budget >= settings.small_budget_per_variable * problem.dim
-    return has_values and is_affordable and problem.dim <= settings.trust_region_variables and settings.uses("lattice")
+    is_affordable = context.budget >= _LATTICE_BUDGET * problem.dim
+    return has_values and is_affordable and problem.dim <= _LATTICE_VARIABLES and settings.uses("lattice")
 
 
 def movable(run: Run) -> int:
@@ -40,46 +48,50 @@ def movable(run: Run) -> int:
     return run.problem.real + (run.problem.ordered if uses_lattice(run) else 0)
 
 
+def can_descend(run: Run) -> bool:
+    """Whether there is a variable to move, and enough of the budget left for a descent to gain."""
+    gradients = _LEAST_GRADIENTS_IF_LARGE if run.problem.is_large else LEAST_GRADIENTS
+    moved = movable(run)
+    return moved > 0 and (run.left >= gradients * moved or run.problem.has_gradients or has_small_budget(run))
+
+
+def cannot_afford_differences(run: Run) -> bool:
+    """Whether one gradient may cost the whole budget, so that searches in a few variables at a time take its place."""
+    return run.problem.is_large and not run.problem.has_gradients
+
+
+def is_too_rough(run: Run) -> bool:
+    """Whether the errors in the values hide the slope over any short step."""
+    return run.state.noise.step >= _COARSEST_STEP
+
+
 def has_small_budget(run: Run) -> bool:
     """Whether the budget is so small that a model of all points so far is worth keeping and fitting."""
-    problem, settings = run.problem, run.settings
+    problem = run.problem
     if problem.discrete:
         return is_tuning(run)
-    is_small = run.context.budget <= _largest_small_budget(problem.dim, settings)
-    return is_small and problem.dim <= settings.trust_region_variables and not problem.has_gradients
+    is_small = run.context.budget <= largest_small_budget(problem.dim)
+    return is_small and problem.dim <= _QUADRATIC_VARIABLES and not problem.has_gradients
 
 
-def _largest_small_budget(dim: int, settings: Settings) -> int:
-    return max(settings.small_budget, settings.small_budget_per_variable * dim)
-
-
-def outlook(context: Context, settings: Settings) -> float:
-    """Return the budget to plan for in a run that has none, and so may be stopped at any moment.
-
-    At first that is a small one, whose models gain soonest. Then it is one in which CMA-ES can converge, and from
-    there on a multiple of the evaluations so far.
-    """
-    dim, spent = context.box.dim, context.evaluations + context.workers
-    small = max(settings.outlook / 2 * spent, settings.small_budget_per_variable * dim / 2)
-    if small <= _largest_small_budget(dim, settings):
-        return small
-    return max(settings.outlook * spent, settings.least_long_plan(dim))
+def largest_small_budget(dim: int) -> int:
+    return max(_SMALL_BUDGET, _SMALL_BUDGET_PER_VARIABLE * dim)
 
 
 class Descent(Enum):
-    SQP = auto()
-    R_ALGORITHM = auto()
-    TRUST_REGION = auto()
-    NOISE_TOLERANT_BFGS = auto()
-    SR1 = auto()
-    BFGS = auto()
+    SQP = "SQP, because the constraints have values"
+    R_ALGORITHM = "the r-algorithm, because the function has kinks or walls"
+    TRUST_REGION = "a trust region, because the budget is small"
+    NOISE_TOLERANT_BFGS = "BFGS with long differences, because the values are inexact"
+    SR1 = "the symmetric rank-one method, because workers are idle"
+    BFGS = "BFGS, because nothing calls for another method"
 
 
 def descent_method(run: Run, point: Points, must_reach_last_digits: bool) -> Descent:
     """Return the method for a descent from a point."""
     if has_constraint_values(run.context, point) and run.settings.uses("sqp"):
         return Descent.SQP
-    if run.state.has_ridges and can_follow_ridge(run, point) and not must_reach_last_digits:
+    if run.findings.has_ridges and can_follow_ridge(run, point) and not must_reach_last_digits:
         return Descent.R_ALGORITHM
     if has_small_budget(run) and not point.cv[0] and run.settings.uses("trust region"):
         return Descent.TRUST_REGION
@@ -94,51 +106,22 @@ def can_follow_ridge(run: Run, point: Points) -> bool:
     """Whether the r-algorithm applies. It needs exact values and a dense matrix, and SQP is better where it works."""
     is_exact = not (run.state.noise.is_inexact or run.state.noise.is_random)
     has_plain_value = point.key() < (0, math.inf) and not has_constraint_values(run.context, point)
-    return is_exact and has_plain_value and not run.problem.is_large and run.has_left(run.settings.least_gradients)
+    return is_exact and has_plain_value and not run.problem.is_large and run.has_left(LEAST_GRADIENTS)
 
 
 def looks_ahead(run: Run) -> bool:
     """Whether idle workers probe the gradient at a trial step. Under noise they do more good in CMA-ES."""
     problem = run.problem
-    has_workers = run.context.workers - 1 >= run.settings.look_ahead_workers * (problem.dim + 1)
+    has_workers = run.context.workers - 1 >= _LOOK_AHEAD_WORKERS * (problem.dim + 1)
     return has_workers and not (run.state.noise.is_random or problem.is_large)
-
-
-def side_stages(run: Run) -> int:
-    """Return how many further descents the workers have room for. Noise and discrete variables need wide searches."""
-    problem = run.problem
-    suits = run.context.best is not None and not (
-        problem.discrete or problem.has_gradients or run.state.noise.is_random
-    )
-    room = int(run.settings.side_share * run.context.workers / (problem.dim + 1))
-    return room if suits and run.settings.uses("side stages") else 0
-
-
-def filler(run: Run) -> str:
-    """Return the stage that takes the workers which are still idle. It can use any number of points."""
-    return "cmaes" if run.problem.numeric else "annealing"
-
-
-def uses_surrogate(run: Run) -> bool:
-    """Whether a quadratic model helps CMA-ES. It cannot tell which samples are feasible."""
-    problem, settings = run.problem, run.settings
-    is_small = run.context.budget <= settings.long_run * problem.dim and problem.dim <= settings.modelled_variables
-    # With workers it runs whole generations on the model, which noise and rounding make too unreliable.
-    is_reliable = run.context.workers == 1 or not (run.state.noise.is_random or problem.discrete)
-    return is_small and is_reliable and not run.state.is_constrained and settings.uses("surrogate")
-
-
-def uses_jso(run: Run) -> bool:
-    """Whether DE is jSO, which copes better with constraints and plateaus than the variant after L-SRTDE."""
-    return run.state.is_constrained or run.problem.discrete > 0
 
 
 # ---- The scale of a stage
 
 
 def leading_scale(run: Run) -> type[Scale]:
-    """Return the kind of scale for a stage that runs only once: in generous bounds, the one with the best result."""
-    if not (run.state.has_generous_bounds and len(wide_variables(run.context.box, run.settings))):
+    """Return the kind of scale for a stage that runs only once: in loose bounds, the one with the best result."""
+    if not (run.findings.has_loose_bounds and len(wide_variables(run.context.box, run.settings))):
         return LinearScale
     logarithms_first: list[type[Scale]] = [LogScale, LinearScale]  # so that they win a tie
     return min(logarithms_first, key=lambda kind: run.state.scales[kind.name].best)
@@ -146,24 +129,23 @@ def leading_scale(run: Run) -> type[Scale]:
 
 def first_scale(run: Run) -> type[Scale]:
     """Return the kind for the first descent. Logarithms would bend linear constraints, so SQP tries without first."""
-    return LogScale if run.state.has_generous_bounds and not run.state.is_constrained else LinearScale
+    return LogScale if run.findings.has_loose_bounds and not run.state.is_constrained else LinearScale
 
 
 def restart_scale(run: Run) -> type[Scale]:
     """Return the kind for a restart. The scales compete for restarts as the stages do for turns.
 
-    Unless the bounds are known to be generous, logarithms get a small share, and only if the best point hints at them.
+    Unless the bounds are known to be loose, logarithms get a small share, and only if the best point hints at them.
     """
-    _, state, settings, context = run
-    linear = LinearScale(context.box, settings)
-    is_hinted = context.best is not None and linear.has_small(context.best.X[0], settings.large_size)
-    if not len(linear.wide) or not (state.has_generous_bounds or is_hinted):
+    linear, best, is_loose = LinearScale(run.context.box, run.settings), run.context.best, run.findings.has_loose_bounds
+    is_hinted = best is not None and linear.has_small(best.X[0], FAIRLY_SMALL)
+    if not len(linear.wide) or not (is_loose or is_hinted):
         return LinearScale
-    weights = {LinearScale.name: 1.0, LogScale.name: 1.0 if state.has_generous_bounds else settings.minor_weight}
-    return LogScale if most_deserving(weights, state.scales, settings) == LogScale.name else LinearScale
+    weights = {LinearScale.name: 1.0, LogScale.name: 1.0 if is_loose else _HINTED_LOG_WEIGHT}
+    return LogScale if most_deserving(weights, run.state.scales) == LogScale.name else LinearScale
 
 
 def scale_at(run: Run, point: Points) -> type[Scale]:
     """Return the kind for a descent from a given point, which follows the sizes of its variables."""
-    has_small = LinearScale(run.context.box, run.settings).has_small(point.X[0], run.settings.small_size)
+    has_small = LinearScale(run.context.box, run.settings).has_small(point.X[0], SMALL)
     return LogScale if has_small else LinearScale

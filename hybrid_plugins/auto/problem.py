@@ -21,6 +21,10 @@ class Problem:
     budget: float  # as first planned; the context has the present estimate
     has_gradients: bool
 
+    @property
+    def suits_descents(self) -> bool:
+        return self.real + self.ordered > 0
+
     @classmethod
     def of(cls, context: Context) -> "Problem":
         box, grid = context.box, context.box.grid

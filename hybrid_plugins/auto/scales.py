@@ -14,6 +14,15 @@ from ..search.box import Box
 from ..search.points import Points
 from .settings import Settings
 
+SMALL = 0.03  # variables below this share of their largest size are better searched by their logarithms
+FAIRLY_SMALL = 0.1  # a best point below this share hints at loose bounds, and one above it refutes them
+UNRESOLVED = 1e-3  # below this share, differences and stopping tests that were made for the whole range are too coarse
+# A variable of either sign is wide only from this bound on. In [-5, 5], logarithms would merely favour the centre.
+_WIDE_BOUND = 1e3
+_SPAN = 500  # bounds of one sign that are this far apart suggest that the user thinks in logarithms
+_KNEE = 0.1  # below this share of a variable's present size the logarithmic scale turns linear, to reach 0
+_KNEE_WITHOUT_SIZE = 1e-3  # the same as a share of its largest size, if it has no present one
+
 
 def _sizes(box: Box) -> tuple[Floats, Floats]:
     """Return the least and the largest absolute value of each variable in the region."""
@@ -26,17 +35,17 @@ def _eligible(box: Box, is_wanted: Mask) -> Indices:
 
 
 def wide_variables(box: Box, settings: Settings) -> Indices:
-    """Return the variables whose region spans orders of magnitude, so that their bounds may be generous."""
+    """Return the variables whose region spans orders of magnitude, so that their bounds may be loose."""
     least, largest = _sizes(box)
     has_both_signs = (box.low < 0) & (box.high > 0)
-    is_wide = np.where(has_both_signs, largest >= settings.wide_bound, least < settings.small_size * largest)
+    is_wide = np.where(has_both_signs, largest >= _WIDE_BOUND, least < SMALL * largest)
     return _eligible(box, is_wide & settings.uses("logarithms"))
 
 
-def spanning_variables(box: Box, settings: Settings) -> Indices:
+def spanning_variables(box: Box) -> Indices:
     """Return the variables whose bounds, such as [1e-5, 0.1], suggest that the user thinks in logarithms."""
     least, largest = _sizes(box)
-    return _eligible(box, (least > 0) & (largest > settings.span * least))
+    return _eligible(box, (least > 0) & (largest > _SPAN * least))
 
 
 class LinearScale:
@@ -90,7 +99,7 @@ class LogScale(LinearScale):
             self.wide = columns
         least, largest = _sizes(box)
         sizes = np.zeros(box.dim) if point is None else np.abs(point.X[0])
-        knees = np.where(sizes > 0, settings.knee * sizes, settings.unresolved_size * largest)
+        knees = np.where(sizes > 0, _KNEE * sizes, _KNEE_WITHOUT_SIZE * largest)
         knees = np.maximum(knees, np.finfo(float).eps ** 2 * largest)  # or the warp could overflow
         self.warp = Warp(self.wide, np.where(least > 0, least, knees)[self.wide])
         lower, upper, low, high = self.warp.forward(np.array([box.lower, box.upper, box.low, box.high]))

@@ -1,28 +1,31 @@
-"""Gives the budget and the workers to the stages, a turn at a time. It goes by the policy, and names no stage."""
+"""Gives the budget and the workers to the stages, a turn at a time. It goes by the plan, and names no stage."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from typing import ClassVar
 
 import numpy as np
 
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
 from ..search.spares import Rounds
-from . import methods, policy
+from .budget import outlook, polish_time
 from .lessons import lessons_of, recall
+from .log import log
+from .methods import has_small_budget, leading_scale
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
 from .noise.retries import Retries
-from .policy import BY_PACE, DUE, Rule
+from .plan import PLAN
 from .run import Run
 from .scales import LogScale
 from .settings import Settings
-from .shares import WORST, fastest, most_deserving
-from .side_stages import SideStage
-from .stages import STAGES
+from .shares import WORST
+from .side_stages import SideStage, room_for_side_stages
 from .stages.stage import Stage
 from .stages.starts import sample_size
+
+# The evaluations that each point of a wholly known batch counts for in a stage's share. A stage that retraces its
+# steps takes time and finds nothing, and for free it would be chosen again and again.
+_REPEAT_CHARGE = 4
 
 
 class Scheduler(Strategy):
@@ -32,18 +35,15 @@ class Scheduler(Strategy):
     Each stage has a serial number, which goes out with its points, so that a late result finds its way back.
     """
 
-    rules: ClassVar[Sequence[Rule]] = policy.POLICY
-    kinds: ClassVar[Mapping[str, type[Stage]]] = STAGES
     has_stable_layout = False
 
     def __init__(self, context: Context, settings: Settings) -> None:
-        self.context, self.settings = context, settings
+        self.context = context
         if context.is_open_ended:
             context.budget = self.outlook()
         self.run = run = Run.start(context, settings)
         self.state = run.state
-        suitable = [rule.stage for rule in self.rules if policy.NEEDS[rule.needs](run.problem)]
-        self.names = [name for name in suitable if settings.uses(name)]
+        self.plan = PLAN.suited_to(run)
         self.size = sample_size(run)
         self.noise_handling = NoiseHandling(run)
         self.retries = Retries(run)
@@ -76,7 +76,7 @@ class Scheduler(Strategy):
 
     @property
     def _has_tried_all_global(self) -> bool:
-        return all(self.state.stages[name].starts for name in self.names if self.kinds[name].is_global)
+        return all(stage.has_run(self.run) for stage in (*self.plan.scheduled, *self.plan.pool) if stage.is_global)
 
     @property
     def is_exhausted(self) -> bool:
@@ -105,18 +105,18 @@ class Scheduler(Strategy):
             found.append("some evaluations failed at random, and were repeated")
         if state.noise.is_inexact and not state.noise.is_random:
             found.append("the values are rounded or rough")
-        if state.has_ridges:
+        if state.findings.has_ridges:
             found.append("the function has kinks or walls")
-        if state.idle.any():
-            found.append(f"{state.idle.sum()} of the variables had no effect")
+        if state.findings.idle.any():
+            found.append(f"{state.findings.idle.sum()} of the variables had no effect")
         if state.is_confirmed:
             found.append(f"{len(state.finders)} independent searches reached this result")
-        if methods.leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
+        if leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
             found.append("a logarithmic scale did best")
         return found
 
     def outlook(self) -> float:
-        return methods.outlook(self.context, self.settings)
+        return outlook(self.context)
 
     # ---- The main stage
 
@@ -140,7 +140,7 @@ class Scheduler(Strategy):
             elif (new := visited.sift(batch, self.has_found_noise)) is not None:
                 return _signed(new, stage)
             else:  # every point is known, so the stage gets its answer without an evaluation
-                self.spent[stage.serial] += self.run.settings.repeat_charge * len(batch.X)
+                self.spent[stage.serial] += _REPEAT_CHARGE * len(batch.X)
                 stage.tell(visited.complete(None))
                 if visited.is_barren:
                     stage = self._next_turn(pauses=False)
@@ -168,13 +168,13 @@ class Scheduler(Strategy):
     def _observe(self, points: Points) -> None:
         self.state.observe(points)
         self.noise_handling.race.margins.observe(points)
-        if methods.has_small_budget(self.run):
+        if has_small_budget(self.run):
             self.state.add_to_archive(points)
 
     def _is_turn_over(self, stage: Stage) -> bool:
         if self.must_make_way or stage.is_turn_over(self.spent[stage.serial]):
             return True
-        return stage.stops_for_polish and self.began_at < policy.polish_time(self.run) <= self.context.progress
+        return stage.stops_for_polish and self.began_at < polish_time(self.run) <= self.context.progress
 
     def _next_turn(self, pauses: bool) -> Stage:
         """End the main stage's turn, with or without keeping the stage for later, and begin the next."""
@@ -184,40 +184,23 @@ class Scheduler(Strategy):
                 self.paused.setdefault(self.stage.name, self.stage)  # unless a successor is filling in already
         if self.context.best is not None:
             self.context.follow(self.context.best)
-        name = self._choose(self.names)
-        assert name is not None  # CMA-ES or annealing always bids
-        self.stage = self.paused.pop(name, None) or self._start(name)
+        kind = self.plan.next_stage(self.run)
+        self.stage = self.paused.pop(kind.name, None) or self._start(kind)
         self.stage.begin_turn()
         self.began_at, self.must_make_way, self.inherited = self.context.progress, False, None
         return self.stage
 
     def _take_outcome(self, stage: Stage, goes_on: bool = False) -> None:
         spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
-        outcome = stage.outcome()._replace(is_paused=True) if goes_on else stage.outcome()._replace(is_converging=False)
-        self.state.add_outcome(stage.name, stage.serial, outcome, spent, is_first_turn=not stage.turns)
+        self.state.add_outcome(stage.name, stage.serial, stage.outcome(), spent, not stage.turns, goes_on)
+        message = "%s is %s, with a violation of %g and a value of %g, on the %s scale"
+        log(self.context, message, stage.name, "paused" if goes_on else "over", *stage.key, stage.scale.name)
+        stage.report(self.state.findings)
         self.noise_handling.race.nominate(stage)
         stage.turns += 1
 
-    def _choose(
-        self,
-        names: Collection[str],
-    ) -> str | None:
-        """Return the stage that the bids call for, or None if they all pass."""
-        paced, weights = [], {}
-        for rule in self.rules:
-            bid = rule.bid(self.run) if rule.stage in names else 0
-            if bid == DUE:
-                return rule.stage
-            if bid == BY_PACE:
-                paced.append(rule.stage)
-            elif bid > 0:
-                weights[rule.stage] = bid
-        if paced:
-            return fastest(paced, self.state.stages, self.run.settings)
-        return most_deserving(weights, self.state.stages, self.run.settings) if weights else None
-
-    def _start(self, name: str) -> Stage:
-        stage = self.kinds[name](self.run)
+    def _start(self, kind: type[Stage]) -> Stage:
+        stage = kind(self.run)
         self.serial += 1
         stage.serial = self.serial
         return stage
@@ -238,12 +221,14 @@ class Scheduler(Strategy):
 
     def _fill_in(self, n: int) -> Batch:
         """Return points of the filler. It counts as paused, so it goes on from there if it gets a turn."""
-        name = methods.filler(self.run)
+        kind = self.plan.fillers[0]
         while True:
-            stage = self.paused[name] = self.paused.get(name) or self._start(name)
-            if (batch := stage.spare(n)) is not None:
-                return _signed(batch, stage)
-            self._take_outcome(self.paused.pop(name))
+            if kind.name not in self.paused:
+                log(self.context, "filler: %s, because workers are idle", kind.name)
+                self.paused[kind.name] = self._start(kind)
+            if (batch := self.paused[kind.name].spare(n)) is not None:
+                return _signed(batch, self.paused[kind.name])
+            self._take_outcome(self.paused.pop(kind.name))
 
     def _retire_side_stages(self) -> None:
         for side in [side for side in self.side_stages if side.is_over]:
@@ -252,15 +237,15 @@ class Scheduler(Strategy):
             main, best = self.stage, self.context.best
             holds_best = best is not None and best.key() == side.stage.key
             if holds_best and main is not None and side.stage.key < main.key and main.can_make_way:
-                self.must_make_way = True  # for a polish of the new best point
+                self.must_make_way = True
+                log(self.context, "%s makes way for a polish, because a side stage has overtaken it", main.name)
 
     def _add_side_stage(self) -> None:
         """Start a further descent beside the main one, if the workers have room for it."""
         main = self.stage
-        if main is not None and not main.is_global and len(self.side_stages) < methods.side_stages(self.run):
-            name = self._choose([name for name in self.names if self.kinds[name].can_run_beside])
-            if name is not None:
-                self.side_stages.append(SideStage(self._start(name)))
+        has_room = main is not None and not main.is_global and len(self.side_stages) < room_for_side_stages(self.run)
+        if has_room and (kind := self.plan.next_side_stage(self.run)) is not None:
+            self.side_stages.append(SideStage(self._start(kind)))
 
     # ---- Points from outside the batch
 
@@ -302,8 +287,6 @@ class Scheduler(Strategy):
             self.state.add_to_archive(archive)
         recall(summary.lessons or {}, self.run, self.noise_handling)
         self.noise_handling.resume(summary.is_noisy, summary.belief)
-        if best is not None and (first := self.state.stages["first descent"]).starts:
-            first.best = min(first.best, best.key())  # those points are no new guesses, to call for another one
 
 
 def _signed(batch: Batch, stage: Stage) -> Batch:

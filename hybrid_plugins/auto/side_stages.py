@@ -5,7 +5,18 @@ import numpy as np
 from ..search.collector import Collector
 from ..search.points import Points
 from ..search.protocol import Batch, Notes
+from .run import Run
 from .stages.stage import Stage
+
+_SHARE = 0.4  # of the workers, for further descents beside the main one. The filler gets those that are still idle
+
+
+def room_for_side_stages(run: Run) -> int:
+    """Return how many further descents the workers have room for. Noise and discrete variables need wide searches."""
+    problem = run.problem
+    if run.context.best is None or problem.discrete or problem.has_gradients or run.state.noise.is_random:
+        return 0
+    return int(_SHARE * run.context.workers / (problem.dim + 1)) if run.settings.uses("side stages") else 0
 
 
 class SideStage:

@@ -1,4 +1,4 @@
-"""What a run has learned so far. Stages only read it. The scheduler hands it their points and their outcomes."""
+"""What a run has learned so far. The scheduler hands it the stages' points and their outcomes."""
 
 import math
 from collections import defaultdict
@@ -7,16 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..operators.direct.stairs import FIRST_STEP
-from ..operators.types import Floats, Mask
+from ..operators.types import Mask
 from ..search.points import Points
 from ..search.protocol import Context
-from .noise.estimate import NoiseEstimate
+from .findings import Findings
+from .log import log
+from .noise.estimate import SAME_VALUE, NoiseEstimate
 from .problem import Problem
-from .scales import LinearScale, LogScale, Scale
+from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale
 from .settings import Settings
 from .shares import WORST, Key, Record
 from .visited import Visited
+
+_SAME_POINT = 1e-6  # two searches that end this close to each other have found one minimum
+_LEAST_ADVANCE = 1e-6  # a smaller relative gain only adds digits
+_LEAST_ABSOLUTE_ADVANCE = 1e-13  # and so does a smaller gain near 0, where every gain is relatively large
+_FIRST_RESULTS = 32  # are kept to show how often different points share a value
+_MANY_VALUES = 4  # so many different ones show that the results are more than wins and losses
+_KEPT_GUESSES = 200  # of the user's points, since no population has room for more
 
 
 class Neighbourhood(Enum):
@@ -29,24 +37,14 @@ class Neighbourhood(Enum):
 
 
 class Outcome(NamedTuple):
-    """What a stage reports at the end of a turn."""
+    """What the plan needs to know of a stage at the end of its turn."""
 
     best: Points | None  # of all its turns
     scale: Scale
     is_independent: bool  # whether it started elsewhere than at the best point, and so can confirm that
-    is_paused: bool = False  # which the scheduler fills in
-    is_refining: bool = False  # whether further turns would only add digits
-    is_converging: bool = False  # whether it is a population that will go on to improve on its best point
+    is_converging: bool = False  # whether it is a population that would improve on its best point in a further turn
     local_optimum: tuple[Neighbourhood, Key] | None = None  # a result from which its moves gain nothing
-    gain: float | None = None  # in this turn, for a stage that competes by pace
-    shows_generous_bounds: bool = False
-    shows_ridges: bool = False
-    shows_labels: bool = False
-    # What it has found out about the variables, if anything. See the fields of `State` with these names.
-    flat: Mask | None = None
-    idle: Mask | None = None
-    stair_steps: Floats | None = None
-    ridge_steps: Floats | None = None
+    gain: float | None = None  # in this turn, for a stage that competes by gain
 
 
 class State:
@@ -54,9 +52,10 @@ class State:
 
     def __init__(self, problem: Problem, settings: Settings, context: Context) -> None:
         self.settings, self.context = settings, context
-        # These two are written only by the modules in `noise`, and through `Visited.sift`.
-        self.noise = NoiseEstimate(settings, context.is_noisy)
-        self.visited = Visited(context, settings) if problem.discrete else None
+        # These are written only by `Stage.report`, by the modules in `noise`, and through `Visited.sift`.
+        self.findings = Findings(problem.dim)
+        self.noise = NoiseEstimate(context.is_noisy)
+        self.visited = Visited(context) if problem.discrete else None
         # `observe`
         self.is_constrained = False  # whether an infeasible point has been met
         self.largest_batch = 0
@@ -74,18 +73,10 @@ class State:
         self.stages: dict[str, Record] = defaultdict(Record)
         self.scales = {kind.name: Record() for kind in (LinearScale, LogScale)}
         self.converging: Key = WORST  # the best result of a paused population
-        self.has_generous_bounds = False  # whether results have shown the bounds to be much too wide
-        self.has_ridges = False  # whether a descent has stopped at a kink or a wall, far from the minimum
-        self.has_labels = False  # whether neighbouring integers have proved no more alike than any others
-        self.ridge_steps: Floats | None = None  # the last ones of the r-algorithm, if it has reached the best point
-        self.flat: Mask = np.zeros(problem.dim, dtype=bool)  # the variables without a slope at the best point
-        self.has_no_slopes = False  # whether a descent from a point of its own has found all variables flat there
-        self.idle = self.flat  # those of them that have no effect there even over their whole range
-        self.stair_steps: Floats = np.full(problem.dim, FIRST_STEP)  # the share of its range that changes each
         self.best_reported: Points | None = None  # the best point that a stage has reported
         self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
         self.gained_at = 0  # the evaluations at the end of the last turn that improved on that point
-        self.advanced_at = 0  # the same for the last turn that improved on it by more than `same_point`
+        self.advanced_at = 0  # the same for the last turn that improved on it by more than its last digits
 
     @property
     def is_confirmed(self) -> bool:
@@ -105,12 +96,12 @@ class State:
             self.worst_value = values.max()
             if np.count_nonzero(values == self.worst_value) > 1:
                 self.ceiling = self.worst_value
-        if len(self.first_results) < self.settings.first_results:
-            rows = np.flatnonzero(points.f < math.inf)[: self.settings.first_results]
+        if len(self.first_results) < _FIRST_RESULTS:
+            rows = np.flatnonzero(points.f < math.inf)[:_FIRST_RESULTS]
             self.first_results = Points.join([self.first_results, points.take(rows)])
         if not self.has_many_values:
             values = np.unique(np.r_[self.first_results.f, points.f[points.f < math.inf]])
-            self.has_many_values = len(values) >= self.settings.least_repeats
+            self.has_many_values = len(values) >= _MANY_VALUES
 
     def crashes(self, points: Points, is_near: bool = False) -> Mask:
         """Return which results may be crashes. Near the best point, a jump to the worst value is suspect too.
@@ -148,72 +139,61 @@ class State:
 
     def add_given(self, points: Points) -> None:
         given = points if self.given is None else Points.join([self.given, points])
-        self.given = given.take(given.order()[: self.settings.largest_population])
+        self.given = given.take(given.order()[:_KEPT_GUESSES])
 
     def add_local_optimum(self, neighbourhood: Neighbourhood, key: Key) -> None:
         self.local_optima[neighbourhood] = min(self.local_optima[neighbourhood], key)
         if neighbourhood is Neighbourhood.RIDGE:
             self.add_local_optimum(Neighbourhood.REAL, key)
 
-    def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_first_turn: bool) -> None:
-        """Take the outcome of a turn of the stage with this name and serial number."""
+    def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_first: bool, goes_on: bool) -> None:
+        """Take the outcome of a turn, which may be the first, of the stage with this name and serial number."""
         key = WORST if outcome.best is None else outcome.best.key()
-        self.stages[name].add(key, spent, is_first_turn, self.settings)
-        self.stages[name].is_paused, self.stages[name].is_refining = outcome.is_paused, outcome.is_refining
+        record = self.stages[name]
+        record.add(key, spent, is_first)
+        record.is_paused, record.left_at = goes_on, self.context.best.key() if self.context.best else WORST
         if outcome.gain is not None:
-            self.stages[name].add_gain(outcome.gain, spent, self.settings)
+            record.add_gain(outcome.gain, spent)
         if outcome.is_independent:
-            self.scales[outcome.scale.name].add(key, spent, is_first_turn, self.settings)
+            self.scales[outcome.scale.name].add(key, spent, is_first)
         if outcome.local_optimum is not None:
             self.add_local_optimum(*outcome.local_optimum)
-        if outcome.is_converging:
+        if goes_on and outcome.is_converging:
             self.converging = key
         elif key <= self.converging:  # that population has ended, or another stage has caught up with it
             self.converging = WORST
-        self._add_flat_variables(outcome, key)
         if outcome.best is not None:
             self._compare_with_best(outcome.best, serial, outcome)
-        self.has_generous_bounds |= outcome.shows_generous_bounds
-        self.has_ridges |= outcome.shows_ridges
-        self.has_labels |= outcome.shows_labels
-
-    def _add_flat_variables(self, outcome: Outcome, key: Key) -> None:
-        if outcome.flat is not None and (self.best_reported is None or key <= self.best_reported.key()):
-            self.flat, self.idle = outcome.flat, self.idle & outcome.flat
-        if outcome.flat is not None and outcome.is_independent:
-            self.has_no_slopes = bool(outcome.flat.all())
-        if outcome.idle is not None:
-            self.idle = outcome.idle
-        if outcome.stair_steps is not None:
-            self.stair_steps = outcome.stair_steps
 
     def _compare_with_best(self, point: Points, serial: int, outcome: Outcome) -> None:
         key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
         is_same = self._is_same_as_best(point)
         if key < before:
-            self.best_reported, self.gained_at, self.ridge_steps = point, self.context.evaluations, outcome.ridge_steps
+            self.best_reported, self.gained_at, self.findings.ridge_steps = point, self.context.evaluations, None
             if not is_same:
                 self.finders = set()
-            if not np.allclose(key, before, rtol=self.settings.same_point, atol=self.settings.precision):
+            if not np.allclose(key, before, rtol=_LEAST_ADVANCE, atol=_LEAST_ABSOLUTE_ADVANCE):
                 self.advanced_at = self.context.evaluations
                 self._review_bounds(point, outcome)
         if outcome.is_independent and (is_same or key < before):
             self.finders.add(serial)
 
     def _review_bounds(self, point: Points, outcome: Outcome) -> None:
-        """Let a new best point confirm or refute that the bounds are generous."""
-        linear, small = LinearScale(self.context.box, self.settings), self.settings.small_size
-        if outcome.is_independent and isinstance(outcome.scale, LogScale) and linear.has_small(point.X[0], small):
-            self.has_generous_bounds = True
-        elif not linear.has_small(point.X[0], self.settings.large_size):
-            self.has_generous_bounds = False
+        """Let a new best point confirm or refute that the bounds are loose."""
+        linear, findings = LinearScale(self.context.box, self.settings), self.findings
+        if outcome.is_independent and isinstance(outcome.scale, LogScale) and linear.has_small(point.X[0], SMALL):
+            findings.has_loose_bounds = True
+            log(self.context, "the bounds count as loose, because logarithms have led to a best point near 0")
+        elif findings.has_loose_bounds and not linear.has_small(point.X[0], FAIRLY_SMALL):
+            findings.has_loose_bounds = False
+            log(self.context, "the bounds count as tight, because the best point is not near 0")
 
     def _is_same_as_best(self, point: Points | None) -> bool:
-        best, settings = self.best_reported, self.settings
+        best = self.best_reported
         if point is None or best is None or point.cv[0] or best.cv[0]:
             return False
         ranges = self.context.box.scale
-        if self.has_generous_bounds:  # then the size of a variable says more than its bounds
-            ranges = np.minimum(ranges, np.abs(best.X) / settings.small_size)
-        is_near = bool((np.abs(point.X - best.X) <= settings.same_point * ranges).all())
-        return is_near or math.isclose(point.f[0], best.f[0], rel_tol=settings.same_value)
+        if self.findings.has_loose_bounds:  # then the size of a variable says more than its bounds
+            ranges = np.minimum(ranges, np.abs(best.X) / SMALL)
+        is_near = bool((np.abs(point.X - best.X) <= _SAME_POINT * ranges).all())
+        return is_near or math.isclose(point.f[0], best.f[0], rel_tol=SAME_VALUE)

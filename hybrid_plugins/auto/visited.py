@@ -12,14 +12,15 @@ from ..search.box import Box
 from ..search.cache import CAPACITY, Cache
 from ..search.points import Points
 from ..search.protocol import Batch, Context
-from .settings import Settings
+
+_BARREN_BATCHES = 50  # a stage that asks for nothing new this many times in a row has run out of points
 
 
 class Visited:
     """`sift` takes the points that the run's cache knows out of a batch, and `complete` puts their results back."""
 
-    def __init__(self, context: Context, settings: Settings) -> None:
-        self.box, self.barren_limit = context.box, settings.barren_batches
+    def __init__(self, context: Context) -> None:
+        self.box = context.box
         self.cache = context.cache = context.cache or Cache(context.box.meaning)
         space = _listed(self.box)
         self.space_size = math.inf if space is None else len(set(self.cache.keys_of(space)))
@@ -34,7 +35,7 @@ class Visited:
 
     @property
     def is_barren(self) -> bool:
-        return self.barren >= self.barren_limit
+        return self.barren >= _BARREN_BATCHES
 
     def sift(self, batch: Batch, is_noisy: bool) -> Batch | None:
         """Return the batch with only the first of each new point, or None if it has none."""
@@ -46,7 +47,7 @@ class Visited:
         new = self._new_rows(keys)
         self.barren = 0 if len(new) else self.barren + 1
         # At the limit, random points take over. If at twice the limit even those are known, only repeats are left.
-        if len(new) == len(keys) or self.barren > 2 * self.barren_limit:
+        if len(new) == len(keys) or self.barren > 2 * _BARREN_BATCHES:
             return batch
         self.is_new[:] = False
         self.is_new[new] = True
@@ -80,7 +81,7 @@ class Visited:
             return space[rng.permutation(self._new_rows(self.cache.keys_of(space)))[:n]]
         X = box.sample(rng, n)
         if box.is_open:  # the region of an unbounded integer can be used up, so each try in vain reaches further
-            tries = min(max(self.barren - self.barren_limit, 0), self.barren_limit)
+            tries = min(max(self.barren - _BARREN_BATCHES, 0), _BARREN_BATCHES)
             X = box.clip(X + tries**2 * (box.high - box.low) * rng.uniform(-1, 1, X.shape))
         return X
 

@@ -1,4 +1,4 @@
-"""Random points for boxes whose bounds may be far too generous, and redrawing some coordinates of a point."""
+"""Random points for boxes whose bounds may be far too wide, and redrawing some coordinates of a point."""
 
 import numpy as np
 from numpy.random import Generator

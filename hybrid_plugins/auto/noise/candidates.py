@@ -11,9 +11,12 @@ from ...operators.types import Floats
 from ...search.constraints import Constraints
 from ...search.points import Points
 from ..run import Run
+from .estimate import SAME_VALUE
 
 _KEPT_RESULTS = 15  # of a candidate, the median of which stands for it
 _HOLDS = -1.0  # the value of a constraint that only says yes, or that Nevergrad had not yet revealed
+_SIGNIFICANT = 1.5  # the standard errors from which a difference in the means counts. A wrong verdict costs little
+_DROP_OUT = 3  # the standard errors from which a candidate leaves a race, which cannot be undone
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ class Standings:
 
     @property
     def has_noisy_constraints(self) -> bool:
-        return bool((self.constraint_errors > self.run.settings.same_value * np.abs(self.constraints)).any())
+        return bool((self.constraint_errors > SAME_VALUE * np.abs(self.constraints)).any())
 
     def violations(self, errors: float) -> Floats:
         """Return each candidate's violation, if its mean constraints are off by so many standard errors."""
@@ -104,16 +107,16 @@ class Standings:
 
     def survivors(self) -> list[Candidate]:
         """Return the candidates that are not clearly infeasible or clearly worse, from the best."""
-        settings, violations = self.run.settings, self.violations(1)
+        violations = self.violations(1)
         lags = self.lags(int(np.lexsort((self.means, violations))[0]))
-        is_out = self.violations(-settings.drop_out) > violations.min()
-        if len(safe := np.flatnonzero(self.violations(settings.drop_out) == 0)):
-            is_out |= self.lags(int(safe[self.means[safe].argmin()])) > settings.drop_out
+        is_out = self.violations(-_DROP_OUT) > violations.min()
+        if len(safe := np.flatnonzero(self.violations(_DROP_OUT) == 0)):
+            is_out |= self.lags(int(safe[self.means[safe].argmin()])) > _DROP_OUT
         if self.counts.max() == 1 and self.constraints.size:  # nothing shows yet how far to trust the constraints
             is_out[:] = False
         # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
         supports = -np.array([candidate.support for candidate in self.candidates])
-        ranked = np.lexsort((lags, supports, lags > settings.significance, violations))
+        ranked = np.lexsort((lags, supports, lags > _SIGNIFICANT, violations))
         return [self.candidates[i] for i in ranked if not is_out[i]]
 
     def typical(self, candidate: Candidate) -> Points:

@@ -7,7 +7,10 @@ import numpy as np
 from ...operators.gradient.difference_table import TABLE_FREEDOM, DifferenceTable
 from ...operators.gradient.noise_tolerant import LONGEST_STEP
 from ...operators.types import Floats
-from ..settings import Settings
+
+SAME_VALUE = 1e-10  # values this close, relatively, are equal. The last digits can depend on the size of the batch
+REACH = 20  # a measurement holds for values within this factor of the one measured
+MEMORY = 6  # the degrees of freedom that older measurements count for, as the noise may change from place to place
 
 
 class NoiseEstimate:
@@ -17,8 +20,7 @@ class NoiseEstimate:
     The values are unmeasured at first. A measurement finds them exact or inexact, and a repeat whether they are random.
     """
 
-    def __init__(self, settings: Settings, is_random: bool | None) -> None:
-        self.settings = settings
+    def __init__(self, is_random: bool | None) -> None:
         self.is_random = is_random  # whether a point gives another value each time; None until that is known
         self.is_ruled_out = is_random is False  # whether that is sure enough to end a run that has visited every point
         self.is_in_constraints = False  # whether a race has found them random too
@@ -55,12 +57,11 @@ class NoiseEstimate:
             old_level, old_freedom = self.levels.get(size, (0.0, 0.0))
             total = old_freedom + freedom
             pooled = math.hypot(old_level * math.sqrt(old_freedom / total), level * math.sqrt(freedom / total))
-            self.levels[size] = pooled, min(total, self.settings.noise_memory)
+            self.levels[size] = pooled, min(total, MEMORY)
 
     def has_level_near(self, f: float) -> bool:
         size = max(abs(f), self.at(f))
-        reach = math.log(self.settings.noise_range)
-        return any(abs(math.log(size) - measured) <= reach for measured in self.levels)
+        return any(abs(math.log(size) - measured) <= math.log(REACH) for measured in self.levels)
 
     def at(self, f: float) -> float:
         """Return the level to expect in values like f."""

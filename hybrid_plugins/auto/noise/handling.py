@@ -7,7 +7,7 @@ from ...search.points import Points
 from ...search.protocol import Batch, Belief
 from ..run import Run
 from ..stages.stage import Stage
-from .detection import Detection
+from .detection import RETEST_FACTOR, Detection
 from .measurement import Measurement
 from .race import Race
 
@@ -58,7 +58,7 @@ class NoiseHandling:
         context, noise = self.run.context, self.run.state.noise
         if is_random is not None and context.is_noisy is None:
             noise.is_random = is_random
-            self.detection.next_test = self.run.settings.retest_factor * context.evaluations
+            self.detection.next_test = RETEST_FACTOR * context.evaluations
         if belief is not None and context.best is not None:
             noise.add_level(belief.value, belief.noise, 1)
             self.race.resume(belief, context.best)

@@ -7,12 +7,15 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ..run import Run
 
+_MEMORY = 100  # the latest results per variable, through which the planes are fitted
+_TOLERANCE = 1e-6  # of the step to the planes, which the noise makes far less exact than that
+
 
 class Margins:
     """Keeps the latest results. A plane through those near a point says where each constraint is 0 on average."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.size = run, run.settings.constraint_memory * run.problem.dim
+        self.run, self.size = run, _MEMORY * run.problem.dim
         self.recent: list[Points] = []
         self.count = 0  # of their rows
 
@@ -46,7 +49,7 @@ class Margins:
         found = []
         for margin in (1 / 2, 2):  # in deviations of the noise
             aim = (plane[0] + margin * deviations) / lengths
-            step = least_violation(slopes / lengths[:, None], aim, lower - u, upper - u, settings.same_point)
+            step = least_violation(slopes / lengths[:, None], aim, lower - u, upper - u, _TOLERANCE)
             if step is not None and step.any():
                 found.append(box.from_unit((u + step)[None], x[None])[0])
         return found

@@ -6,9 +6,11 @@ from ...operators.gradient.difference_table import DifferenceTable
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch
+from ..log import log
 from ..run import Run
 from ..scales import Scale
 from ..stages.stage import Stage
+from .estimate import REACH
 
 _DEVIATIONS = 10  # of inexact values, within which an equality counts as met. Its terms may be larger than they seem
 
@@ -22,7 +24,7 @@ class Measurement:
         self.line: _Line | None = None  # the measurement under way
 
     def ask(self, stage: Stage) -> Batch | None:
-        if self.line is None and (point := stage.point_for_noise) is not None and self._is_due(abs(point.f[0])):
+        if self.line is None and (point := stage.point_for_noise) is not None and self._is_needed(abs(point.f[0])):
             self.sizes.append(abs(point.f[0]))
             self.line = _Line(self.run, point, stage.scale)
             self._finish_if_done(self.line)
@@ -33,20 +35,18 @@ class Measurement:
         self.line.tell(points)
         self._finish_if_done(self.line)
 
-    def _is_due(self, size: float) -> bool:
-        noise, settings = self.run.state.noise, self.run.settings
-        if (
-            noise.is_exact
-            or not settings.uses("noise measurement")
-            or (noise.is_inexact and noise.has_level_near(size))
-        ):
+    def _is_needed(self, size: float) -> bool:
+        noise = self.run.state.noise
+        is_known = noise.is_exact or (noise.is_inexact and noise.has_level_near(size))
+        if is_known or not self.run.settings.uses("noise measurement"):
             return False
-        return not any(old / settings.noise_range <= size <= old * settings.noise_range for old in self.sizes)
+        return not any(old / REACH <= size <= old * REACH for old in self.sizes)
 
     def _finish_if_done(self, line: "_Line") -> None:
         if line.table.done:
             self.run.state.noise.add_table(line.table)
             self.line = None
+            log(self.run.context, "a measurement along a line finds errors of %.2g", line.table.noise[0])
             if (constraints := self.run.context.constraints) and (sizes := constraints.sizes):
                 # The best step for a difference is the square root of the values' relative error.
                 sizes.roughness = max(sizes.roughness, _DEVIATIONS * self.run.state.noise.step**2)

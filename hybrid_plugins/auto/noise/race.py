@@ -12,15 +12,21 @@ import numpy as np
 
 from ...search.points import Points
 from ...search.protocol import REPEAT, Batch, Belief
-from ..policy import has_few_options, race_time
+from ..budget import SHORTEST_RACE, has_few_options, race_time
+from ..log import log
 from ..run import Run
 from ..shares import WORST, Key
 from ..stages.stage import Stage
 from .candidates import Candidate, Standings
+from .estimate import MEMORY
 from .margins import Margins
 
 NOISE_SERIAL = -1  # goes out with the points of a race, where a stage's points have its serial number
 _LARGEST_ROUND = 256  # points. A larger one saves no time, and takes memory and room in a checkpoint
+_FIRST_RACE = 100  # the evaluations before it, so that there is something to choose from
+_SHARE = 0.03  # of the evaluations since the previous race, so that all short races take about as much as the last
+_FINALISTS = 3  # the best stages so far whose points enter a race, and as many leaders of the previous one
+_LUCK = 5  # a single value that is this many deviations below the winner's mean is seldom luck
 
 
 class Race:
@@ -30,7 +36,7 @@ class Race:
         self.candidates: list[Candidate] = []  # those still in the race, the leader first
         self.starters = 0  # how many there were when it began
         self.margins = Margins(run)
-        self.next_start = run.settings.first_race  # in evaluations, as is the end of the present race
+        self.next_start = _FIRST_RACE  # in evaluations, as is the end of the present race
         self.end = 0.0
         self.is_final = False  # whether the present race lasts to the end of the run
         self.winner: Belief | None = None
@@ -47,7 +53,7 @@ class Race:
             return winner
         violation, value = best.key()
         came_later = best.key() < self.best_when_winner_raced
-        is_far_ahead = value < winner.value - self.run.settings.luck * winner.noise
+        is_far_ahead = value < winner.value - _LUCK * winner.noise
         if (came_later and is_far_ahead) or violation < winner.point.cv[0]:
             return Belief(best, value, self.run.state.noise.at(value))
         return winner
@@ -57,7 +63,7 @@ class Race:
         if self.run.state.noise.is_random and stage.best is not None:
             self.nominees[stage.serial] = stage.key, [Candidate(x, support) for x, support in stage.estimates()]
             ranked = sorted(self.nominees, key=lambda serial: self.nominees[serial][0])
-            self.nominees = {serial: self.nominees[serial] for serial in ranked[: self.run.settings.finalists]}
+            self.nominees = {serial: self.nominees[serial] for serial in ranked[:_FINALISTS]}
 
     def resume(self, winner: Belief, best: Points) -> None:
         """Take over the winner from a checkpoint. It enters the next race, and leads the luckiest point on a tie."""
@@ -67,19 +73,19 @@ class Race:
 
     def ask(self, best: Points, stages: Iterable[Stage]) -> Batch | None:
         """Return the next round, if a race is on. `stages` are those under way, whose points may enter a new one."""
-        _, state, settings, context = self.run
+        _, state, _, context = self.run
         # The stages need a first estimate of the level. If a point fails when it is repeated, wait for a better one.
         if not (state.noise.levels or self.candidates) and best.key() < self.best_at_start:
-            self._start(best, (), settings.least_repeats)
+            self._start(best, (), SHORTEST_RACE, "the level of the noise is unknown")
         was_final, self.is_final = self.is_final, race_time(self.run) <= context.progress < 1
         is_in_second_half = 1 / 2 < context.progress < 1  # then the next doubling would come after the final race
         if self.is_final and not was_final:
-            self._start(best, stages, math.inf)
+            self._start(best, stages, math.inf, "the rest of the run is for choosing the result")
         elif was_final and not self.is_final:  # the user has raised the budget
             self.end = 0
         elif context.evaluations >= self.next_start and not (is_in_second_half or self.is_final):
             new_evaluations = context.evaluations / 2  # since the previous race
-            self._start(best, stages, max(settings.least_repeats, settings.race_share * new_evaluations))
+            self._start(best, stages, max(SHORTEST_RACE, _SHARE * new_evaluations), "the evaluations have doubled")
             self.next_start = 2 * context.evaluations
         if context.evaluations >= self.end or not self.candidates:
             return None
@@ -106,12 +112,12 @@ class Race:
         if self.candidates and all(candidate.results for candidate in self.candidates):
             self._judge()
 
-    def _start(self, best: Points, stages: Iterable[Stage], evaluations: float) -> None:
+    def _start(self, best: Points, stages: Iterable[Stage], evaluations: float, reason: str) -> None:
         """The leaders of the previous race meet the nominees that have not raced yet, and the luckiest point."""
         for stage in stages:
             self.nominate(stage)
         untried = [nominee for _, nominees in self.nominees.values() for nominee in nominees if not nominee.results]
-        entrants = [*self.candidates[: self.run.settings.finalists], *untried, Candidate(best.X[0], 1)]
+        entrants = [*self.candidates[:_FINALISTS], *untried, Candidate(best.X[0], 1)]
         state, box = self.run.state, self.run.context.box
         if state.noise.is_in_constraints:
             # The luckiest point lies a little outside the constraints, and an average may lie on either side.
@@ -124,6 +130,7 @@ class Race:
             distinct.setdefault(meaning.tobytes(), candidate)
         self.candidates, self.starters = list(distinct.values()), len(distinct)
         self.end, self.best_at_start = self.run.context.evaluations + evaluations, best.key()
+        log(self.run.context, "a race of %d points begins, because %s", self.starters, reason)
 
     def _add_results(self, points: Points) -> None:
         rows_of: dict[bytes, list[int]] = {}
@@ -152,5 +159,5 @@ class Race:
             if len(self.candidates) == 1 and not self.is_final:  # it has won, and the level is known
                 self.end = 0
         # Once it has more repeats than the pooled level remembers, its own deviation is the better estimate.
-        level = deviation if freedom > self.run.settings.noise_memory else noise.at(mean)
+        level = deviation if freedom > MEMORY else noise.at(mean)
         self.winner, self.best_when_winner_raced = Belief(typical, mean, level), self.best_at_start

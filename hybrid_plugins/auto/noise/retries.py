@@ -7,7 +7,11 @@ import numpy as np
 from ...operators.types import Indices, Mask
 from ...search.points import SKIPPED, Points
 from ...search.protocol import REPEAT, Batch
+from ..log import log
 from ..run import Run
+
+_LEAST_RECOVERY = 0.2  # failed points are tried again while at least this share of such tries give a value
+_RETEST_FACTOR = 5  # otherwise one more is, whenever the failures have grown this much, in case those were unlucky
 
 
 class Retries:
@@ -31,14 +35,15 @@ class Retries:
     def ask(self) -> Batch | None:
         if self.held is None or self.batch is None:
             return None
+        log(self.run.context, "%d failed points are tried again, because they may have crashed", len(self.rows))
         return self.batch._replace(X=self.held.X[self.rows], phase=REPEAT, notes=None)
 
     def tell(self, points: Points) -> Points | None:
         """Return the results of the whole batch, or None while some are to be tried again."""
         state = self.run.state
         if self.held is None:
-            is_gauge = self.batch is not None and self.batch.phase in ("gauge", REPEAT)
-            self.attempt, failed = 0, self._evaluated(points, state.crashes(points, is_gauge))
+            is_near_best = self.batch is not None and self.batch.phase in ("gauge", REPEAT)
+            self.attempt, failed = 0, self._evaluated(points, state.crashes(points, is_near_best))
         else:
             still = self._evaluated(points, state.crashes(points) | (points.f == self.held.f[self.rows]))
             self.recovered[self.attempt] += int(np.count_nonzero(np.delete(points.cv, still) < np.inf))
@@ -67,14 +72,14 @@ class Retries:
 
     def _allowance(self, failed: int) -> int:
         """Return how many of so many failed points get the next attempt."""
-        attempt, settings = self.attempt, self.run.settings
+        attempt = self.attempt
         deepest = max(+self.recovered, default=-2)  # the last attempt that has ever succeeded
-        if not settings.uses("retries") or self.batch is None or attempt > deepest + 2:
+        if not self.run.settings.uses("retries") or self.batch is None or attempt > deepest + 2:
             return 0
         self.failed[attempt] += failed
         tried, recovered = self.tried[attempt], self.recovered[attempt]
-        if recovered and recovered >= settings.least_recovery * tried:
+        if recovered and recovered >= _LEAST_RECOVERY * tried:
             return failed
         # Otherwise the first few are tests, and then one more whenever the failures have grown severalfold.
-        later_tests = int(np.log(self.failed[attempt]) / np.log(settings.retest_factor))
+        later_tests = int(np.log(self.failed[attempt]) / np.log(_RETEST_FACTOR))
         return max(0, 2 + later_tests - tried)

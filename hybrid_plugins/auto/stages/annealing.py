@@ -6,12 +6,19 @@ from ...operators.discrete.walk import Walk
 from ...operators.types import Floats, Mask
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
-from ..methods import uses_lattice
-from ..policy import race_time
+from ..budget import polish_time, race_time
+from ..methods import is_tuning, uses_lattice
+from ..problem import Problem
 from ..run import Run
-from ..state import Neighbourhood, Outcome
+from ..state import Neighbourhood
 from .encoding import GridEncoding, OrderEncoding
+from .many_variables import are_gaining
 from .stage import Stage
+
+_LENGTH = 400  # the evaluations per discrete variable in which a first annealing can converge
+_SHARE = 0.15  # the most that one annealing may take of the run, if other stages can work on the variables too
+_PATIENCE = 3  # a walk has stalled after this many times the size of its neighbourhood without a gain
+_MODELLED_CONSTRAINTS = 50  # the most that a walk predicts one by one. Of more, it predicts the total violation
 
 
 class Annealing(Stage):
@@ -22,10 +29,24 @@ class Annealing(Stage):
 
     name = "annealing"
     is_global = True
+    neighbourhood = Neighbourhood.DISCRETE
+    WEIGHT = 0.15  # as a further annealing is unlikely to gain much
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.dim - problem.numeric >= problem.numeric or problem.has_unbounded_integer
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return None if is_tuning(run) or uses_lattice(run) else "the variables call for a walk"
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        return "another walk may end elsewhere"
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.encoding = (OrderEncoding if run.problem.is_order else GridEncoding)(run.context.box, run.settings)
+        self.encoding = (OrderEncoding if run.problem.is_order else GridEncoding)(run.context.box)
         self.length = self._planned_length()
         self.walk: Walk | None = None  # it begins once there is a point to start from
         self.origin: Floats = run.context.box.low  # that point, whose real variables are kept
@@ -41,14 +62,14 @@ class Annealing(Stage):
             self.is_independent = not run.problem.real  # any real variables are those of the best point
 
     def _starts_at_best(self) -> bool:
-        return not self.run.state.stages[self.name].starts
+        return not self.has_run(self.run)
 
     def _planned_length(self) -> float:
         """Return the evaluations over which to cool. Later walks are as long as the run so far."""
         run, evaluations = self.run, self.context.evaluations
-        length = max(self.settings.short_run * run.problem.discrete, evaluations)
+        length = max(_LENGTH * run.problem.discrete, evaluations)
         if run.problem.numeric or uses_lattice(run):
-            return min(length, self.settings.annealing_share * max(run.left, evaluations))
+            return min(length, _SHARE * max(run.left, evaluations))
         has_room_for_another = run.left >= 2 * length
         return length if has_room_for_another else run.left * race_time(run)
 
@@ -57,7 +78,7 @@ class Annealing(Stage):
         self.origin = point.X[0]
         if self.context.constraints is not None:
             values = self.context.constraints(point)[0]
-            if len(values) <= self.settings.modelled_constraints and np.isfinite(values).all():
+            if len(values) <= _MODELLED_CONSTRAINTS and np.isfinite(values).all():
                 self.modelled_constraints = len(values)
         self.is_constrained = self.context.constraints is not None
         z, screens = self.encoding.encode(point.X)[0], self.settings.uses("screening")
@@ -74,7 +95,7 @@ class Annealing(Stage):
 
     def _has_stalled(self, walk: Walk) -> bool:
         """Return whether it has gained nothing for long, or keeps meeting points that it knows."""
-        patience = self.settings.walk_patience * self.encoding.neighbourhood
+        patience = _PATIENCE * self.encoding.neighbourhood
         return self.spent - self.gained_at > patience or walk.heat.is_stale
 
     def _is_over(self, walk: Walk) -> bool:
@@ -132,15 +153,22 @@ class Annealing(Stage):
         cooled = min((self.spent - self.heated_at) / max(self.length - self.heated_at, 1), 1)
         self.walk.tell(self.encoding.encode(points.X), self._results(points), moves, is_new, cooled)
 
-    def outcome(self) -> Outcome:
-        return super().outcome()._replace(local_optimum=(Neighbourhood.DISCRETE, self.key))
-
 
 class DiscretePolish(Annealing):
     """Walks downhill from the best point, and ends where the annealing would begin."""
 
     name = "discrete polish"
     is_global = False
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.discrete > 0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        must_wait = are_gaining(run) and run.context.progress < polish_time(run)
+        is_replaced = uses_lattice(run) and not run.context.box.grid.unordered.any()
+        return None if must_wait or is_replaced else "no walk has ended there"
 
     def _starts_at_best(self) -> bool:
         return True

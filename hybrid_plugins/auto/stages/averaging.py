@@ -8,6 +8,10 @@ from ...operators.cma.cmaes import CMAES
 from ...operators.types import Floats
 from ..run import Run
 
+_DROWNED = 1.5
+_WIDENING = 1.2
+_WIDEST = 0.2
+
 
 class Averaging:
     """Does nothing unless the noise is random. `window` is the number of generations that count as recent."""
@@ -23,9 +27,9 @@ class Averaging:
         if noise.is_random and math.isfinite(median):
             self.medians.append(median)
             self.means.append(es.mean)
-            is_drowned = values[np.isfinite(values)].std() < settings.significance * noise.at(median)
-            if is_drowned and es.sigma * es.lengths[-1] < settings.cmaes_deviation and settings.uses("widening"):
-                es.sigma *= settings.widening
+            is_drowned = values[np.isfinite(values)].std() < _DROWNED * noise.at(median)
+            if is_drowned and es.sigma * es.lengths[-1] < _WIDEST and settings.uses("widening"):
+                es.sigma *= _WIDENING
 
     def settled_means(self) -> Floats:
         """Return the means since the values first came down to their recent level. These scatter about the minimum."""

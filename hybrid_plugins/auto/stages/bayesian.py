@@ -8,10 +8,17 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
 from ..methods import is_tuning
+from ..problem import Problem
 from ..run import Run
 from ..scales import LogScale, spanning_variables
 from .stage import Stage
 from .starts import model_sample_size
+
+_MOST_EVALUATIONS = 200  # as the cost of its model grows with their cube
+_MOST_RESULTS = 500  # for the same reason, with the points that a cheap constraint turns away at no cost
+_SHARE_WITH_REALS = 0.8  # of the budget, so that real variables can still be polished
+_SHARE_WITH_CONSTRAINTS = 0.4  # which it sees only as a ranking, where SQP uses their values
+_SAME_POINT = 1e-6  # a result this close to a point that is out is the answer to it
 
 
 class Bayesian(Stage):
@@ -23,10 +30,18 @@ class Bayesian(Stage):
     name = "bayesian"
     is_independent = True
 
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.discrete > 0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return "there are few variables and few evaluations" if is_tuning(run) else None
+
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         box = run.context.box
-        if len(columns := spanning_variables(box, run.settings)):
+        if len(columns := spanning_variables(box)):
             self.scale = LogScale(box, run.settings, columns=columns)
         self.model = GaussianProcess(box.grid.unordered)
         self.pending: list[Floats] = []  # the points U that are out
@@ -35,14 +50,14 @@ class Bayesian(Stage):
 
     def _allowance(self) -> float:
         """Return its evaluations. It leaves some for polishing real variables, and more for SQP under constraints."""
-        share = self.settings.main_share if self.run.problem.real else 1.0
+        share = _SHARE_WITH_REALS if self.run.problem.real else 1.0
         if self.run.state.is_constrained:
-            share = self.settings.constrained_tuning_share
-        return min(self.settings.tuning_points, share * (self.context.budget - self.began_at))
+            share = _SHARE_WITH_CONSTRAINTS
+        return min(_MOST_EVALUATIONS, share * (self.context.budget - self.began_at))
 
     def _ask(self) -> Batch | None:
         context, spent = self.context, self.context.evaluations - self.began_at
-        if spent >= self._allowance() or self.told >= self.settings.tuning_budget or self.run.state.has_visited_all:
+        if spent >= self._allowance() or self.told >= _MOST_RESULTS or self.run.state.has_visited_all:
             return None
         if not is_tuning(self.run):  # the plan has grown, or Nevergrad has revealed its constraints
             return None
@@ -56,7 +71,7 @@ class Bayesian(Stage):
         archive, box = self.run.state.archive, self.scale.box
         if len(archive) <= 2 or self.run.state.has_visited_all:
             return self._design(n)
-        known = self.scale.to_stage(archive.take(archive.order()[: self.settings.tuning_budget]))
+        known = self.scale.to_stage(archive.take(archive.order()[:_MOST_RESULTS]))
         if not known.cv[0] and box.follow(known.X[0]):  # the region has moved, and the cube with it
             self.pending = []
         U, y = self._to_cube(known.X), scores(known.f, known.cv)
@@ -86,7 +101,7 @@ class Bayesian(Stage):
     def _tell(self, points: Points) -> None:
         self.told += len(points)
         U = self._to_cube(points.X)
-        self.pending = [u for u in self.pending if np.abs(U - u).max(axis=1).min() > self.settings.same_point]
+        self.pending = [u for u in self.pending if np.abs(U - u).max(axis=1).min() > _SAME_POINT]
 
     def _inject(self, points: Points, notes: Notes) -> None:
         self._tell(points)

@@ -15,11 +15,29 @@ from ...search.box import FAR
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from .. import methods
+from ..problem import Problem
 from ..run import Run
 from ..shares import WORST, Key, gap
 from ..state import Outcome
 from .averaging import Averaging
 from .stage import Stage
+
+_SHARE = 0.5  # of what is left, in which it plans to converge, so that a restart can follow
+_SHORT_RUN = 400  # the evaluations per variable that it needs to converge once
+_LONG_RUN = 1000  # the most per variable that it plans for at first, so that all large budgets begin alike
+_TURNS = 4  # in a planned run. Between them the other stages get their share
+_GENERATIONS = 47  # in which it converges, with a further number for each variable
+_GENERATIONS_PER_VARIABLE = 6
+_LARGEST_POPULATION = 200  # larger ones converge too late
+_SAMPLES_PER_WORKER = 0.5  # the least population. With a smaller one, most samples would be of an old generation
+_FIRST_DEVIATION = 0.2  # of the samples, which then cover most of the box
+_SURROGATE_BUDGET = 1000  # evaluations per variable, beyond which a surrogate costs more time than it is likely to save
+_SURROGATE_VARIABLES = 20  # the most for a surrogate, which is refitted in every generation
+_MODEL_GENERATIONS = 5  # with several workers, so many run on a perfect surrogate for each one that is evaluated
+_WINDOW = 7  # the least number of generations over which progress is judged. Small populations get more
+_PATIENCE = 4  # the windows without a better best or median value, after which a run has stagnated
+_OPTIMISM = 3  # the multiple of the spread in its window that it may still gain, or √D if that is larger
+_PRECISION = 1e-13  # a smaller spread of the samples, or relative spread of their values, is a rounding error
 
 
 def planned_evaluations(run: Run) -> float:
@@ -28,23 +46,28 @@ def planned_evaluations(run: Run) -> float:
     That is a share of what is left, or all of it if only one run fits. On a large budget the runs grow with the
     evaluations so far, so that short runs come first.
     """
-    settings, dim = run.settings, run.problem.dim
+    dim = run.problem.dim
     left = run.left + run.long_term_budget - run.context.budget
-    planned = max(settings.cmaes_share * left, min(left, settings.short_run * dim))
-    return min(planned, max(settings.long_run * dim, run.context.evaluations))
+    planned = max(_SHARE * left, min(left, _SHORT_RUN * dim))
+    return min(planned, max(_LONG_RUN * dim, run.context.evaluations))
 
 
 def population_size(run: Run, evaluations: float) -> int:
     """Return the largest population that can converge within so many evaluations."""
-    settings, dim = run.settings, run.problem.dim
-    generations = settings.cmaes_generations + settings.cmaes_generations_per_variable * dim
-    largest = min(int(evaluations / generations), settings.largest_population, most_rows(dim))
+    dim = run.problem.dim
+    generations = _GENERATIONS + _GENERATIONS_PER_VARIABLE * dim
+    largest = min(int(evaluations / generations), _LARGEST_POPULATION, most_rows(dim))
     size, workers = max(largest, default_size(dim)), run.context.workers
-    return (
-        workers * round(size / workers)
-        if size > workers
-        else max(size, int(settings.cmaes_samples_per_worker * workers))
-    )
+    return workers * round(size / workers) if size > workers else max(size, int(_SAMPLES_PER_WORKER * workers))
+
+
+def uses_surrogate(run: Run) -> bool:
+    """Whether a quadratic model helps. It cannot tell which samples are feasible."""
+    problem = run.problem
+    is_small = run.context.budget <= _SURROGATE_BUDGET * problem.dim and problem.dim <= _SURROGATE_VARIABLES
+    # With workers it runs whole generations on the model, which noise and rounding make too unreliable.
+    is_reliable = run.context.workers == 1 or not (run.state.noise.is_random or problem.discrete)
+    return is_small and is_reliable and not run.state.is_constrained and run.settings.uses("surrogate")
 
 
 class CMAESStage(Stage):
@@ -55,18 +78,33 @@ class CMAESStage(Stage):
 
     name = "cmaes"
     is_global = stops_for_polish = True
+    WEIGHT = 1.5  # where a restart has 1, as it solves more of the problems that one descent does not
+    HAMPERED_WEIGHT = 0.5  # with constraints, which it sees only as a ranking, or on the plateaus of loose bounds
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.numeric > 0
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return cls.HAMPERED_WEIGHT if run.state.is_constrained or run.findings.has_loose_bounds else cls.WEIGHT
+
+    @classmethod
+    def has_finished(cls, run: Run) -> bool:
+        """Whether one run is over. It gains late, so until then every further competitor could spoil it."""
+        return cls.record(run).starts > (1 if cls.record(run).is_paused else 0)
 
     def __init__(self, run: Run) -> None:
-        is_first = not run.state.stages[self.name].starts
-        scales_compete = run.state.has_generous_bounds and not is_first
+        is_first = not self.has_run(run)
+        scales_compete = run.findings.has_loose_bounds and not is_first
         super().__init__(run, methods.restart_scale(run) if scales_compete else methods.leading_scale(run))
         evaluations = planned_evaluations(run)
         guesses = run.state.given if is_first else None
         self.is_independent = guesses is None  # a guess is where the first descent has started too
         self.es = self._new_es(population_size(run, evaluations), self._first_mean(guesses, is_first))
-        self.turn = evaluations / self.settings.cmaes_turns
-        self.surrogate = Surrogate(self.es.lower, self.es.upper) if methods.uses_surrogate(run) else None
-        self.history = History(run, self.es.size)
+        self.turn = evaluations / _TURNS
+        self.surrogate = Surrogate(self.es.lower, self.es.upper) if uses_surrogate(run) else None
+        self.history = History(run.problem.dim, self.es.size)
         self.averaging = Averaging(run, self.history.window)
         self.is_over = False
         self.asked: Floats = np.empty((0, run.problem.dim))  # the samples of the batch that is out
@@ -83,7 +121,7 @@ class CMAESStage(Stage):
 
     def _new_es(self, size: int, mean: Floats) -> BoxedCMAES:
         box = self.scale.box
-        deviation = self.settings.cmaes_deviation * float(((box.high - box.low) / box.scale).max())
+        deviation = _FIRST_DEVIATION * float(((box.high - box.low) / box.scale).max())
         shared = mean / box.scale, deviation, size, box.lower / box.scale, box.upper / box.scale
         integer_steps = box.grid.integer / box.scale
         if self.run.problem.is_large:
@@ -183,27 +221,26 @@ class CMAESStage(Stage):
     def _evolve_on_model(self, surrogate: Surrogate) -> None:
         """Screening would save evaluations, but workers need to save rounds. So generations run on the model alone."""
         if surrogate.model is not None:
-            for _ in range(round(self.settings.model_generations * (1 - surrogate.error))):
+            for _ in range(round(_MODEL_GENERATIONS * (1 - surrogate.error))):
                 samples = self.es.sample(self.context.rng, self.es.size)
                 self.es.learn(samples, surrogate(samples).argsort())
 
     def _should_stop(self) -> bool:
         history, longest_axis = self.history, self.es.sigma * self.es.lengths[-1]
-        has_collapsed_or_diverged = not self.settings.precision < longest_axis < math.sqrt(FAR)
+        has_collapsed_or_diverged = not _PRECISION < longest_axis < math.sqrt(FAR)
         if has_collapsed_or_diverged or history.has_stagnated:
             return True
         if len(history.bests) < history.window:
             return False
-        optimism = max(self.settings.cmaes_optimism, math.sqrt(self.run.problem.dim))
+        optimism = max(_OPTIMISM, math.sqrt(self.run.problem.dim))
         return history.is_flat or self._is_hopeless(history.spread, optimism)
 
 
 class History:
     """The results of the recent generations of CMA-ES, by which it decides when to stop."""
 
-    def __init__(self, run: Run, size: int) -> None:
-        self.run = run
-        self.window = int(run.settings.cmaes_window * (1 + run.problem.dim / size))
+    def __init__(self, dim: int, size: int) -> None:
+        self.window = int(_WINDOW * (1 + dim / size))
         self.bests: tuple[Key, ...] = ()  # of each generation in the window
         self.median = WORST  # of the last generation
         self.record_best = self.record_median = WORST
@@ -221,9 +258,9 @@ class History:
 
     @property
     def has_stagnated(self) -> bool:
-        return self.idle > self.run.settings.cmaes_patience * self.window
+        return self.idle > _PATIENCE * self.window
 
     @property
     def is_flat(self) -> bool:
         violation, value = self.bests[-1]
-        return not self.spread > self.run.settings.precision * abs(violation or value)
+        return not self.spread > _PRECISION * abs(violation or value)

@@ -8,16 +8,23 @@ import numpy as np
 from ...search.constrained_polish import has_constraint_values
 from ...search.points import Points
 from ...search.protocol import Batch
-from .. import methods, policy
+from .. import methods
+from ..findings import Findings
 from ..methods import Descent
+from ..problem import Problem
 from ..run import Run
-from ..scales import LinearScale, LogScale, Scale
+from ..scales import UNRESOLVED, LinearScale, LogScale, Scale
+from ..shares import WORST
 from ..state import Neighbourhood, Outcome
+from .cmaes import CMAESStage
 from .holding import HoldingDescent
 from .lattice import LatticeStart
-from .local import best_value
+from .local import FIRST_STEP, best_value
+from .scan import Scan
 from .stage import Stage
 from .starts import NeighbourStart, PlateauStart, RandomStart, Start
+
+_UNRESOLVED_GRADIENTS = 3  # a variable that is too small for the linear scale for so many is not just passing through 0
 
 
 class DescentStage(Stage):
@@ -27,9 +34,14 @@ class DescentStage(Stage):
     if the values turn out to be inexact, or if it needs another scale.
     """
 
+    neighbourhood = Neighbourhood.REAL
     must_reach_last_digits: ClassVar[bool] = False  # which it need not if a polish can follow
     # Whether it finds out if the integers are only labels. Near a minimum it could not, as both ways go uphill.
     tests_order: ClassVar[bool] = False
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.suits_descents
 
     def __init__(self, run: Run, start: Start, reach: float, cutoff: float = math.inf) -> None:
         super().__init__(run)
@@ -59,7 +71,7 @@ class DescentStage(Stage):
             return self.start.batch
         if not self.run.problem.real:
             return None
-        if self.run.state.noise.step >= self.settings.coarsest_step and not self.must_reach_last_digits:
+        if methods.is_too_rough(self.run) and not self.must_reach_last_digits:
             return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
         if self._is_on_plateau(self.point):
             return None
@@ -118,18 +130,27 @@ class DescentStage(Stage):
         if isinstance(self.scale, LogScale) or not len(self.scale.wide):
             return False
         centre = np.abs(probes.X).min(axis=0)  # without the probes' steps, which would make a variable at 0 look tiny
-        self.unresolved = self.unresolved + 1 if self.scale.has_small(centre, self.settings.unresolved_size) else 0
-        return self.unresolved >= self.settings.least_gradients
+        self.unresolved = self.unresolved + 1 if self.scale.has_small(centre, UNRESOLVED) else 0
+        return self.unresolved >= _UNRESOLVED_GRADIENTS
 
     def outcome(self) -> Outcome:
         """Its best point is a local minimum, unless the method or the scale was too coarse for the last digits."""
         outcome = super().outcome()
-        if self.descent is not None:
-            outcome = outcome._replace(flat=self.descent.held, ridge_steps=self.descent.ridge_steps)
         is_coarse = self.has_held_integers or (self.descent is not None and self.descent.method is Descent.SR1)
-        if self.best is None or is_coarse or self.scale.has_small(self.best.X[0], self.settings.unresolved_size):
-            return outcome
-        return outcome._replace(local_optimum=(Neighbourhood.REAL, self.key))
+        if self.best is None or is_coarse or self.scale.has_small(self.best.X[0], UNRESOLVED):
+            return outcome._replace(local_optimum=None)
+        return outcome
+
+    def report(self, findings: Findings) -> None:
+        if self.descent is None:
+            return
+        flat, best = self.descent.held, self.run.state.best_reported
+        if self.is_independent:
+            findings.has_no_slopes = bool(flat.all())
+        if best is None or self.key <= best.key():
+            findings.flat, findings.idle = flat, findings.idle & flat
+        if best is self.best:
+            findings.ridge_steps = self.descent.ridge_steps
 
 
 class FirstDescent(DescentStage):
@@ -137,34 +158,71 @@ class FirstDescent(DescentStage):
 
     name = "first descent"
     is_independent = tests_order = True
+    can_open_again = True  # for a guess that comes later
+    GUESS_STEP = 0.01  # the first of a model from a guess, whose first points would otherwise cover the box
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        # With many workers a descent can take the whole run, so a scan cannot wait for its end.
+        scan_is_ready = run.settings.uses(Scan.name) and not Scan.has_run(run) and Scan.reason_to_run(run)
+        if not cls.is_needed(run) or (methods.looks_ahead(run) and scan_is_ready):
+            return None
+        return "a guess beats all descents so far" if cls.has_unused_guess(run) else "no descent has run"
+
+    @classmethod
+    def is_needed(cls, run: Run) -> bool:
+        has_descended = cls.has_run(run) or run.state.local_optima[Neighbourhood.REAL] < WORST
+        is_replaced = methods.is_tuning(run) or methods.cannot_afford_differences(run)
+        return (cls.has_unused_guess(run) or not has_descended) and methods.can_descend(run) and not is_replaced
+
+    @classmethod
+    def has_unused_guess(cls, run: Run) -> bool:
+        """Whether the user has given a point that is better than every result of a descent."""
+        descended = min(cls.record(run).best, run.state.local_optima[Neighbourhood.REAL])
+        return run.state.given is not None and run.state.given.key() < descended
 
     def __init__(self, run: Run) -> None:
-        reach = run.settings.first_step
-        if policy.has_unused_guess(run):
+        reach = FIRST_STEP
+        if self.has_unused_guess(run):
             assert run.state.given is not None
             guess = run.state.given.take([0])
             start = Start(guess, methods.scale_at(run, guess))
             if methods.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
-                reach = run.settings.guess_step
+                reach = self.GUESS_STEP
         elif run.context.best is not None:
             start = PlateauStart(run, run.state.best_reported or run.context.best, methods.first_scale(run))
         else:  # cheap constraints have turned the whole sample away
             start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
 
-    def outcome(self) -> Outcome:
-        shows_labels = isinstance(self.start, LatticeStart) and not self.start.search.has_order
-        return super().outcome()._replace(shows_labels=shows_labels)
+    def report(self, findings: Findings) -> None:
+        super().report(findings)
+        findings.has_labels |= isinstance(self.start, LatticeStart) and not self.start.search.has_order
+
+
+def _shows_slopes(run: Run) -> bool:
+    return not (methods.is_too_rough(run) or run.findings.has_no_slopes)
 
 
 class Restart(DescentStage):
     """From the best of a few random points. It gives up once it cannot catch the best point."""
 
     name = "restart"
-    is_independent = can_run_beside = True
+    is_independent = True
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        if not run.settings.uses(CMAESStage.name):  # in the ablation
+            return "the pool would be empty without it"
+        return "there are slopes to follow" if methods.can_descend(run) and _shows_slopes(run) else None
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        """It draws the discrete variables at random and leaves them so. The more there are, the less it can do."""
+        return methods.movable(run) / run.problem.dim
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run, RandomStart(run, methods.restart_scale(run)), run.settings.first_step, best_value(run))
+        super().__init__(run, RandomStart(run, methods.restart_scale(run)), FIRST_STEP, best_value(run))
 
 
 class BasinHopping(DescentStage):
@@ -175,18 +233,40 @@ class BasinHopping(DescentStage):
     """
 
     name = "basin hopping"
-    can_run_beside = True
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.real > 0 and problem.dim > 1
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        """It is a restart with a better start, so it waits for a sign that descents are a match for CMA-ES."""
+        if run.context.best is None or not methods.can_descend(run):
+            return None
+        if run.findings.has_loose_bounds:
+            return "the bounds are loose"
+        if run.state.is_constrained or not _shows_slopes(run):
+            return None
+        if run.state.given is not None:
+            return "there is a guess"
+        if CMAESStage.has_run(run) and Restart.record(run).best < CMAESStage.record(run).best:
+            return "a restart has beaten CMA-ES"
+        return "a run of CMA-ES is over" if CMAESStage.has_finished(run) else None
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return run.problem.real / run.problem.dim
 
     def __init__(self, run: Run) -> None:
-        stays_near = run.state.given is not None and not run.state.has_generous_bounds
+        stays_near = run.state.given is not None and not run.findings.has_loose_bounds
         radius = self._radius(run) if stays_near and run.settings.uses("near hops") else None
         start = RandomStart(run, methods.restart_scale(run), run.context.best, radius)
-        super().__init__(run, start, min(radius or 1, run.settings.first_step), best_value(run))
+        super().__init__(run, start, min(radius or 1, FIRST_STEP), best_value(run))
 
     def _radius(self, run: Run) -> float:
         """Return a distance that doubles from hop to hop, and begins again once it spans the box."""
-        least = run.settings.guess_step
-        return least * 2 ** (run.state.stages[self.name].starts % math.ceil(-math.log2(least)))
+        least = 0.01
+        return least * 2 ** (self.record(run).starts % math.ceil(-math.log2(least)))
 
 
 class NeighbourDescent(DescentStage):
@@ -196,10 +276,20 @@ class NeighbourDescent(DescentStage):
     """
 
     name = "neighbour descent"
+    WEIGHT = 3.0  # as it is made for what has stopped the other descents
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.suits_descents and problem.discrete > 0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        is_possible = run.context.best is not None and methods.can_descend(run)
+        return "constraints may tie the variables together" if run.state.is_constrained and is_possible else None
 
     def __init__(self, run: Run) -> None:
         assert run.context.best is not None
-        super().__init__(run, NeighbourStart(run, run.context.best), run.settings.first_step, best_value(run))
+        super().__init__(run, NeighbourStart(run, run.context.best), FIRST_STEP, best_value(run))
 
 
 class Polishing(DescentStage):
@@ -207,12 +297,18 @@ class Polishing(DescentStage):
 
     name = "polish"
     must_reach_last_digits = True
+    STEP = 1e-3  # its first, as it starts near a minimum
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        is_possible = methods.can_descend(run) and not methods.cannot_afford_differences(run)
+        return "no descent has ended there" if is_possible else None
 
     def __init__(self, run: Run) -> None:
         best = run.context.best
         assert best is not None
         self.start_key = best.key()
-        super().__init__(run, Start(best, methods.scale_at(run, best)), run.settings.unresolved_size)
+        super().__init__(run, Start(best, methods.scale_at(run, best)), self.STEP)
 
     def outcome(self) -> Outcome:
         """Even if it ends too coarsely, its start is done with. Otherwise it would be polished again and again."""

@@ -12,6 +12,8 @@ from ..run import Run
 from ..scales import Scale
 from .local import LocalDescent
 
+_NUDGE = 1e-6  # is long enough to survive rounding at a minimum, and too short to reach the next stair
+
 
 class HoldingDescent(LocalDescent):
     """Holds still the variables that were flat at the best point, and those whose first probe changes nothing.
@@ -24,10 +26,10 @@ class HoldingDescent(LocalDescent):
     def __init__(
         self, run: Run, scale: Scale, point: Points, reach: float, method: Descent, cutoff: float = math.inf
     ) -> None:
-        # On the plateaus of generous bounds, most variables wake up. SQP sees slopes in the constraints too.
-        self.may_hold = not (run.state.has_generous_bounds or run.problem.is_large or method is Descent.SQP)
+        # On the plateaus of loose bounds, most variables wake up. SQP sees slopes in the constraints too.
+        self.may_hold = not (run.findings.has_loose_bounds or run.problem.is_large or method is Descent.SQP)
         self.may_hold &= run.settings.uses("holding")
-        super().__init__(run, scale, point, reach, method, cutoff, run.state.flat & self.may_hold)
+        super().__init__(run, scale, point, reach, method, cutoff, run.findings.flat & self.may_hold)
         self.is_nudging = self.has_nudged = False
 
     def _begin(self, start: Points, held: Mask) -> None:
@@ -44,7 +46,7 @@ class HoldingDescent(LocalDescent):
         if batch is not None or self.best is None or self.has_nudged or not self.held.any():
             return batch
         self.is_nudging = self.has_nudged = True
-        nudge = self.run.settings.same_point * box.scale * self.run.context.rng.standard_normal(box.dim)
+        nudge = _NUDGE * box.scale * self.run.context.rng.standard_normal(box.dim)
         return Batch(box.clip(self.best.X + np.outer([1, -1], np.where(self.held, nudge, 0))), "gauge")
 
     def tell(self, points: Points) -> None:

@@ -18,10 +18,14 @@ from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Factory, Polish
 from ...search.protocol import Batch
+from ..log import log
 from ..methods import Descent, looks_ahead
 from ..run import Run
-from ..scales import Scale
+from ..scales import SMALL, Scale
 
+FIRST_STEP = 0.1  # from a point that may be far from a minimum
+_BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
+_SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
 _PHASES = {
     Descent.SQP: "sqp",
     Descent.R_ALGORITHM: "subgradient",
@@ -58,6 +62,7 @@ class LocalDescent:
         self.run, self.scale, self.reach, self.method, self.cutoff = run, scale, reach, method, cutoff
         self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
+        log(run.context, "a descent on the %s scale uses %s", scale.name, method.value)
         self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
 
     def _begin(self, start: Points, held: Mask) -> None:
@@ -65,7 +70,7 @@ class LocalDescent:
         run, noise, context = self.run, self.run.state.noise, replace(self.run.context, box=self.box)
         self.search: Polish | ConstrainedPolish
         if self.method is Descent.SQP:
-            reach = self.reach * run.settings.bold_step_factor
+            reach = self.reach * _BOLD_FACTOR
             sqp = partial(SQP, cutoff=self.cutoff, reach=reach, evaluations=run.left, step=noise.step, noise=noise.at)
             self.search = ConstrainedPolish(context, start, sqp, _PHASES[self.method])
         else:
@@ -106,17 +111,16 @@ class LocalDescent:
         run, noise, reach = self.run, self.run.state.noise, self.reach
         options: dict[str, Any] = {"cutoff": self.cutoff, "reach": reach}
         if self.method is Descent.R_ALGORITHM:
-            # Its last digits are dear, so a restart leaves them to the stage that works on the best point.
             is_restart = self.cutoff < math.inf
-            shortest = run.settings.unresolved_size if is_restart else SHORTEST
-            options["reach"] *= run.settings.bold_step_factor if is_restart else 1
+            shortest = _SHORTEST_RESTART_STEP if is_restart else SHORTEST
+            options["reach"] *= _BOLD_FACTOR if is_restart else 1
             return partial(
                 SpaceDilation, rng=run.context.rng, shortest=shortest, metric=self._first_metric(), **options
             )
         if self.method is Descent.SR1:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
-            options |= self._known_points() | {"reach": reach * run.settings.bold_step_factor}
+            options |= self._known_points() | {"reach": reach * _BOLD_FACTOR}
             options |= {"rng": run.context.rng, "workers": run.context.workers, "evaluations": run.left}
             return partial(TrustRegion, noise=noise.at, **options)
         if self.method is Descent.NOISE_TOLERANT_BFGS:
@@ -124,14 +128,14 @@ class LocalDescent:
         return partial(QuasiNewton, ahead=looks_ahead(run), **options)
 
     def _first_metric(self) -> Floats:
-        """From the best point it goes on with the steps that led there. In generous bounds they follow the sizes."""
-        state, best, box = self.run.state, self.run.context.best, self.box
+        """From the best point it goes on with the steps that led there. In loose bounds they follow the sizes."""
+        findings, best, box = self.run.findings, self.run.context.best, self.box
         is_at_best = best is not None and self.start.key() <= best.key()
-        if is_at_best and state.ridge_steps is not None and len(state.ridge_steps) == len(box.continuous):
-            return state.ridge_steps / self.reach
+        if is_at_best and findings.ridge_steps is not None and len(findings.ridge_steps) == len(box.continuous):
+            return findings.ridge_steps / self.reach
         sizes, wide = np.ones(box.dim), self.scale.wide
-        if state.has_generous_bounds:
-            own = np.abs(self.start.X[0, wide]) / (self.run.settings.small_size * box.scale[wide])
+        if findings.has_loose_bounds:
+            own = np.abs(self.start.X[0, wide]) / (SMALL * box.scale[wide])
             sizes[wide] = np.where(own > 0, np.minimum(own, 1), 1)
         return np.diag(sizes[box.continuous])
 
@@ -139,6 +143,6 @@ class LocalDescent:
         """Return the archive for a model. Infeasible points count as failed, as do those with other discrete values."""
         state, box = self.run.state, self.box
         archive = self.scale.to_stage(state.with_failures(state.archive)) if state.archive else self.start
-        is_different = (box.snap(archive.X) != box.snap(self.start.X)) & ~state.idle
+        is_different = (box.snap(archive.X) != box.snap(self.start.X)) & ~state.findings.idle
         differs = np.delete(is_different, box.continuous, axis=1).any(axis=1)
         return {"X": box.to_unit(archive.X), "F": np.where(differs | (archive.cv > 0), np.inf, archive.f)}

@@ -7,12 +7,26 @@ import numpy as np
 from ...operators.gradient.kinks import probes_for_kink, shows_kink
 from ...search.points import Points
 from ...search.protocol import Batch
-from ..methods import Descent, scale_at
-from ..policy import has_untested_end
+from ..findings import Findings
+from ..methods import Descent, can_follow_ridge, scale_at
 from ..run import Run
-from ..state import Neighbourhood, Outcome
+from ..state import Neighbourhood
+from .cmaes import CMAESStage
 from .local import LocalDescent
 from .stage import Stage
+
+_FIRST_STEP = 0.01  # along a ridge, which is short since a descent has ended there
+_LINE = 4  # the evaluations in a usual line search of the r-algorithm
+_TURN = 2  # the sweeps in which it gains a digit or two, and shows whether it gets far
+_ALL_DIGITS = 14  # the sweeps that it needs for those. With fewer left, it no longer shares while it leads
+_LEAST_DISTANCE = 1e-6  # if it gets no further than this, the descent had ended at the minimum
+_LEAST_GAIN = 0.1  # the relative gain that it needs as well on the plateaus of loose bounds, where any search drifts
+_SETTLED_STEP = 1e-3  # with shorter steps it only adds digits
+
+
+def _sweep(run: Run) -> int:
+    """Return the evaluations in which the r-algorithm adapts to every direction once: a few more lines than D."""
+    return (run.problem.real + _LINE) ** 2
 
 
 class Ridge(Stage):
@@ -22,6 +36,34 @@ class Ridge(Stage):
     """
 
     name = "ridge"
+    neighbourhood = Neighbourhood.RIDGE
+    WEIGHT = 3.0  # while it follows a ridge that has stopped the descents
+    SETTLED_WEIGHT = 0.15  # otherwise, as the last digits can wait
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        if cls._has_untested_end(run):
+            return "a descent has ended there, perhaps at a kink"
+        record, best = cls.record(run), run.context.best
+        leads = record.is_paused and best is not None and record.recent[-1] <= best.key() and CMAESStage.has_run(run)
+        must_finish = leads and run.findings.has_ridges and run.left < _ALL_DIGITS * _sweep(run)
+        return "it leads, and needs what is left for the last digits" if must_finish else None
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        return "it has paused on a ridge" if cls.record(run).is_paused else None
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return cls.WEIGHT if run.findings.has_ridges and not run.findings.has_settled_on_ridge else cls.SETTLED_WEIGHT
+
+    @classmethod
+    def _has_untested_end(cls, run: Run) -> bool:
+        """Whether a descent has ended at the best point, and that has not been tested for a kink or a wall."""
+        best = run.context.best
+        if best is None or best.key() < run.state.local_optima[Neighbourhood.REAL]:
+            return False
+        return cls.has_new_best(run) and can_follow_ridge(run, best)
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
@@ -39,11 +81,11 @@ class Ridge(Stage):
 
     def begin_turn(self) -> None:
         """If another descent has overtaken it, it begins anew from there."""
-        if has_untested_end(self.run):
+        if self._has_untested_end(self.run):
             self._begin()
 
     def is_turn_over(self, spent: int) -> bool:
-        return spent >= self.settings.ridge_turn * self.run.ridge_sweep
+        return spent >= _TURN * _sweep(self.run)
 
     def _ask(self) -> Batch | None:
         if self.latest is not None:
@@ -59,20 +101,16 @@ class Ridge(Stage):
             return
         run = self.run
         if shows_kink(self.start.f[0], np.where(points.cv > 0, math.inf, run.state.with_failures(points).f)):
-            self.descent = LocalDescent(
-                run, self.scale, self.start, self.settings.guess_step, Descent.R_ALGORITHM, held=run.state.flat
-            )
+            method = Descent.R_ALGORITHM
+            self.descent = LocalDescent(run, self.scale, self.start, _FIRST_STEP, method, held=run.findings.flat)
 
-    def outcome(self) -> Outcome:
-        outcome = super().outcome()._replace(local_optimum=(Neighbourhood.RIDGE, self.key))
-        if self.descent is None or (steps := self.descent.ridge_steps) is None:
-            return outcome
-        is_refining = bool(np.linalg.norm(steps) < self.settings.unresolved_size)
-        return outcome._replace(is_refining=is_refining, shows_ridges=self._has_got_far())
+    def report(self, findings: Findings) -> None:
+        steps = None if self.descent is None else self.descent.ridge_steps
+        findings.has_settled_on_ridge = steps is not None and bool(np.linalg.norm(steps) < _SETTLED_STEP)
+        findings.has_ridges |= steps is not None and self._has_got_far()
 
     def _has_got_far(self) -> bool:
-        """On the plateaus of generous bounds any search drifts, so there the value has to show it too."""
         assert self.best is not None
         distance = np.abs((self.best.X - self.start.X) / self.context.box.scale).max()
-        least_gain = self.settings.large_size * abs(self.start.f[0]) * self.run.state.has_generous_bounds
-        return bool(distance > self.settings.same_point and self.start.f[0] - self.best.f[0] > least_gain)
+        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * self.run.findings.has_loose_bounds
+        return bool(distance > _LEAST_DISTANCE and self.start.f[0] - self.best.f[0] > least_gain)

@@ -6,19 +6,42 @@ from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
 from ..methods import leading_scale
-from ..policy import scan_rounds, scan_width
 from ..run import Run
 from .stage import Stage
 
+_LEAST_POINTS = 20  # on each axis, which a scan needs to find the best of several basins
+_MOST_POINTS = 400  # on each axis, in which it converges
+_SHARE = 0.8  # the most of what is left that it may take, so that its result can still be refined
+_WAIT_IF_LARGE = 20  # evaluations per variable, in which the searches for many variables make the first gains sooner
 
-class AxisScanStage(Stage):
+
+def _width(run: Run) -> int:
+    """Return the points on each axis in one batch. That many fit into a round of the workers."""
+    return max(1, run.context.workers // run.problem.dim)
+
+
+def _affordable_points(run: Run) -> int:
+    """Return the points on each axis that the budget allows."""
+    batch = _width(run) * run.problem.dim
+    cost = (batch + -batch % run.context.workers) / _width(run)  # of whole rounds
+    return int(min(_SHARE * run.left / cost, _MOST_POINTS))
+
+
+class Scan(Stage):
     name = "scan"
     can_make_way = False  # it has no result before its end
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        must_wait = run.problem.is_large and run.context.evaluations < _WAIT_IF_LARGE * run.problem.dim
+        if run.context.best is None or run.state.is_constrained or must_wait:
+            return None
+        return "the budget allows a search of each axis" if _affordable_points(run) >= _LEAST_POINTS else None
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, leading_scale(run))
         assert run.context.best is not None
-        self.deadline = run.context.evaluations + run.settings.main_share * run.left
+        self.deadline = run.context.evaluations + _SHARE * run.left
         # `Polish` runs any operator on the real variables, be it local or not.
         self.search = Polish(self._scaled_context(), self.scale.to_stage(run.context.best), self._make_scan, "scan")
 
@@ -30,7 +53,7 @@ class AxisScanStage(Stage):
         """The scan covers the region that samples come from, which is finite even where a bound is missing."""
         run, box = self.run, self.scale.box
         low, high = box.to_unit(box.low), box.to_unit(box.high)
-        return AxisScan(x, f, low, high, self.context.rng, scan_rounds(run), run.state.noise.at, scan_width(run))
+        return AxisScan(x, f, low, high, self.context.rng, _affordable_points(run), run.state.noise.at, _width(run))
 
     def _ask(self) -> Batch | None:
         return self.search.ask()

@@ -7,18 +7,21 @@ from ...operators.giving_up import is_hopeless
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.protocol import Batch, Context, Notes
+from ..budget import is_too_early_to_polish
+from ..findings import Findings
+from ..problem import Problem
 from ..run import Run
 from ..scales import LinearScale, LogScale, Scale
-from ..shares import WORST, Key, gap
-from ..state import Outcome
+from ..shares import WORST, Key, Record, gap
+from ..state import Neighbourhood, Outcome
 
 
 class Stage:
-    """One search, from its start until it has nothing more to give. It reads the run's state, and never writes it.
+    """One search, from its start until it has nothing more to give.
 
-    A subclass defines `_ask`, which returns None once the stage is over, and `_tell`. These and the other hooks with an
-    underscore work in the coordinates of the stage's `scale`. Everything else is in the user's units. Where a bound is
-    missing, a stage may let the box's region follow its best point.
+    A subclass has a `name`, and defines `_ask`, which returns None once the stage is over. The hooks with an underscore
+    work in the coordinates of the stage's `scale`, and everything else in the user's units. Where a bound is missing, a
+    stage may let the box's region follow its best point. It changes the run's state only in `report`.
     """
 
     name: ClassVar[str]
@@ -26,7 +29,46 @@ class Stage:
     is_global: ClassVar[bool] = False  # whether a run has to try it before it counts as converged
     stops_for_polish: ClassVar[bool] = False  # whether it is paused near the end of the run
     can_make_way: ClassVar[bool] = True  # whether its turn may be cut short when a side stage has found a better point
-    can_run_beside: ClassVar[bool] = False  # whether it may be a side stage
+    can_open_again: ClassVar[bool] = False  # whether the plan's opening may start it more than once
+    neighbourhood: ClassVar[Neighbourhood | None] = None  # in which it ends at a local optimum, as other stages do
+    WEIGHT: ClassVar[float] = 1.0  # its claim on the pool's budget, if all stages there have equal results
+
+    # ---- What the plan asks before a turn
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        """Return whether the problem has the variables that it needs. This is asked once."""
+        return problem.real > 0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        """Return why it can run now, in words that follow "because" in the log, or None if it cannot."""
+        return "it suits the problem"
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        """A stage that stands in the pool and in another list can have a different reason for each."""
+        return cls.reason_to_run(run)
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return cls.WEIGHT
+
+    @classmethod
+    def record(cls, run: Run) -> Record:
+        return run.state.stages[cls.name]
+
+    @classmethod
+    def has_run(cls, run: Run) -> bool:
+        return cls.record(run).starts > 0
+
+    @classmethod
+    def has_new_best(cls, run: Run) -> bool:
+        """Whether the best point is worth a try: no search of this kind has ended there, and it is not too early."""
+        tried = run.state.local_optima[cls.neighbourhood] if cls.neighbourhood else cls.record(run).left_at
+        return run.context.best is not None and run.context.best.key() < tried and not is_too_early_to_polish(run)
+
+    # ---- The search
 
     def __init__(self, run: Run, scale: type[Scale] = LinearScale) -> None:
         self.run, self.context, self.settings = run, run.context, run.settings
@@ -74,7 +116,11 @@ class Stage:
         self._inject(self.scale.to_stage(points), notes)
 
     def outcome(self) -> Outcome:
-        return Outcome(self.best, self.scale, self.is_independent)
+        optimum = (self.neighbourhood, self.key) if self.neighbourhood else None
+        return Outcome(self.best, self.scale, self.is_independent, local_optimum=optimum)
+
+    def report(self, findings: Findings) -> None:
+        """Add what it has found out about the function. The state has taken the outcome of its turn already."""
 
     def estimates(self) -> list[tuple[Floats, int]]:
         """Return the points that it holds for best under noise, each with the number of values behind it."""
@@ -84,7 +130,7 @@ class Stage:
         raise NotImplementedError
 
     def _tell(self, points: Points) -> None:
-        raise NotImplementedError
+        """Take the results of the last batch. `best` and `latest` include them already."""
 
     def _spare(self, n: int) -> Batch | None:
         return None

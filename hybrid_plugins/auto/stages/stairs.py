@@ -11,8 +11,12 @@ from ...operators.types import Mask
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
+from ..findings import Findings
+from ..methods import has_small_budget
 from ..run import Run
-from ..state import Neighbourhood, Outcome
+from ..state import Neighbourhood
+from .cmaes import CMAESStage
+from .descents import FirstDescent
 from .stage import Stage
 
 
@@ -35,10 +39,17 @@ class Stairs(_AtBest):
     """Two evaluations redraw all flat variables. If that changes nothing they are idle, and otherwise on stairs."""
 
     name = "stairs"
+    neighbourhood = Neighbourhood.STAIRS
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        """Where nothing has a slope, CMA-ES gets much further than steps in single variables."""
+        must_wait = run.findings.flat.all() and not CMAESStage.has_run(run)
+        return "a descent has found flat variables" if run.findings.flat.any() and not must_wait else None
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.flat = run.state.flat
+        self.flat = run.findings.flat
         self.search: Polish | None = None
 
     def _ask(self) -> Batch | None:
@@ -51,18 +62,16 @@ class Stairs(_AtBest):
             self.search.tell(points)
         elif not self._is_unchanged(points).all():
             context = replace(self.context, box=self.context.box.holding(~self.flat))
-            factory = partial(StairSearch, steps=self.run.state.stair_steps[self.flat])
+            factory = partial(StairSearch, steps=self.run.findings.stair_steps[self.flat])
             self.search = Polish(context, self.start, factory, "stairs")
         elif not self.flat.all():  # or else it is a plateau
             self.idle = self.flat
 
-    def outcome(self) -> Outcome:
-        steps = self.run.state.stair_steps.copy()
+    def report(self, findings: Findings) -> None:
+        findings.idle = self.idle
         for search in [] if self.search is None else self.search.searches:
             assert isinstance(search, StairSearch)
-            steps[self.flat] = search.steps
-        optimum = Neighbourhood.STAIRS, self.key
-        return super().outcome()._replace(local_optimum=optimum, idle=self.idle, stair_steps=steps)
+            findings.stair_steps[self.flat] = search.steps
 
 
 class IdleTest(_AtBest):
@@ -72,10 +81,18 @@ class IdleTest(_AtBest):
     """
 
     name = "idle test"
+    PROBES = 3  # the variables that it tries first. If two thirds have no effect, one is nearly sure to be found
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        problem, _, _, context = run
+        is_plain = not (problem.discrete or context.constraints or run.findings.has_loose_bounds or context.workers > 1)
+        could_pay = has_small_budget(run) and problem.dim >= 2 * cls.PROBES and context.best is not None
+        return "the budget is small" if is_plain and could_pay and FirstDescent.is_needed(run) else None
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.columns, self.untried = np.split(run.context.rng.permutation(run.problem.dim), [run.settings.idle_probes])
+        self.columns, self.untried = np.split(run.context.rng.permutation(run.problem.dim), [self.PROBES])
 
     def _ask(self) -> Batch | None:
         if not len(self.columns):
@@ -88,6 +105,7 @@ class IdleTest(_AtBest):
         nothing = self.untried[:0]
         self.columns, self.untried = self.untried if self.idle.any() else nothing, nothing
 
-    def outcome(self) -> Outcome:
-        idle = self.idle & ~self.idle.all()  # if all are, it is a plateau
-        return super().outcome()._replace(flat=idle, idle=idle)
+    def report(self, findings: Findings) -> None:
+        findings.idle = self.idle & ~self.idle.all()  # if all are, it is a plateau
+        if (best := self.run.state.best_reported) is None or self.key <= best.key():
+            findings.flat = findings.idle

@@ -11,21 +11,26 @@ from ..run import Run
 from ..scales import Scale
 from .encoding import GridEncoding
 
+SAMPLE_SHARE = 0.05  # the most of the budget that may go to a random sample, which is only a preparation
+_MODEL_SAMPLE_SHARE = 0.5  # the same for the points of a first model, which cannot begin without them
+_MANY_DESCENTS = 200  # the evaluations per variable from which a sample is twice as large
+_SAMPLE_IF_LARGE = 20  # the points with many variables, where D would cost too much
+
 
 def model_sample_size(run: Run) -> int:
     """Return the points for a first model, which has a value, a slope for each variable and one curvature."""
-    return max(2, min(run.problem.dim + 2, int(run.settings.model_sample_share * run.context.budget)))
+    return max(2, min(run.problem.dim + 2, int(_MODEL_SAMPLE_SHARE * run.context.budget)))
 
 
 def sample_size(run: Run) -> int:
     """Return the number of random points, of which a descent takes the best."""
-    problem, settings, budget = run.problem, run.settings, run.context.budget
+    problem, budget = run.problem, run.context.budget
     if has_small_budget(run) and run.context.constraints is None:
         return model_sample_size(run)
     # A better start pays if there are many descents to come, and constraints do not decide which point looks best.
-    is_worth_more = run.context.constraints is None and 2 * budget >= settings.short_run * problem.dim
-    wanted = settings.opening_population if problem.is_large else problem.dim * (2 if is_worth_more else 1)
-    return max(2, min(wanted, int(settings.sample_share * budget)))
+    is_worth_more = run.context.constraints is None and budget >= _MANY_DESCENTS * problem.dim
+    wanted = _SAMPLE_IF_LARGE if problem.is_large else problem.dim * (2 if is_worth_more else 1)
+    return max(2, min(wanted, int(SAMPLE_SHARE * budget)))
 
 
 class Start:
@@ -44,10 +49,15 @@ class Start:
 
 
 class PlateauStart(Start):
-    """Most of a generous box is a plateau, where a descent has nothing to follow.
+    """Most of a loose box is a plateau, where a descent has nothing to follow.
 
-    So in generous bounds this first improves a point by rounds that redraw each variable alone, and keep the best.
+    So in loose bounds this first improves a point by rounds that redraw each variable alone, and keep the best.
     """
+
+    ROUNDS = 16  # which cost about as much as a short descent
+    CONSTRAINED_ROUNDS = 4  # as SQP gets much further with those evaluations
+    SHARE = 0.05  # the most of the budget that they may take
+    STEP_CHANCE = 0.7  # how often a round moves a variable of either sign by a step, as it has no magnitude to draw
 
     def __init__(self, run: Run, point: Points | None, kind: type[Scale]) -> None:
         super().__init__(point, kind)
@@ -63,15 +73,15 @@ class PlateauStart(Start):
 
     def _next_round(self) -> Batch | None:
         problem, state, settings, context = self.run
-        wanted = settings.constrained_plateau_rounds if state.is_constrained else settings.plateau_rounds
-        affordable = settings.sample_share * self.run.long_term_budget / problem.dim
-        is_of_use = state.has_generous_bounds and not problem.is_large and settings.uses("plateau rounds")
+        wanted = self.CONSTRAINED_ROUNDS if state.is_constrained else self.ROUNDS
+        affordable = self.SHARE * self.run.long_term_budget / problem.dim
+        is_of_use = state.findings.has_loose_bounds and not problem.is_large and settings.uses("plateau rounds")
         if self.point is None or not is_of_use or self.rounds + 1 > min(wanted, affordable):
             return None
         self.rounds += 1
         box, rng, x = context.box, context.rng, self.point.X[0]
         drawn = self.scale.sample(rng, box.dim).diagonal()
-        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < settings.plateau_step_chance)
+        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < self.STEP_CHANCE)
         is_stepped[self.scale.wide] = False
         new = np.where(is_stepped, box.clip(x + any_step(rng, box.scale)), drawn)
         return Batch(np.where(np.eye(box.dim, dtype=bool), new, x), "random")
@@ -97,16 +107,19 @@ class RandomStart(PlateauStart):
 class NeighbourStart(Start):
     """One of a few points that differ from a given one in a discrete variable or two."""
 
+    NEIGHBOURS = 4  # few, as most of the evaluations are for the descent
+    BOLD_CHANCE = 0.7  # of choosing by the value alone. A gain often breaks a constraint, which the descent mends
+
     def __init__(self, run: Run, point: Points) -> None:
         super().__init__(point, scale_at(run, point))
-        self.run, encoding = run, GridEncoding(run.context.box, run.settings)
+        self.run, encoding = run, GridEncoding(run.context.box)
         x, z = point.X[0], encoding.encode(point.X)[0]
         encoding.restrict_moves(z, x)
-        neighbours = encoding.moves.near(run.context.rng, z, run.settings.neighbours)
+        neighbours = encoding.moves.near(run.context.rng, z, self.NEIGHBOURS)
         self.batch = Batch(encoding.decode(neighbours, x), "walk")
 
     def tell(self, points: Points) -> None:
-        is_bold = self.run.context.rng.random() < self.run.settings.bold_neighbour_chance
+        is_bold = self.run.context.rng.random() < self.BOLD_CHANCE
         chosen, box = points.take([int(points.f.argmin()) if is_bold else points.best_row()]), self.run.context.box
         assert self.point is not None
         self.point, self.batch, self.held = chosen, None, (box.snap(chosen.X) != box.snap(self.point.X))[0]

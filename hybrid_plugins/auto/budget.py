@@ -1,0 +1,56 @@
+"""The budget that a run plans for, and the shares at its end that are kept for a last polish and a last race."""
+
+from ..search.protocol import Context
+from .methods import largest_small_budget
+from .run import LEAST_LONG_PLAN, Run
+
+_FIRST_PLAN = 15  # evaluations per variable: a run without a budget begins with a small one, whose models gain soonest
+_SMALL_PLAN_GROWTH = 1.5  # while its plan is small, it is this many times the evaluations so far
+_LONG_PLAN_GROWTH = 3  # and later this many
+_POLISH_SHARE = 0.05  # of the run, for which populations stop, so that their best point can be polished
+_LAST_RACE_SHARE = 0.03  # of the run, for choosing the result under noise
+_LARGEST_RACE_SHARE = 0.25  # the limit on that share on a tiny budget, or with many workers
+SHORTEST_RACE = 4  # evaluations, which are enough for a first estimate of the noise
+_REPEATS_PER_OPTION = 8  # a budget that allows so many of every point is better spent on one race than on a search
+
+
+def outlook(context: Context) -> float:
+    """Return the budget to plan for in a run that has none, and so may be stopped at any moment."""
+    dim, spent = context.box.dim, context.evaluations + context.workers
+    small = max(_SMALL_PLAN_GROWTH * spent, _FIRST_PLAN * dim)
+    if small <= largest_small_budget(dim):
+        return small
+    return max(_LONG_PLAN_GROWTH * spent, LEAST_LONG_PLAN * dim)
+
+
+def has_few_options(run: Run) -> bool:
+    """Whether the budget allows several repeats of every point that there is."""
+    if run.state.visited is None or not run.settings.uses("bandit"):
+        return False
+    return _REPEATS_PER_OPTION * run.state.visited.space_size <= run.context.budget
+
+
+def race_time(run: Run) -> float:
+    """Return the progress at which the search ends. Under noise, the rest of the run is for choosing the result."""
+    context = run.context
+    if not run.state.noise.is_random:
+        return 1.0
+    if has_few_options(run):
+        return 0.0
+    budget = max(context.budget, 1)
+    # The points that are out at that moment must not use up the race's evaluations.
+    still_out = max(run.state.largest_batch, (context.patience + 1) * (context.workers - 1))
+    share = _LAST_RACE_SHARE * (2 if run.state.noise.is_in_constraints else 1)  # as there are more candidates
+    evaluations = max(share * budget, SHORTEST_RACE) + still_out
+    return 1 - min(evaluations / budget, _LARGEST_RACE_SHARE)
+
+
+def polish_time(run: Run) -> float:
+    """Return the progress at which populations stop, so that their best point can be polished."""
+    return race_time(run) - _POLISH_SHARE
+
+
+def is_too_early_to_polish(run: Run) -> bool:
+    """Whether the best point is that of a paused population, which would soon leave a polished one behind."""
+    best = run.context.best
+    return best is not None and best.key() == run.state.converging and run.context.progress < polish_time(run)
