@@ -10,12 +10,12 @@ from hybrid_plugins.auto.settings import Settings
 from ..support import Noisy, Recorded, bowl, printed_ripples, ripples
 
 
-def visited(without, seed, make, budget, workers=1, x0=None):
+def visited(without, seed, make, budget, workers=1):
     class Variant(AutoHybrid):
         _settings = Settings(without=frozenset(without))
 
     problem = make()
-    minimize(problem, Variant(workers=workers), ("n_eval", budget), seed=seed, x0=x0)
+    minimize(problem, Variant(workers=workers), ("n_eval", budget), seed=seed)
     return problem.values
 
 
@@ -28,14 +28,13 @@ KINDS = {
     "screening": (lambda: Recorded(bowl, 30, 0, 1, vtype=bool), 100),
     "temperature": (lambda: Recorded(lambda x: np.sin(x @ np.arange(20.0) ** 2), 20, 0, 1, vtype=bool), 800),
     "holding": (lambda: Recorded(lambda x: ripples(x[:3]), 6), 900),
-    "near hops": (lambda: Recorded(ripples, 3), 900, 1, np.ones(3)),
     "lattice": (lambda: Recorded(bowl, 3, -9, 9, {"G": np.sum}, vtype=int), 100),
     "retries": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else bowl(x), 3), 100),
     "margins": (lambda: Recorded(bowl, 2, outputs={"G": Noisy(np.sum)}), 400),
     "bandit": (lambda: Recorded(Noisy(bowl), 1, 0, 5, vtype=int), 100),
     "order of failures": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else ripples(x), 3), 600),
     **dict.fromkeys(["twins", "logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
-    **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),
+    "races": (lambda: Recorded(Noisy(bowl), 2), 800),
     **dict.fromkeys(["sr1", "side stages", "model generations"], (Recorded, 900, 16)),
 }
 

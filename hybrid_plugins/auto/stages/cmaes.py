@@ -19,7 +19,6 @@ from ..problem import Problem
 from ..run import Run
 from ..shares import WORST, Key, gap
 from ..state import Outcome
-from .averaging import Averaging
 from .stage import Stage
 
 _SHARE = 0.5  # of what is left, in which it plans to converge, so that a restart can follow
@@ -105,7 +104,6 @@ class CMAESStage(Stage):
         self.turn = evaluations / _TURNS
         self.surrogate = Surrogate(self.es.lower, self.es.upper) if uses_surrogate(run) else None
         self.history = History(run.problem.dim, self.es.size)
-        self.averaging = Averaging(run, self.history.window)
         self.is_over = False
         self.asked: Floats = np.empty((0, run.problem.dim))  # the samples of the batch that is out
         self.samples: list[Floats] = []  # those of this generation whose results are in
@@ -145,9 +143,9 @@ class CMAESStage(Stage):
         return super().outcome()._replace(is_converging=not self.is_over)
 
     def estimates(self) -> list[tuple[Floats, int]]:
-        if not self.averaging.means:
+        if not self.history.means:
             return super().estimates()
-        means = self.averaging.settled_means()
+        means = self.history.settled_means()
         found = [(means.mean(axis=0), self.es.size * len(means))]
         if self.surrogate is not None and self.surrogate.model is not None:
             found.append((self.surrogate.lowest(), len(self.surrogate.F)))
@@ -196,7 +194,8 @@ class CMAESStage(Stage):
                 self.surrogate = None
             elif not self._screens and self.settings.uses("model generations"):
                 self._evolve_on_model(self.surrogate)
-        self.averaging.follow(self.es, points.f, median[1])
+        if self.run.state.noise.is_random and math.isfinite(median[1]):
+            self.history.means.append((self.es.mean, median[1]))
         self.is_over = self._should_stop()
 
     def _with_failures_ordered(self, samples: Floats, order: Indices, failed: Indices) -> Indices:
@@ -237,7 +236,7 @@ class CMAESStage(Stage):
 
 
 class History:
-    """The results of the recent generations of CMA-ES, by which it decides when to stop."""
+    """The generations of CMA-ES, by which it decides when to stop, and under noise where the minimum is."""
 
     def __init__(self, dim: int, size: int) -> None:
         self.window = int(_WINDOW * (1 + dim / size))
@@ -245,11 +244,19 @@ class History:
         self.median = WORST  # of the last generation
         self.record_best = self.record_median = WORST
         self.idle = 0  # the generations since either record was broken
+        self.means: list[tuple[Floats, float]] = []  # under random noise, each generation's mean and median value
 
     def add(self, best: Key, median: Key) -> None:
         self.idle = 0 if best < self.record_best or median < self.record_median else self.idle + 1
         self.record_best, self.record_median = min(self.record_best, best), min(self.record_median, median)
         self.bests, self.median = (*self.bests, best)[-self.window :], median
+
+    def settled_means(self) -> Floats:
+        """Return the means since the values first came down to their recent level. These scatter about the minimum."""
+        medians = np.array([median for _, median in self.means])
+        recent = medians[-self.window :]
+        first = (medians <= max(recent.mean(), recent.min())).argmax()  # rounding can put a mean below all its terms
+        return np.array([mean for mean, _ in self.means[first:]])
 
     @property
     def spread(self) -> float:

@@ -229,7 +229,6 @@ class BasinHopping(DescentStage):
     """From the best point with about half of its coordinates redrawn.
 
     A local minimum often has some variables right, as when a fit finds one peak of two. A hop keeps what is right.
-    A user's guess says that good points are near, so then the hops stay within a distance that grows.
     """
 
     name = "basin hopping"
@@ -258,15 +257,8 @@ class BasinHopping(DescentStage):
         return run.problem.real / run.problem.dim
 
     def __init__(self, run: Run) -> None:
-        stays_near = run.state.given is not None and not run.findings.has_loose_bounds
-        radius = self._radius(run) if stays_near and run.settings.uses("near hops") else None
-        start = RandomStart(run, methods.restart_scale(run), run.context.best, radius)
-        super().__init__(run, start, min(radius or 1, FIRST_STEP), best_value(run))
-
-    def _radius(self, run: Run) -> float:
-        """Return a distance that doubles from hop to hop, and begins again once it spans the box."""
-        least = 0.01
-        return least * 2 ** (self.record(run).starts % math.ceil(-math.log2(least)))
+        start = RandomStart(run, methods.restart_scale(run), run.context.best)
+        super().__init__(run, start, FIRST_STEP, best_value(run))
 
 
 class NeighbourDescent(DescentStage):

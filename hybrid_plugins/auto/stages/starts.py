@@ -88,18 +88,13 @@ class PlateauStart(Start):
 
 
 class RandomStart(PlateauStart):
-    """The best of some random points. With `kept`, each of them has some of that point's coordinates.
+    """The best of some random points. With `kept`, each of them has some of that point's coordinates."""
 
-    With a `radius` too, they all lie at about that share of the box from it.
-    """
-
-    def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None, radius: float | None = None) -> None:
+    def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None) -> None:
         super().__init__(run, None, kind)
         rng = run.context.rng
         X = self.scale.sample(rng, sample_size(run))
-        if kept is not None and radius is not None:
-            X = run.context.box.clip(kept.X + radius * run.context.box.scale * rng.standard_normal(X.shape))
-        elif kept is not None:  # one coordinate is redrawn for sure, and a coin decides for each of the others
+        if kept is not None:  # one coordinate is redrawn for sure, and a coin decides for each of the others
             X = mix_in(rng, kept.X[0], X, 1 + rng.binomial(run.problem.dim - 1, 1 / 2))
         self.batch = Batch(X, "random")
 
