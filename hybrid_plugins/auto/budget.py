@@ -2,11 +2,11 @@
 
 from ..search.protocol import Context
 from .methods import largest_small_budget
-from .run import LEAST_LONG_PLAN, Run
+from .run import LEAST_LONG_HORIZON, Run
 
-_FIRST_PLAN = 15  # evaluations per variable: a run without a budget begins with a small one, whose models gain soonest
-_SMALL_PLAN_GROWTH = 1.5  # while its plan is small, it is this many times the evaluations so far
-_LONG_PLAN_GROWTH = 3  # and later this many
+_FIRST_HORIZON = 15  # evaluations per variable. A run without a budget assumes a small one, whose models gain soonest
+_EARLY_GROWTH = 1.5  # while that horizon is a small budget, it is this many times the evaluations so far
+_LATE_GROWTH = 3  # and later this many
 _POLISH_SHARE = 0.05  # of the run, for which populations stop, so that their best point can be polished
 _LAST_RACE_SHARE = 0.03  # of the run, for choosing the result under noise
 _LARGEST_RACE_SHARE = 0.25  # the limit on that share on a tiny budget, or with many workers
@@ -17,10 +17,10 @@ _REPEATS_PER_OPTION = 8  # a budget that allows so many of every point is better
 def outlook(context: Context) -> float:
     """Return the budget to plan for in a run that has none, and so may be stopped at any moment."""
     dim, spent = context.box.dim, context.evaluations + context.workers
-    small = max(_SMALL_PLAN_GROWTH * spent, _FIRST_PLAN * dim)
+    small = max(_EARLY_GROWTH * spent, _FIRST_HORIZON * dim)
     if small <= largest_small_budget(dim):
         return small
-    return max(_LONG_PLAN_GROWTH * spent, LEAST_LONG_PLAN * dim)
+    return max(_LATE_GROWTH * spent, LEAST_LONG_HORIZON * dim)
 
 
 def has_few_options(run: Run) -> bool:

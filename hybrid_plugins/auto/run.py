@@ -8,7 +8,7 @@ from .problem import Problem
 from .settings import Settings
 from .state import State
 
-LEAST_LONG_PLAN = 200  # evaluations per variable that a run without a budget plans for, so that CMA-ES can converge
+LEAST_LONG_HORIZON = 200  # evaluations per variable that a run without a budget assumes, so that CMA-ES converges
 
 
 class Run(NamedTuple):
@@ -33,8 +33,8 @@ class Run(NamedTuple):
 
     @property
     def long_term_budget(self) -> float:
-        """The budget for a choice that cannot be made again. A run without one may well go on beyond its plan."""
-        return max(self.context.budget, self.context.is_open_ended * LEAST_LONG_PLAN * self.problem.dim)
+        """The budget for a choice that cannot be made again. A run without one may well go on beyond its horizon."""
+        return max(self.context.budget, self.context.is_open_ended * LEAST_LONG_HORIZON * self.problem.dim)
 
     def has_left(self, per_variable: float) -> bool:
         return self.left >= per_variable * self.problem.dim

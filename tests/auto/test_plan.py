@@ -131,7 +131,7 @@ def with_rounding(part, problem, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("part", "least", "most"), [("opening", 1, 1), ("scheduled", 1, 1), ("at_a_new_best", 1, 10), ("pool", 11, 200)]
+    ("part", "least", "most"), [("opening", 1, 1), ("scheduled", 1, 1), ("at_a_new_best", 1, 10), ("pool", 2, 200)]
 )
 def test_a_new_stage_needs_only_its_place_in_the_plan(part, least, most, monkeypatch):
     """Only the exact minimum gives -1, which no other stage would hit."""

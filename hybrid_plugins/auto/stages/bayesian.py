@@ -59,7 +59,7 @@ class Bayesian(Stage):
         context, spent = self.context, self.context.evaluations - self.began_at
         if spent >= self._allowance() or self.told >= _MOST_RESULTS or self.run.state.has_visited_all:
             return None
-        if not is_tuning(self.run):  # the plan has grown, or Nevergrad has revealed its constraints
+        if not is_tuning(self.run):  # the horizon has grown, or Nevergrad has revealed its constraints
             return None
         missing = model_sample_size(self.run) - len(self.run.state.archive)
         return self._design(max(missing, context.workers)) if missing > 0 else self._spare(context.workers)

@@ -80,7 +80,7 @@ class LongDE(_WithDE):
 
     def _ask(self) -> Batch | None:
         progress = (self.context.progress - self.first_progress) / self.share
-        if self.context.is_open_ended:  # the plan of the run grows, but its own stays
+        if self.context.is_open_ended:  # the horizon of the run grows, but its own stays
             progress = (self.context.evaluations - self.first_evaluations) / self.de.context.budget
         self.de.context.progress = max(0.0, progress)
         return None if self.is_over or self.de.context.progress >= 1 else self.de.ask()
