@@ -10,7 +10,7 @@ from ..support import Recorded, bowl, optimizer_for, stop_below, stopping_below
 from .support import lowest_by_phase, run
 
 
-def test_a_sum_is_not_taken_for_generous_bounds():
+def test_a_sum_is_not_taken_for_loose_bounds():
     """Weights that sum to 1 are small beside their bounds, but logarithms would not help."""
     problem = Recorded(lambda x: np.sum((x - 0.2) ** 2), 10, 0.0, 1.0, {"H": lambda x: x.sum() - 1})
     result = run(problem, 200)

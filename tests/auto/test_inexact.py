@@ -44,7 +44,7 @@ def test_a_descent_allows_for_errors_in_the_values(flawed):
     assert result.noise is None and any("rounded or rough" in message for message in messages)
 
 
-def test_a_good_guess_in_generous_bounds():
+def test_a_good_guess_in_loose_bounds():
     problem = Recorded(lambda x: printed(1 + valley(x)), 3, -900.0, 900.0)
     assert valley(run(problem, 400, x0=[0.5, 0.2, 0.5]).X) < 1e-3
 

@@ -61,7 +61,7 @@ def test_reordering_the_options_of_a_choice(order):
     assert optimizer.minimize(lambda p: p["option"] + (p["x"] - 0.4) ** 2).loss < 1e-2
 
 
-def test_a_bowl_in_a_large_symmetric_box_is_not_taken_for_generous_bounds():
+def test_a_bowl_in_a_large_symmetric_box_is_not_taken_for_loose_bounds():
     best = np.array([3e3, -2e3, 1500, -4e3])
     result = run(Recorded(lambda x: np.sum((x - best) ** 2), DIM, -5e3, 5e3), 400)
     assert pytest.approx(best) == result.X and "logarithmic" not in result.message

@@ -1,4 +1,4 @@
-"""AutoHybrid in generous bounds, and from the user's guess."""
+"""AutoHybrid in loose bounds, and from the user's guess."""
 
 import nevergrad as ng
 import numpy as np
@@ -26,7 +26,7 @@ def ratios(x):
 
 
 @pytest.mark.parametrize(("lower", "budget"), [(0.0, 1000), (0.0, 3000), (-1e12, 1000)])
-def test_a_line_fit_in_generous_bounds_has_six_digits_whatever_the_budget(lower, budget):
+def test_a_line_fit_in_loose_bounds_has_six_digits_whatever_the_budget(lower, budget):
     assert run(Recorded(line, 2, lower, 1e12), budget).X.tolist() == pytest.approx([2.5, 4], rel=1e-6)
 
 
