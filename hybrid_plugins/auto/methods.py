@@ -79,12 +79,15 @@ def largest_small_budget(dim: int) -> int:
 
 
 class Descent(Enum):
-    SQP = "SQP, because the constraints have values"
-    R_ALGORITHM = "the r-algorithm, because the function has kinks or walls"
-    TRUST_REGION = "a trust region, because the budget is small"
-    NOISE_TOLERANT_BFGS = "BFGS with long differences, because the values are inexact"
-    SR1 = "the symmetric rank-one method, because workers are idle"
-    BFGS = "BFGS, because nothing calls for another method"
+    SQP = "sqp", "SQP, because the constraints have values"
+    R_ALGORITHM = "subgradient", "the r-algorithm, because the function has kinks or walls"
+    TRUST_REGION = "model", "a trust region, because the budget is small"
+    NOISE_TOLERANT_BFGS = "bfgs", "BFGS with long differences, because the values are inexact"
+    SR1 = "sr1", "the symmetric rank-one method, because workers are idle"
+    BFGS = "bfgs", "BFGS, because nothing calls for another method"
+
+    def __init__(self, phase: str, in_words: str) -> None:
+        self.phase, self.in_words = phase, in_words
 
 
 def descent_method(run: Run, point: Points, must_reach_last_digits: bool) -> Descent:

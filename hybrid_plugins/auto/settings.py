@@ -2,10 +2,16 @@
 
 from dataclasses import dataclass
 
+PARTS = (
+    *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "twins", "surrogate", "model generations"),
+    *("noise measurement", "races", "retries", "margins", "bandit", "screening", "temperature", "side stages"),
+    *("holding", "order of failures", "lattice"),
+)
+
 
 @dataclass(frozen=True)
 class Settings:
-    without: frozenset[str] = frozenset()  # the names of stages, and of the parts that ask `uses` themselves
+    without: frozenset[str] = frozenset()  # names of stages, or of `PARTS`, whose code asks `uses` itself
 
     def uses(self, part: str) -> bool:
         return part not in self.without

@@ -5,7 +5,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from hybrid_plugins import AutoHybrid
-from hybrid_plugins.auto.settings import Settings
+from hybrid_plugins.auto.settings import PARTS, Settings
 
 from ..support import Noisy, Recorded, bowl, printed_ripples, ripples
 
@@ -39,7 +39,7 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("part", KINDS)
+@pytest.mark.parametrize("part", ["cmaes", *PARTS])
 def test_each_part_of_the_ablation_can_be_switched_off(part):
     """Not every run needs the part. The first one that does ends the test."""
     assert any(visited([part], seed, *KINDS[part]) != visited([], seed, *KINDS[part]) for seed in range(20))

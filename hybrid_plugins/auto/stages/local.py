@@ -26,14 +26,6 @@ from ..scales import SMALL, Scale
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
 _BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
 _SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
-_PHASES = {
-    Descent.SQP: "sqp",
-    Descent.R_ALGORITHM: "subgradient",
-    Descent.TRUST_REGION: "model",
-    Descent.NOISE_TOLERANT_BFGS: "bfgs",
-    Descent.SR1: "sr1",
-    Descent.BFGS: "bfgs",
-}
 
 
 def best_value(run: Run) -> float:
@@ -62,7 +54,7 @@ class LocalDescent:
         self.run, self.scale, self.reach, self.method, self.cutoff = run, scale, reach, method, cutoff
         self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
-        log(run.context, "a descent on the %s scale uses %s", scale.name, method.value)
+        log(run.context, "a descent on the %s scale uses %s", scale.name, method.in_words)
         self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
 
     def _begin(self, start: Points, held: Mask) -> None:
@@ -72,9 +64,9 @@ class LocalDescent:
         if self.method is Descent.SQP:
             reach = self.reach * _BOLD_FACTOR
             sqp = partial(SQP, cutoff=self.cutoff, reach=reach, evaluations=run.left, step=noise.step, noise=noise.at)
-            self.search = ConstrainedPolish(context, start, sqp, _PHASES[self.method])
+            self.search = ConstrainedPolish(context, start, sqp, self.method.phase)
         else:
-            self.search = Polish(context, start, self._factory(), _PHASES[self.method])
+            self.search = Polish(context, start, self._factory(), self.method.phase)
 
     @property
     def best(self) -> Points | None:
