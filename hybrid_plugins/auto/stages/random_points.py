@@ -58,7 +58,7 @@ class Sample(Stage):
             return Batch(box.sample(rng, self.size), INITIAL)
         tiny = self.logarithms.sample(rng, self.pairs)
         controls = self.logarithms.enlarged(rng, tiny, self.CONTROL_SIZE)
-        if not self.settings.uses("twins"):  # the ablation's name for the controls
+        if not self.settings.uses("controls"):
             controls = box.sample(rng, self.pairs)
         return Batch(np.concatenate((box.sample(rng, self.size), controls, tiny)), INITIAL)
 
