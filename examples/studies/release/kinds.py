@@ -64,10 +64,10 @@ FIVE_OPTIONS = Kind(noise.five_options, 20, goal=Goal(0, 0.85))
 GROUPS: dict[str, dict[str, Kind]] = {
     "constraints": {
         **in_both("inequalities", suite("constrained", INEQUALITIES, 156, 200), 52),
-        **in_both("equalities", suite("constrained", EQUALITIES, 108, 200), 72),
+        **in_both("equalities", Kind(suites.g_problem, 108, ("constrained", 200), EQUALITIES), 72),
         "coco-constraints": suite("bbob-constrained", range(1, 55), 54, 200),
         **in_both("designs", suite("designs", range(1, 7), 180, 200), 60),
-        "printed-constraints": suite("printed-constrained", INEQUALITIES + EQUALITIES, 66, 200),
+        "printed-constraints": Kind(suites.g_problem, 66, ("printed-constrained", 200), INEQUALITIES + EQUALITIES),
         "printed-coco": suite("printed-bbob-constrained", range(1, 55, 2), 27, 200),
         "catalogues": suite("catalogues", range(1, 12), 66, 100),
     },
