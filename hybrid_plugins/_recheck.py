@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 _RELATIVE_ROUNDING = 1e-7
 # A result near zero is often a difference of large terms, so its rounding follows the size of typical results.
 _CANCELLATION = 1e-13
-# A stored result may be the luckiest of thousands, and a few repeats can underestimate the noise.
-_DEVIATIONS = 8.0
-_EQUAL_CALLS = 5  # that show the objective to be exact, unless it is known to be noisy
-_MOST_CALLS = 30  # a game that is lost half of the time is not lost so often in a row
+_DEVIATIONS = 3.0  # of the noise, by which a stored mean may differ. One more allows for a noise that is estimated
+_EQUAL_CALLS = 5  # that show the objective to be exact, unless it is known to be noisy or counts something
+_CALLS_FOR_A_DEVIATION = 10  # fewer can overrate the noise severalfold
+_MOST_CALLS = 30  # a game that is lost two times in three is not lost so often in a row
 _SAMPLE = 10  # the first points of a run, which are still far from the optimum
 
 
@@ -28,27 +28,34 @@ def changed_result(
     typical: ArrayLike = 0.0,
     noise: ArrayLike = 0.0,
     is_noisy: bool = False,
+    best_of: int = 1,
 ) -> NDArray[np.float64] | None:
     """Return what the point gives now if neither rounding nor noise explains the difference, and otherwise None.
 
     `stored` has the point's outputs, such as its value and its constraints, and `evaluate` computes them anew.
-    `typical` is the size of each output far from the optimum, and `noise` its standard deviation, where they are known.
-    Noise that is not known shows in the repeats, which are made only as long as the difference is unexplained.
+    `typical` is the size of each output far from the optimum. `noise` is its standard deviation, where that is known.
+    Noise also shows in the repeats, which are made only as long as the difference is unexplained. A stored result that
+    is no mean may be the luckiest of `best_of` evaluations.
     """
-    old = _row(stored)
-    rounding = _RELATIVE_ROUNDING * np.abs(old) + _CANCELLATION * np.abs(np.nan_to_num(_row(typical)))
+    old, sizes = _row(stored), np.abs(np.nan_to_num(_row(typical)))
+    varying = np.minimum(np.abs(old), np.abs(sizes - np.abs(old)))  # a constant term must not hide a change
+    rounding = _RELATIVE_ROUNDING * varying + _CANCELLATION * np.maximum(sizes, np.abs(old))
+    luck = np.sqrt(2 * np.log(max(best_of, 1)))  # the deviations by which the least of normal numbers is low
     results: list[NDArray[np.float64]] = []
     while len(results) < _MOST_CALLS:
         new = _row(evaluate())
         if new.shape != old.shape:
             return new
         results.append(new)
-        spread = np.ma.masked_invalid(results).std(axis=0).filled(0.0)
-        allowed = rounding + _DEVIATIONS * np.maximum(noise, spread)
-        if ((np.abs(new - old) <= allowed) | (np.isnan(new) & np.isnan(old))).all():
+        repeats = np.ma.masked_invalid(results)
+        spread = repeats.std(axis=0).filled(0.0) * (len(results) >= _CALLS_FOR_A_DEVIATION)
+        allowed = rounding + np.maximum(np.multiply(_DEVIATIONS, noise), (max(_DEVIATIONS, luck) + 1) * spread)
+        is_same = (np.abs(new - old) <= rounding) | (np.isnan(new) & np.isnan(old))
+        if (is_same | (np.abs(repeats.mean(axis=0).filled(np.nan) - old) <= allowed)).all():
             return None
-        is_exact = not is_noisy and all(np.array_equal(new, other, equal_nan=True) for other in results)
-        if is_exact and len(results) >= _EQUAL_CALLS:
+        is_exact = all(np.array_equal(new, other, equal_nan=True) for other in results)
+        may_be_a_count = bool((new == np.rint(new))[~is_same].all())  # such as a win or a loss, which often repeats
+        if is_exact and len(results) >= _EQUAL_CALLS and not (is_noisy or may_be_a_count):
             break
     return results[-1]
 

@@ -32,14 +32,28 @@ def test_every_output_counts(new):
     np.testing.assert_equal(recheck([1.0, 0.0], [new])[0], new)
 
 
-def test_noise_explains_a_difference_of_its_own_size_only():
-    assert recheck(0.0, [2.0], noise=1.0) == (None, 1)
-    assert recheck(-3.0, [1.0, -1.0])[0] is None
-    assert recheck(-30.0, [1.0, -1.0])[0] is not None
+def test_a_constant_term_hides_no_change():
+    assert recheck(1e9, [1e9 + 0.5], typical=1e9 + 20)[0] == [1e9 + 0.5]
 
 
-def test_equal_results_do_not_refute_declared_noise():
-    assert recheck(0.0, [1.0] * 10 + [0.0], is_noisy=True)[0] is None
+def test_known_noise_explains_a_difference_of_its_own_size_only():
+    assert recheck(0.0, [2.5], noise=1.0) == (None, 1)
+    assert recheck(0.0, [6.5, 4.5], noise=1.0)[0] is not None
+
+
+def test_the_best_of_many_noisy_values_may_be_lucky_but_no_more():
+    assert recheck(-4.5, [1.0, -1.0], best_of=1000)[0] is None
+    assert recheck(-4.5, [1.0, -1.0])[0] is not None
+    assert recheck(-7.0, [1.0, -1.0], best_of=1000)[0] is not None
+
+
+@pytest.mark.parametrize(("loss", "known"), [(1.0, {}), (0.7, {"is_noisy": True})])
+def test_equal_results_refute_neither_a_game_nor_declared_noise(loss, known):
+    assert recheck(0.0, [loss] * 20 + [0.0], **known)[0] is None
+
+
+def test_an_exact_objective_that_has_changed_is_soon_refused():
+    assert recheck(0.0, [0.7]) == ([0.7], 5)
 
 
 def test_a_passing_failure_is_no_change():

@@ -81,7 +81,10 @@ class Probe:
         stored = [best["value"], best["violation"]]
         sizes = np.array([max((abs(value or 0) for _, value in best["trace"]), default=0), max(1, best["violation"])])
         noise = 0.0 if meter.problem.elementwise else _BATCH_ROUNDING * sizes
-        now = changed_result(stored, value_and_violation, typical=sizes, noise=noise, is_noisy=self.is_noisy)
+        best_of = 1 if best["repeats"] else best["evaluations"]
+        now = changed_result(
+            stored, value_and_violation, typical=sizes, noise=noise, is_noisy=self.is_noisy, best_of=best_of
+        )
         return _described(stored, now)
 
     def _scale(self, meter: Meter) -> float:

@@ -68,6 +68,10 @@ class Clock:
     def starting(cls, seconds: float, before: int) -> "Clock":
         return cls(seconds, before, time.time())
 
+    @property
+    def is_up(self) -> bool:
+        return time.time() - self.start >= self.seconds
+
     def progress(self, evaluations: int, limit: float) -> float:
         """Return the share of the run that is spent, by the time or by the evaluations, whichever is further."""
         share = max((time.time() - self.start) / self.seconds, 1e-12)

@@ -196,3 +196,14 @@ def test_a_resumed_run_chooses_among_the_scripts_own_objects(Algorithm, tmp_path
         guess = {"solver": list(problem.costs)[1], "x": 0.0}
         result = recipe(tmp_path / "run.pkl", problem, Algorithm(x0=guess), ("n_eval", budget))
         assert guess == result.X and result.algorithm.evaluator.n_eval == budget
+
+
+def test_the_recipe_for_ask_and_tell_serves_a_second_run(tmp_path):
+    def script(budget):
+        checkpoint, problem = Checkpoint(tmp_path / "run.pkl"), Recorded()
+        algorithm = checkpoint.load(JSO().setup(problem, termination=("n_eval", budget), seed=1, callback=checkpoint))
+        while algorithm.has_next():
+            algorithm.tell(infills=algorithm.evaluator.eval(problem, algorithm.ask()))
+        return len(problem.X)
+
+    assert [script(60), script(100)] == [60, 1 + 40]

@@ -107,3 +107,11 @@ def test_a_problem_without_an_objective_can_go_on(tmp_path):
             algorithm.tell(infills=asked.set("F", np.array([[bowl(x)] for x in asked.get("X")])))
             checkpoint(algorithm)
         assert len(told) == 20
+
+
+@pytest.mark.hosts_only
+def test_a_problem_that_was_changed_in_place_gets_no_further_budget(Algorithm):
+    algorithm = minimize(problem := Recorded(), Algorithm(), ("n_eval", 100), seed=1).algorithm
+    problem.f, algorithm.termination = lambda x: float(x @ x), ("n_eval", 200)
+    with pytest.raises(ValueError, match="has run on another problem"):
+        minimize(problem, algorithm)

@@ -44,9 +44,10 @@ def check_objective(running: Running, result: Result, candidate: p.Parameter, ca
         typical=[running.search.trace.first_value, *[1.0] * others],
         noise=[result.noise or 0.0, *[0.0] * others],
         is_noisy=running.search.is_noisy,
+        best_of=result.evaluations if result.noise is None else 1,
     )
     if found is not None:
         raise ValueError(
-            "this optimizer was saved for another objective: the loss, the violation and the constraints of its best "
+            "this optimizer has run on another objective: the loss, the violation and the constraints of its best "
             f"candidate were {np.array(stored)} and are now {found}. To start anew, make a new optimizer"
         )

@@ -1,9 +1,11 @@
 """Everything that we use of Nevergrad beyond its public interface and its documented hooks for subclasses."""
 
+import os
 from collections import deque
 from typing import Any
 
 import numpy as np
+from nevergrad.optimization.callbacks import OptimizerDump
 from nevergrad.parametrization import _datalayers as layers
 from nevergrad.parametrization import parameter as p
 from nevergrad.parametrization.container import Container
@@ -131,6 +133,12 @@ def hand_over_ask(optimizer: Any, asked: str, told: str) -> None:
     """Let the candidate with the uid `told` count as the one that was asked."""
     optimizer._asked.discard(asked)
     optimizer._asked.add(told)
+
+
+def fix_path(callback: Any) -> None:
+    """Keep the file of Nevergrad's callback for dumps where it is, even if the objective changes the directory."""
+    if isinstance(callback, OptimizerDump):
+        callback._filepath = os.path.abspath(callback._filepath)
 
 
 def count_ask(optimizer: Any, change: int = 1) -> None:

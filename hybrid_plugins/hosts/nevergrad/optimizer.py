@@ -56,6 +56,8 @@ class HybridOptimizer(base.Optimizer):
 
     _is_unverified = False  # whether its results come from a file, and so may be those of another objective
     _last_asked: p.Parameter | None = None
+    _objective: Any = None  # that ``minimize`` was last given
+    _out_of_time_at: int | None = None  # the evaluations when a time limit last ended ``minimize``
 
     def __new__(cls, *args: Any, **options: Any) -> "HybridOptimizer":
         return watched(super().__new__(cls))
@@ -88,8 +90,9 @@ class HybridOptimizer(base.Optimizer):
         """How the run stands, and what the algorithm has learned of the problem."""
         if (result := self._result) is None:
             return "nothing has been evaluated"
-        is_spent = self.budget is not None and result.evaluations >= self.budget
-        return result.message("the budget of evaluations is spent" if is_spent else None)
+        if self.budget is not None and result.evaluations >= self.budget:
+            return result.message("the budget of evaluations is spent")
+        return result.message("the time is up" if result.evaluations == self._out_of_time_at else None)
 
     @property
     def noise(self) -> float | None:
@@ -295,9 +298,10 @@ class HybridOptimizer(base.Optimizer):
 
     def minimize(self, *args: Any, **kwargs: Any) -> p.Parameter:
         given = inspect.signature(super().minimize).bind(*args, **kwargs).arguments
-        if self._is_unverified and (result := self._result) is not None and not result.failure:
+        is_another = self._objective is not None and given["objective_function"] != self._objective
+        if (self._is_unverified or is_another) and (result := self._result) is not None and not result.failure:
             dumps.check_objective(self._started(), result, self._candidate_of(result), given)
-        self._is_unverified, self._last_asked = False, None
+        self._is_unverified, self._last_asked, self._objective = False, None, given["objective_function"]
         if (seconds := given.get("max_time")) is not None and 0 < seconds < math.inf:
             if self._running is None:
                 self._running = self._start(Clock.starting(seconds, 0))
@@ -310,8 +314,9 @@ class HybridOptimizer(base.Optimizer):
             self._take_back_lost_candidates()
             raise
         finally:
-            if self._search is not None:
-                self._search.clock = None
+            if (search := self._search) is not None and search.clock is not None:
+                self._out_of_time_at = search.context.evaluations if search.clock.is_up else None
+                search.clock = None
 
     def _take_back_lost_candidates(self) -> None:
         """After an exception in ``minimize``, see to it that its next call evaluates all that was asked for."""
@@ -330,7 +335,18 @@ class HybridOptimizer(base.Optimizer):
             content = cloudpickle.dumps(self)
         finally:
             self._is_unverified = was_unverified
-        write_atomically(path, content, private=True)
+        try:
+            write_atomically(path, content, private=True)
+        except OSError as error:
+            if not shield.depth:
+                raise
+            # It is a callback of `ask` or `tell` that saves, and the run is worth more than this one checkpoint.
+            warning = f"the run could not be saved to {path}, which stays as it was: {error.strerror or error}"
+            warnings.warn(warning, errors.NevergradRuntimeWarning, stacklevel=2)
+
+    def register_callback(self, name: str, callback: Any) -> None:
+        internals.fix_path(callback)
+        super().register_callback(name, callback)
 
     def __copy__(self) -> "HybridOptimizer":
         """A shallow copy shares the search."""
@@ -340,7 +356,9 @@ class HybridOptimizer(base.Optimizer):
 
     def __getstate__(self) -> dict[str, Any]:
         core, engine = ({"search": None}, None) if self._running is None else states.saved(self._running, self)
-        host = {name: value for name, value in vars(self).items() if name not in ("_running", "_last_asked")}
+        host = {
+            name: value for name, value in vars(self).items() if name not in ("_running", "_last_asked", "_objective")
+        }
         host["_again"] = self._again + internals.withdraw_jobs(host, self._last_told)  # futures cannot be stored
         return checkpoints.stamped(host, core, engine)
 

@@ -86,6 +86,8 @@ class _Numbers(_Leaf):
     def __init__(self, path: internals.Path, reference: Any) -> None:
         super().__init__(path, reference)
         self.depth, self.lower, self.upper = internals.bounded_layer(reference)
+        if (np.isfinite(half := self.upper / 2 - self.lower / 2) & (half > np.finfo(float).max / 2)).any():
+            raise ValueError(f"the range of {reference.name} overflows a float; for no bound, leave it out")
         self.is_rescaled = internals.is_transformed(reference, self.depth)
         if self.is_rescaled:  # so that the value does not round to beyond its bounds
             self.lower, self.upper = self.lower + _margin(self.lower), self.upper - _margin(self.upper)

@@ -15,7 +15,7 @@ from ...search.schedule import EVALUATIONS_PER_VARIABLE
 from ...search.search import Search
 from ..checkpoints.names import watched
 from . import ask_tell, generation, reruns, results, starts, state
-from .checkpoint import claim_files, run_with_checkpoints
+from .checkpoint import run_with_checkpoints
 from .evaluation import keep_repeats_apart
 from .options import Options
 from .resuming import Call, note_start, resume
@@ -95,12 +95,13 @@ class HybridAlgorithm(Options):
             if not is_permutation:
                 starts.warn_of_orders(getattr(self, name), name, problem)
         note_start(self, kwargs)
-        claim_files(self)
         return self
 
     def run(self) -> Result:
         reruns.check_minimize(self)
-        return run_with_checkpoints(self, super().run)
+        result = run_with_checkpoints(self, super().run)
+        self._set_up().has_returned = True
+        return result
 
     def has_next(self) -> bool:
         running = self._set_up()

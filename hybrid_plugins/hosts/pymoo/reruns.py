@@ -13,20 +13,33 @@ from .variables import Variables
 
 
 def check_minimize(algorithm: Any) -> None:
-    """Refuse another problem, which ``minimize`` would ignore. Another object for the same one takes its place."""
+    """Refuse another problem, which ``minimize`` would ignore, or one that was changed after the run had returned.
+
+    Another object for the same problem takes its place.
+    """
     if algorithm._search is None or getattr(algorithm, "_loaded", None):
         return
-    problem, original = minimize_call(algorithm).problem, algorithm._original_problem
-    if problem is None or problem is algorithm.problem or (original is not None and problem is original()):
+    problem, original, running = minimize_call(algorithm).problem, algorithm._original_problem, algorithm._running
+    is_own = problem is None or problem is algorithm.problem or (original is not None and problem is original())
+    is_extended, running.has_returned = running.has_returned and algorithm.has_next(), False
+    if is_own and not is_extended:
         return
+    problem = algorithm.problem if is_own else problem
     keep_repeats_apart(problem)
-    algorithm._running.views.take_edits()
-    if changes := staleness.changes(algorithm, algorithm.problem, problem)[0]:
+    running.views.take_edits()
+    changes, calls = staleness.changes(algorithm, algorithm.problem, problem)
+    if changes:
+        running.has_returned = True
         raise ValueError(
             f"this {type(algorithm).__name__} has run on another problem: {'; '.join(changes)}. "
-            "Make a new algorithm for this one, or pass algorithm.problem to go on with the old one"
+            "Make a new algorithm for this one, and give it the old points as its sampling"
         )
-    take_over(algorithm, algorithm.problem, problem, {})
+    if is_own:  # the calls come out of the further budget
+        algorithm.evaluator.n_eval += min(
+            calls, limits(algorithm.termination, algorithm)[0] - algorithm.evaluator.n_eval
+        )
+    else:
+        take_over(algorithm, algorithm.problem, problem, {})
 
 
 def go_on(algorithm: Any, call: Call, variables: Variables) -> tuple[bool, int]:

@@ -13,6 +13,7 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ...search.search import Search
 from . import starts
+from .checkpoint import claim_files
 from .constraints import constraints_of
 from .points import from_individuals, to_population
 from .stalls import TOLERANCES, Stalls
@@ -33,6 +34,7 @@ class Running:
         self.least = 0.0  # the evaluations that it must take
         self.reporting = 0  # the generation whose callback has not returned
         self.is_copy = False  # if it was copied from within that callback, it has to end the generation itself
+        self.has_returned = False  # whether ``run`` has, so that the user may have changed the problem since
         self.has_seen_layout = False  # whether the problem has shown how it lays out G and H
         # These serve ``ask`` and ``tell``, which pass individuals.
         self.asked: Population | None = None  # the batch that is out
@@ -75,6 +77,7 @@ class Running:
 
     def _start(self) -> Search:
         algorithm, box = self.algorithm, self.variables.box()
+        claim_files(algorithm)
         algorithm.start_time, algorithm.n_iter = time.time(), 1
         search = Search(
             algorithm._strategy,

@@ -38,7 +38,8 @@ def changes(algorithm: Algorithm, old: Problem, new: Problem) -> tuple[list[str]
     noise[0] = belief.noise if belief else 0.0
     is_noisy = bool(belief or (search and search.context.is_noisy))
     typical = getattr(algorithm, "_typical", _USUAL_SIZE)
-    result = changed_result(stored, evaluate, typical=typical, noise=noise, is_noisy=is_noisy)
+    best_of = 1 if belief else algorithm.evaluator.n_eval
+    result = changed_result(stored, evaluate, typical=typical, noise=noise, is_noisy=is_noisy, best_of=best_of)
     return [] if result is None else [f"the result of its best point was {stored} and is now {result}"], calls
 
 

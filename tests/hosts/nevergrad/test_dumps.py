@@ -1,5 +1,6 @@
 """A dump destroys nothing, a load gives no stale answer, and an interrupt loses no evaluation."""
 
+import errno
 import os
 import pickle
 import signal
@@ -106,3 +107,43 @@ def test_huge_integers_stay_within_their_bounds(Algorithm, sign):
 def test_a_bound_that_nevergrads_integers_cannot_hold_is_refused():
     with pytest.raises(ValueError, match="beyond Nevergrad's integers"), np.errstate(invalid="ignore"):
         optimizer_for(JSO(), ng.p.Scalar(lower=0, upper=sys.maxsize).set_integer_casting(), budget=10).ask()
+
+
+@algorithms
+def test_another_function_is_checked_when_a_run_gets_more_budget(Algorithm):
+    optimizer = optimizer_for(Algorithm(), budget=50)
+    optimizer.minimize(bowl)
+    optimizer.budget = 100
+    with pytest.raises(ValueError, match="another objective"):
+        optimizer.minimize(lambda x: bowl(x - 2))
+    optimizer.minimize(lambda x: bowl(x))
+    assert optimizer.num_tell == 100
+
+
+def test_the_dumps_of_a_callback_stay_in_their_folder(tmp_path, monkeypatch):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path)
+    optimizer = optimizer_for(JSO(), budget=3)
+    optimizer.register_callback("tell", ng.callbacks.OptimizerDump("run.pkl"))
+    optimizer.minimize(lambda x: os.chdir(elsewhere) or bowl(x))
+    assert load(tmp_path / "run.pkl").num_tell == 3 and not any(elsewhere.iterdir())
+
+
+def test_a_full_disk_ends_no_run_but_fails_a_dump_of_the_users_own(tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fail)
+    optimizer = optimizer_for(JSO(), budget=3)
+    optimizer.register_callback("tell", ng.callbacks.OptimizerDump(tmp_path / "run.pkl"))
+    with pytest.warns(ng.errors.NevergradRuntimeWarning, match="No space left"):
+        assert optimizer.minimize(bowl).loss < np.inf
+    with pytest.raises(OSError, match="No space left"):
+        optimizer.dump(tmp_path / "run.pkl")
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_a_range_that_overflows_is_refused():
+    parametrization = ng.p.Array(init=np.ones(2)).set_bounds(-sys.float_info.max, sys.float_info.max)
+    with pytest.raises(ValueError, match="for no bound, leave it out"):
+        optimizer_for(AutoHybrid(), parametrization, budget=10).ask()
