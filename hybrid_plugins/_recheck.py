@@ -48,8 +48,12 @@ def changed_result(
             return new
         results.append(new)
         repeats = np.ma.masked_invalid(results)
-        spread = repeats.std(axis=0).filled(0.0) * (len(results) >= _CALLS_FOR_A_DEVIATION)
-        allowed = rounding + np.maximum(np.multiply(_DEVIATIONS, noise), (max(_DEVIATIONS, luck) + 1) * spread)
+        allowed = rounding + np.multiply(_DEVIATIONS, noise)
+        if len(results) >= _CALLS_FOR_A_DEVIATION:
+            # If the repeats show no noise, only the stored estimate is left, which may rest on two or three values.
+            spread = repeats.std(axis=0).filled(0.0)
+            deviation = np.where(spread > rounding, spread, np.multiply(2, noise))
+            allowed = np.maximum(allowed, rounding + (max(_DEVIATIONS, luck) + 1) * deviation)
         is_same = (np.abs(new - old) <= rounding) | (np.isnan(new) & np.isnan(old))
         if (is_same | (np.abs(repeats.mean(axis=0).filled(np.nan) - old) <= allowed)).all():
             return None

@@ -15,7 +15,7 @@ def lowest_by_phase(problem, budget, **options):
     while algorithm.has_next():
         asked = algorithm.evaluator.eval(problem, algorithm.ask())
         algorithm.tell(infills=asked)
-        for name, phase in algorithm._search.phases.items():
+        for name, phase in algorithm._search.trace.phases.items():
             if phase.evaluations > counts.get(name, 0):
                 counts[name], lowest[name] = phase.evaluations, min(lowest.get(name, float("inf")), *asked.get("f"))
     return algorithm.result(), lowest

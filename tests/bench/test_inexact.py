@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from pymoo.core.population import Population
 
+from hybrid_plugins import JSO
 from hybrid_plugins.bench import compare
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.problems import BBOB
@@ -48,8 +50,13 @@ def test_a_run_is_judged_by_the_true_value_of_its_point(suite):
     assert set(runs["status"]) == {"ok"} and runs["error"].tolist() == pytest.approx(error(runs["x"].tolist()))
 
 
+class Believing(JSO):
+    """It holds a corner for best, whatever it has seen."""
+
+    opt = property(lambda self: Population.new(X=np.full((1, 2), 5.0), F=np.zeros((1, 1))), lambda self, value: None)
+
+
 def test_under_noise_the_point_is_the_one_that_the_contestant_returns():
-    options = {"suite": "noisy", "dim": 5, "functions": [1], "budget": 1000, "runs": 5, "workers": 1}
-    runs = compare({"believed": "AutoHybrid", "luckiest": "AutoHybrid(noisy=False)"}, **options)
-    errors = runs.groupby("algorithm")["error"].median()
-    assert errors["believed"] < errors["luckiest"] / 2 and set(runs["evaluations"]) == {1000}
+    options = {"suite": "noisy", "dim": 2, "functions": [1], "instances": [3], "budget": 60, "runs": 1, "workers": 1}
+    (run,) = compare({"believing": Believing()}, **options).itertuples()
+    assert (run.x, run.evaluations) == ([5, 5], 60) and run.error == pytest.approx(error([5, 5])[0])

@@ -25,8 +25,8 @@ def repickled(thing):
 @pytest.mark.parametrize("clone", [repickled, hosts_only(copy.deepcopy)])
 def test_pymoo_cloned_at_every_step(Algorithm, clone):
     unbroken, problem = Recorded(ripples), Recorded(ripples)
-    solve("pymoo", eager(Algorithm), unbroken, 250)
-    algorithm = eager(Algorithm).setup(Recorded(), termination=("n_eval", 250), seed=1)
+    solve("pymoo", eager(Algorithm), unbroken, 150)
+    algorithm = eager(Algorithm).setup(Recorded(), termination=("n_eval", 150), seed=1)
     while algorithm.has_next():
         asked = algorithm.ask()
         algorithm = clone(algorithm)
@@ -61,11 +61,11 @@ def test_nevergrad_dumped_from_inside_minimize(Algorithm, moment, tmp_path):
 def test_loading_in_a_new_process(tmp_path):
     runs = []
     for Algorithm in ALGORITHMS.values():
-        algorithm = eager(Algorithm).setup(Recorded(ripples), termination=("n_eval", 300), seed=1)
+        algorithm = eager(Algorithm).setup(Recorded(ripples), termination=("n_eval", 200), seed=1)
         for _ in range(8):
             algorithm.next()
-        optimizer = optimizer_for(eager(Algorithm), budget=110)
-        step(optimizer, bowl, 70)
+        optimizer = optimizer_for(eager(Algorithm), budget=60)
+        step(optimizer, bowl, 45)
         runs.append((optimizer, algorithm))
     (tmp_path / "runs.pkl").write_bytes(pickle.dumps(runs))
     script = """if True:

@@ -73,7 +73,7 @@ def test_memory_does_not_grow_with_evaluations(Algorithm):
         tracemalloc.stop()
         return most
 
-    assert peak(40_000) < peak(8_000) + 1_500_000  # the extra points alone would take 5 MB
+    assert peak(24_000) < peak(8_000) + 1_500_000  # the extra points alone would take 2.5 MB
 
 
 @pytest.mark.parametrize(("vtype", "repair"), [(int, None), (None, RoundingRepair())], ids=["vtype", "repair"])

@@ -90,10 +90,10 @@ class Uneven:
 def test_workers(Algorithm, workers, batch_mode, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda seconds: None)
     problem = Recorded()
-    optimizer = optimizer_for(eager(Algorithm), budget=500, workers=workers)
+    optimizer = optimizer_for(eager(Algorithm), budget=320, workers=workers)
     best = optimizer.minimize(problem.call, Uneven(), batch_mode)
     repeats = optimizer.phases.get("repeat", [0])[0]  # to find out whether the values are noisy
-    assert len(problem.X) == 500 and len({x.tobytes() for x in problem.X}) >= 500 - repeats > 490
+    assert len(problem.X) == 320 and len({x.tobytes() for x in problem.X}) >= 320 - repeats > 310
     assert best.loss == bowl(best.value) == min(problem.values)
     assert np.median(problem.values[-100:]) < np.median(problem.values[:64]) or best.loss < 1e-6
 

@@ -20,7 +20,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
-from hybrid_plugins import JSO, JSOCMAESLBFGS, RJADETALS, AutoHybrid, Checkpoint
+from hybrid_plugins import JSO, JSOCMAESLBFGS, AutoHybrid, Checkpoint
 from hybrid_plugins.hosts import checkpoints
 from hybrid_plugins.hosts.pymoo import constraints
 
@@ -49,7 +49,7 @@ print(result.X.tolist(), result.phases, result.algorithm.n_gen)
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
-@pytest.mark.parametrize("Hybrid", [RJADETALS, JSOCMAESLBFGS, AutoHybrid])
+@pytest.mark.parametrize("Hybrid", [JSOCMAESLBFGS, AutoHybrid])
 def test_a_killed_run_resumes_to_the_same_result(Hybrid, tmp_path):
     command = [sys.executable, "-c", SCRIPT, Hybrid.__name__, tmp_path / "run.pkl"]
     assert subprocess.run([*command, "1100"], capture_output=True).returncode == -signal.SIGKILL
