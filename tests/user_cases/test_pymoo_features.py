@@ -49,11 +49,11 @@ def test_a_tolerance_alone_still_ends_a_run_and_a_loose_one_sooner(Algorithm, to
 @pytest.mark.parametrize("dim", [2, 10])
 def test_a_generation_is_about_a_population(Algorithm, dim):
     problem = Recorded(ripples, dim)
-    result = minimize(problem, Algorithm(), ("n_gen", 8), seed=1)
+    result = minimize(problem, Algorithm(), ("n_gen", 20), seed=1)
     size = 100 if issubclass(Algorithm, AutoHybrid | LSHADE) else len(result.pop)
     size *= 2 if Algorithm is AMECoDEs else 1  # each member has two trials
     designs = result.phases["orthogonal"].evaluations if Algorithm is OLPSO else 0  # they are its local search
-    assert 8 * size <= len(problem.X) < 12 * size + designs
+    assert 20 * size <= len(problem.X) < 30 * size + designs
 
 
 def test_a_given_population_keeps_its_generations():
