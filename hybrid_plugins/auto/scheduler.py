@@ -193,7 +193,7 @@ class Scheduler(Strategy):
     def _take_outcome(self, stage: Stage, goes_on: bool = False) -> None:
         spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
         self.state.add_outcome(stage.name, stage.serial, stage.outcome(), spent, not stage.turns, goes_on)
-        message = "%s is %s, with a violation of %g and a value of %g, on the %s scale"
+        message = "%s is %s; its own best has a violation of %g and a value of %g, on the %s scale"
         log(self.context, message, stage.name, "paused" if goes_on else "over", *stage.key, stage.scale.name)
         stage.report(self.state.findings)
         self.noise_handling.race.nominate(stage)

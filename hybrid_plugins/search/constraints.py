@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..operators.types import Floats, Mask
+from ..operators.types import Floats, Indices, Mask
 from .equalities import EqualitySizes
 from .points import Points
 
@@ -30,7 +30,11 @@ class Constraints:
 
     def values(self, C: Floats) -> Floats:
         G, H = C[:, : self.inequalities] - self.inequality_tolerance, C[:, self.inequalities :]
-        return np.hstack((G, H - self.equality_tolerance, -H - self.equality_tolerance)) if self.equalities else G
+        return (
+            np.concatenate((G, H - self.equality_tolerance, -H - self.equality_tolerance), axis=1)
+            if self.equalities
+            else G
+        )
 
     def with_room(self) -> "Constraints":
         """Return them with each equality widened to a band, for methods that cannot aim at exact values."""
@@ -53,9 +57,18 @@ class Constraints:
 
         A result may be further from the equalities, if the search has got no closer.
         """
-        if not point.cv[0] or self.sizes is None:
-            return not point.cv[0]
-        return bool(self._are_within(point, self.sizes.acceptable if as_result else self.sizes.tolerances)[0])
+        violation = point.key()[0]
+        if not violation or self.sizes is None:
+            return not violation
+        tolerances = self.sizes.acceptable if as_result else self.sizes.tolerances
+        return bool(violation <= tolerances.sum() and self._are_within(point, tolerances)[0])
+
+    def near_misses(self, points: Points, best: Points | None) -> Indices:
+        """Return the rows that may be close enough to the equalities for a result, and better than a feasible `best`."""
+        assert self.sizes is not None
+        violation, value = (math.inf, math.inf) if best is None else best.key()
+        is_near = (points.cv > 0) & (points.cv <= self.sizes.acceptable.sum())
+        return (is_near if violation else is_near & (points.f < value)).nonzero()[0]
 
     def best_result(self, points: Points, typical: float) -> Points | None:
         """Return the point to report, among those that are close enough to the equalities for a result.
@@ -72,7 +85,9 @@ class Constraints:
         return near.take([int((near.f + prices).argmin())])
 
     def _are_within(self, points: Points, tolerances: Floats) -> Mask:
-        return (replace(self, equality_tolerance=tolerances)(points) <= 0).all(axis=1) & (points.f < math.inf)
+        C, split = points.constraints(self.inequalities + self.equalities), self.inequalities
+        holds = (C[:, :split] <= self.inequality_tolerance).all(axis=1) & (points.f < math.inf)
+        return holds & (np.abs(C[:, split:]) <= tolerances).all(axis=1)
 
     def _equalities_of(self, points: Points) -> Floats:
         return points.constraints(self.inequalities + self.equalities)[:, self.inequalities :]

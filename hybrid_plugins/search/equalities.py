@@ -28,9 +28,9 @@ class EqualitySizes:
         self.lowest, self.highest, self.near_size = np.zeros((3, count))
         self.roughness = 0.0  # the relative error in the problem's values, if a strategy has measured any
         self.last: tuple[Floats, Floats] | None = None  # the latest point, and its values
+        self.update()
 
-    @property
-    def sizes(self) -> Floats:
+    def _sizes(self) -> Floats:
         """The size of each equality's terms near h = 0.
 
         Values far away would overrate it, as those of a volume do in a wide box. But a quantity minus its target cannot
@@ -40,20 +40,25 @@ class EqualitySizes:
         sizes = np.maximum(np.minimum(self.highest, -self.lowest), self.near_size)
         return np.where(sizes > 0, sizes, 1e-6 * np.minimum(self.highest - self.lowest, 1.0))
 
-    @property
-    def tolerances(self) -> Floats:
-        return np.minimum(min(max(_PRECISION, self.roughness), _ACCEPTABLE) * self.sizes, self.ceiling)
+    def update(self) -> None:
+        """Work out the tolerances from what has been measured."""
+        self.sizes = self._sizes()
+        self.tolerances = np.minimum(min(max(_PRECISION, self.roughness), _ACCEPTABLE) * self.sizes, self.ceiling)
+        self.acceptable = np.minimum(_ACCEPTABLE * self.sizes, self.ceiling)
 
-    @property
-    def acceptable(self) -> Floats:
-        return np.minimum(_ACCEPTABLE * self.sizes, self.ceiling)
+    def note_roughness(self, roughness: float) -> None:
+        self.roughness = max(self.roughness, roughness)
+        self.update()
 
     def observe(self, X: Floats, H: Floats) -> None:
         H = np.where(np.isfinite(H), H, np.nan)
-        self.lowest, self.highest = np.fmin(self.lowest, np.fmin.reduce(H)), np.fmax(self.highest, np.fmax.reduce(H))
-        if self.last is not None:
-            self.near_size = np.maximum(self.near_size, self._sizes_by_slope(X, H, *self.last))
+        by_slope = self.near_size if self.last is None else self._sizes_by_slope(X, H, *self.last)
         self.last = X[-1].copy(), H[-1]
+        if np.count_nonzero((self.lowest > H) | (self.highest < H) | (by_slope > self.near_size)):
+            self.lowest = np.fmin(self.lowest, np.fmin.reduce(H))
+            self.highest = np.fmax(self.highest, np.fmax.reduce(H))
+            self.near_size = np.maximum(self.near_size, by_slope)
+            self.update()
 
     def _sizes_by_slope(self, X: Floats, H: Floats, x: Floats, h: Floats) -> Floats:
         """Return the change in h per relative change of the point, between x and those points that are near h = 0."""

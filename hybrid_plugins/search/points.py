@@ -122,7 +122,9 @@ class Points:
     def put(self, rows: Indices, new: "Points") -> None:
         self.X[rows], self.Y[rows] = new.X, new.Y
         self.tags.put(rows, new.tags)
-        if self.C is not None or new.C is not None:
+        if self.C is not None and new.C is not None and self.C.shape[1] == new.C.shape[1]:
+            self.C[rows] = new.C
+        elif self.C is not None or new.C is not None:
             self.C = self.constraints(count := max(self.constraint_count, new.constraint_count))
             self.C[rows] = new.constraints(count)
 

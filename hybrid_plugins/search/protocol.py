@@ -69,9 +69,7 @@ class Context:
     progress: float = 0.0  # the share of the run that is spent
     best: Points | None = None
     constraints: Constraints | None = None
-    near_best: Points | None = (
-        None  # with equalities, the best of the points that meet them closely enough for a result
-    )
+    near_best: Points | None = None  # with equalities, the best of the points that only nearly meet them
     has_jacobians: bool = False  # whether the host can evaluate the constraints' derivatives
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed

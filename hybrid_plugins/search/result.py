@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .points import Points
 from .protocol import Context, Strategy
+from .trace import Trace
 
 
 class Result(NamedTuple):
@@ -16,9 +17,12 @@ class Result(NamedTuple):
     findings: list[str]  # what the run has learned of the problem, as phrases for the user
 
     @classmethod
-    def of(cls, context: Context, strategy: Strategy) -> "Result | None":
+    def of(cls, context: Context, strategy: Strategy, trace: Trace) -> "Result | None":
         """There is none before the first evaluation."""
-        point, value, noise = strategy.belief or (context.near_best or context.best, None, None)
+        best = context.best
+        if context.constraints and context.near_best and best:
+            best = context.constraints.best_result(Points.join([best, context.near_best]), trace.first_value)
+        point, value, noise = strategy.belief or (best, None, None)
         if point is None:
             return None
         success = context.constraints.are_met(point, as_result=True) if context.constraints else not point.cv[0]

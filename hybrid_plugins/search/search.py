@@ -273,11 +273,15 @@ class Search:
         context = self.context
         constraints = context.constraints = context.constraints or Constraints(0)
         constraints.observe(points)
+        if constraints.sizes is None:
+            return
         if context.best is not None and context.best.key()[0] and constraints.are_met(context.best):
             context.best = context.best.copy()
             context.best.cv[0] = 0.0
-        if constraints.sizes is not None:
-            rivals = Points.join([one for one in (context.best, context.near_best, points) if one is not None])
+        if len(rows := constraints.near_misses(points, context.best)):
+            rivals = (
+                points.take(rows) if context.near_best is None else Points.join([context.near_best, points.take(rows)])
+            )
             context.near_best = constraints.best_result(rivals, self.trace.first_value)
 
     def inject(self, points: Points, notes: Notes) -> None:
@@ -307,7 +311,7 @@ class Search:
 
     @property
     def result(self) -> Result | None:
-        return Result.of(self.context, self.strategy)
+        return Result.of(self.context, self.strategy, self.trace)
 
     def course(self) -> Course:
         belief, spent = self.strategy.belief, {name: phase.evaluations for name, phase in self.trace.phases.items()}

@@ -49,7 +49,7 @@ class Measurement:
             log(self.run.context, "a measurement along a line finds errors of %.2g", line.table.noise[0])
             if (constraints := self.run.context.constraints) and (sizes := constraints.sizes):
                 # The best step for a difference is the square root of the values' relative error.
-                sizes.roughness = max(sizes.roughness, _DEVIATIONS * self.run.state.noise.step**2)
+                sizes.note_roughness(_DEVIATIONS * self.run.state.noise.step**2)
 
 
 class _Line:

@@ -127,6 +127,7 @@ def _restore_context(context: Context, core: Plain) -> None:
         if (sizes := core["equality_sizes"]) is not None:
             constraints.sizes = EqualitySizes(constraints.equalities, sizes["ceiling"], box.scale)
             set_attributes(constraints.sizes, sizes, _OF_SIZES)
+            constraints.sizes.update()
     if core["cache"] is not None:
         context.cache = context.cache or Cache(box.meaning)
         context.cache.results = OrderedDict(core["cache"])

@@ -32,7 +32,7 @@ def from_outputs(X: Floats, out: dict[str, Any], generation: int) -> Points:
         return Points.measured(X, F[:, 0], None, None, generation)
     G, H = out.get("G", F[:, :0]), out.get("H", F[:, :0])  # a wrapper that folds constraints into F drops these
     if G.size or H.size:
-        points = Points.measured(X, F[:, 0], violation(G, H), np.hstack((G, H)), generation)
+        points = Points.measured(X, F[:, 0], violation(G, H), np.concatenate((G, H), axis=1), generation)
     else:
         points = Points.measured(X, F[:, 0], None, None, generation)
     if out.keys() - OUTPUTS:
