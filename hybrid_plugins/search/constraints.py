@@ -64,7 +64,7 @@ class Constraints:
         return bool(violation <= tolerances.sum() and self._are_within(point, tolerances)[0])
 
     def near_misses(self, points: Points, best: Points | None) -> Indices:
-        """Return the rows that may be close enough to the equalities for a result, and better than a feasible `best`."""
+        """Return the rows that may be close enough to the equalities for a result, and beat a feasible `best`."""
         assert self.sizes is not None
         violation, value = (math.inf, math.inf) if best is None else best.key()
         is_near = (points.cv > 0) & (points.cv <= self.sizes.acceptable.sum())
