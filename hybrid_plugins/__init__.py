@@ -13,6 +13,8 @@ from .algorithms.shade import JSO, LSHADE, SHADE
 from .hosts.pymoo.checkpoint import Checkpoint
 from .plotting import plot_run
 from .problems.random_keys import RandomKeys
+from .search.fit_result import FitResult
+from .search.residuals import Residuals
 
 __version__ = "0.2.0"
 
@@ -41,9 +43,11 @@ __all__ = [
     "Checkpoint",
     "ClassicDE",
     "EBOwithCMAR",
+    "FitResult",
     "LSHADEEpSin",
     "LSHADEcnEpSin",
     "RandomKeys",
+    "Residuals",
     "SaDE",
     "as_nevergrad",
     "plot_run",

@@ -13,6 +13,8 @@ import pymoo
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem, default_shape
 
+from ..hosts.pymoo.evaluation import layers
+from ..hosts.pymoo.residuals import reading_residuals
 from ..hosts.pymoo.variables import Variables
 
 Outputs = dict[str, Any]
@@ -91,7 +93,8 @@ class Guard:
     def _attempt(self, X: NDArray[Any], wanted: list[str], kwargs: dict[str, Any]) -> Outputs | None:
         self._faults = []
         try:  # on a copy, as an objective may change its argument
-            out = self.problem.evaluate(X.copy(), return_values_of=wanted, return_as_dictionary=True, **kwargs)
+            with reading_residuals(layers(self.problem)):
+                out = self.problem.evaluate(X.copy(), return_values_of=wanted, return_as_dictionary=True, **kwargs)
         except (Exception, SystemExit) as error:
             self._faults = [_fault(error)]
             return None

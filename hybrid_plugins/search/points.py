@@ -30,15 +30,17 @@ class Points:
     tags : A dict of any other outputs, or None.
     gradients, jacobians : The derivatives of the objective and the constraints, if a batch asked for them. They are
         large, so rows that are taken from the batch do not keep them.
+    residuals : For a fit, each point's vector of them or None. The `Search` moves them to its `FitRecord`.
     """
 
-    __slots__ = ("C", "X", "Y", "gradients", "jacobians", "tags")
+    __slots__ = ("C", "X", "Y", "gradients", "jacobians", "residuals", "tags")
 
     def __init__(self, X: Floats, Y: Floats, tags: NDArray[np.object_] | None = None, C: Floats | None = None) -> None:
         self.X, self.Y, self.C = X, Y, C
         self.tags = np.empty(len(X), object) if tags is None else tags
         self.gradients: Floats | None = None
         self.jacobians: Floats | None = None
+        self.residuals: Sequence[Floats | None] | None = None
 
     @classmethod
     def measured(

@@ -12,6 +12,7 @@ from .box import Box
 from .cache import Cache
 from .constraints import Constraints
 from .points import Points
+from .residuals import FitRecord
 
 INITIAL = "initial"
 REPEAT = "repeat"  # the phase of points that are evaluated again on purpose
@@ -74,6 +75,7 @@ class Context:
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
     cache: Cache | None = None  # if the host or the strategy wants to avoid repeats
+    fit: FitRecord | None = None  # once an evaluation has come with residuals
 
     def use_workers(self, available: int) -> None:
         """Plan for so many workers, or for as many as the budget has room for."""

@@ -15,6 +15,7 @@ from .constraints import Constraints
 from .pilot import Pilot, Prelude, Sizing
 from .points import Points
 from .protocol import EXTERNAL, INITIAL, REPEAT, Batch, Context, Notes, Strategy
+from .residuals import FitRecord
 from .result import Result
 from .schedule import EVALUATIONS_PER_VARIABLE, Clock, Schedule
 from .spares import Ticket, next_spare, recall_or_reserve
@@ -24,6 +25,7 @@ from .trace import Course, Trace
 _SPEED_UP = 10  # the factor on the planned evaluations from which a timed run is planned anew
 _BATCHES_PER_ASK = 3  # that may consist of known points, before a spare goes out in their place
 _LONGEST_PAUSE = 50  # the asks for which a strategy that only repeats itself is left alone
+_KEPT_ROUNDS = 4  # of the workers, for which residuals wait for the slowest point of their batch
 
 Build = Callable[[Context], Strategy]
 T = TypeVar("T")
@@ -148,6 +150,7 @@ class Search:
         for phase in dict.fromkeys(phases.tolist()):
             self.record(points.take(np.flatnonzero(phases == phase)), phase)
         self.trace.phase = batch.phase
+        self._keep_residuals(points)
 
     def tell(self, points: Points) -> bool:
         """Take the recorded results of the batch, or of its first rows, and return whether a generation ended."""
@@ -264,10 +267,22 @@ class Search:
             context.best, best = points.take([row]), new
         if context.cache is not None:
             context.cache.add(points)
+        if points.residuals is not None:
+            self._keep_residuals(points)
         if counted:
             context.evaluations += len(points.X)
         if counted or phase == EXTERNAL:
             self.trace.add((context.evaluations, *best, phase), len(points.X), gain)
+
+    def _keep_residuals(self, points: Points) -> None:
+        """Keep enough of them for the probes of a Jacobian, and for all that the workers finish while those are out."""
+        context, belief = self.context, self.strategy.belief
+        lengths = [len(vector) for vector in points.residuals or () if vector is not None]
+        if lengths:
+            context.fit = context.fit or FitRecord(lengths[0])
+            needed = filter(None, (context.best, context.near_best, belief and belief.point))
+            context.fit.add(context.box, points, needed, context.box.dim + _KEPT_ROUNDS * (context.workers + 1))
+        points.residuals = None
 
     def _observe_constraints(self, points: Points) -> None:
         context = self.context
@@ -296,7 +311,7 @@ class Search:
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
         """As for `Strategy.edit`, while no batch is out."""
         if is_stale:
-            self.context.best = self.context.near_best = None
+            self.context.best = self.context.near_best = self.context.fit = None
             if self.context.cache is not None:
                 self.context.cache.results.clear()
         if len(population):

@@ -14,6 +14,7 @@ from ...search.constraints import Constraints
 from ...search.equalities import EqualitySizes
 from ...search.points import Points
 from ...search.protocol import Batch, Belief, Context, Summary
+from ...search.residuals import FitRecord, Slopes
 from ...search.schedule import Schedule
 from ...search.search import Search
 from ...search.spares import Ticket
@@ -71,6 +72,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "cache": context.cache and dict(context.cache.results),
         "best": plain_points(context.best),
         "near_best": plain_points(context.near_best),
+        "fit": context.fit and vars(context.fit) | {"slopes": context.fit.slopes and context.fit.slopes._asdict()},
         "population": plain_points(summary.population),
         "given": plain_points(summary.given),
         "archive": plain_points(summary.archive),
@@ -128,6 +130,8 @@ def _restore_context(context: Context, core: Plain) -> None:
             constraints.sizes = EqualitySizes(constraints.equalities, sizes["ceiling"], box.scale)
             set_attributes(constraints.sizes, sizes, _OF_SIZES)
             constraints.sizes.update()
+    if (fit := core["fit"]) is not None:
+        context.fit = FitRecord(**fit | {"slopes": fit["slopes"] and Slopes(**fit["slopes"])})
     if core["cache"] is not None:
         context.cache = context.cache or Cache(box.meaning)
         context.cache.results = OrderedDict(core["cache"])

@@ -17,6 +17,7 @@ from nevergrad.parametrization import parameter as p
 
 from ... import _checks as check
 from ..._files import write_atomically
+from ...search.fit_result import FitResult, fit_result
 from ...search.parameters import Parameters
 from ...search.protocol import EXTERNAL, INITIAL
 from ...search.result import Result
@@ -98,6 +99,13 @@ class HybridOptimizer(base.Optimizer):
     def noise(self) -> float | None:
         """The deviation of the losses at the recommendation, if the algorithm has measured it."""
         return None if self._result is None else self._result.noise
+
+    @property
+    def fit(self) -> FitResult | None:
+        """The residuals at the recommendation and the errors of its parameters, if the losses were `Residuals`."""
+        if (running := self._running) is None:
+            return None
+        return fit_result(running.search.result, running.search.context, running.variables.naming)
 
     @property
     def elite_archive(self) -> list[p.Parameter] | None:

@@ -11,6 +11,7 @@ from pymoo.core.problem import Problem
 from pymoo.parallelization.dask import DaskParallelization
 
 from ...operators.types import Floats
+from .residuals import complete_batch
 
 _PYMOOS = {name: getattr(Problem, name) for name in ("evaluate", "do", "_evaluate_vectorized", "_format_dict")}
 
@@ -33,6 +34,7 @@ def objective(problem: Problem, X: Floats) -> dict[str, Any] | None:
     F = out.get("F")
     if len(out) == 1 and type(F) is np.ndarray and F.dtype == np.float64 and F.size == len(X):
         return {"F": F.reshape(-1, 1)}
+    complete_batch(out, len(X))
     return {key: _as_floats(np.array(value)) for key, value in problem._format_dict(out, len(X), ["F"]).items()}
 
 

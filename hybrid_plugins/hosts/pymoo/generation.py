@@ -1,6 +1,7 @@
 """Evaluating the batches of one generation: as plain arrays where possible, and otherwise by pymoo's ordinary path."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from pymoo.core.evaluator import Evaluator
@@ -10,6 +11,7 @@ from ..interrupts import shield
 from .evaluation import checking_layout, has_short_cut, hides_layout, layers, objective
 from .gradients import add_derivatives, wanted_derivatives
 from .points import OUTPUTS, from_outputs
+from .residuals import reading_residuals
 from .running import Running
 
 
@@ -78,9 +80,8 @@ def _is_plain(kind: type[Problem]) -> bool:
 
 def _evaluate(running: Running, evaluate: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     """Call the problem or the evaluator, and the first time check how the constraints are laid out."""
-    if running.has_seen_layout:
-        return evaluate(*arguments, algorithm=running.algorithm, **options)
-    with checking_layout(running.algorithm.problem):
+    problem = running.algorithm.problem
+    with nullcontext() if running.has_seen_layout else checking_layout(problem), reading_residuals(layers(problem)):
         result = evaluate(*arguments, algorithm=running.algorithm, **options)
     running.has_seen_layout = True
     return result

@@ -18,11 +18,13 @@ from ...search.points import GENERATION, REPORTED, SKIPPED, Points
 from ...search.result import Result
 from .constraints import violation
 from .edits import entry, key_of
+from .residuals import RESIDUALS, value_and_vector
 from .variables import Variables
 
 OUTPUTS = ["F", "G", "H"]
 IS_ORDER = "hybrid_plugins_order"  # on the individuals of a run on permutations, so that a warm start knows them
 _TOLD = "hybrid_plugins_individual"  # in a tag
+_MOST_HELD_RESIDUALS = 1000  # that stay on each individual, as other outputs do. More would fill the memory
 
 
 def from_outputs(X: Floats, out: dict[str, Any], generation: int) -> Points:
@@ -37,6 +39,10 @@ def from_outputs(X: Floats, out: dict[str, Any], generation: int) -> Points:
         points = Points.measured(X, F[:, 0], None, None, generation)
     if out.keys() - OUTPUTS:
         extras = {key: values for key, values in out.items() if key not in OUTPUTS and values is not None}
+        if (rows := extras.get(RESIDUALS)) is not None:
+            points.residuals = [row.copy() if row[0] < np.inf else None for row in rows]
+            if rows.shape[1] > _MOST_HELD_RESIDUALS:
+                del extras[RESIDUALS]
         for row in range(len(X)):
             points.tags[row] = {key: _entry(values, row) for key, values in extras.items()}
     return points
@@ -48,7 +54,7 @@ def _entry(values: Any, row: int) -> Any:
 
 
 def from_individuals(X: Floats, individuals: Population, problem: Problem, generation: int) -> Points:
-    out = {}
+    out, residuals = {}, [_complete(individual) for individual in individuals]
     for key, size in zip(OUTPUTS, (1, problem.n_ieq_constr, problem.n_eq_constr), strict=True):
         values = [individual.get(key) if size else () for individual in individuals]
         if any(value is None or np.size(value) != size for value in values):
@@ -56,7 +62,21 @@ def from_individuals(X: Floats, individuals: Population, problem: Problem, gener
         out[key] = np.array([np.ravel(value) for value in values], dtype=float).reshape(len(X), size)
     points = from_outputs(X, out, generation)
     points.tags[:] = [{**one.data, "X": copy.copy(one.X), _TOLD: one} for one in individuals]
+    if any(vector is not None for vector in residuals):
+        points.residuals = residuals
     return points
+
+
+def _complete(individual: Individual) -> Floats | None:
+    """Return an individual's residuals, and give it their sum of squares as F if it has none."""
+    if (given := individual.data.get(RESIDUALS)) is None:
+        return None
+    is_unset = individual.F is None or bool(np.isposinf(individual.F).all())  # as pymoo's evaluator leaves it
+    value, vector = value_and_vector(None if is_unset else individual.F, given)
+    individual.F = np.array([value])
+    if np.size(given) > _MOST_HELD_RESIDUALS:
+        del individual.data[RESIDUALS]
+    return vector
 
 
 def to_population(points: Points, variables: Variables, problem: Problem) -> Population:

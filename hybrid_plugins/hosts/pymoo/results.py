@@ -1,15 +1,18 @@
 """A search's result as pymoo's ``Result``."""
 
 from collections.abc import Callable
+from functools import partial
 
 from pymoo.core.population import Population
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
+from ...search.fit_result import Naming, fit_result
 from ...search.search import Search
 from .points import with_best
 from .running import Running
 from .termination import limits, reason
+from .variables import Variables
 
 
 def completed(running: Running, search: Search, make: Callable[[], Result]) -> Result:
@@ -28,12 +31,18 @@ def completed(running: Running, search: Search, make: Callable[[], Result]) -> R
         found = found._replace(success=result.success, evaluations=algorithm.evaluator.n_eval)
     result.message = found.message(_ending(running, search)) if found else "nothing has been evaluated"
     result.phases, result.noise = dict(search.trace.phases), found and found.noise
+    result.fit = fit_result(found, search.context, partial(naming, running.variables))
     result._picture = tuple(search.course())  # for `plot_run`; plain, so that a pickled result names no internals
     result.elite_archive = None
     if search.strategy.elites is not None:
         parts = [running.individuals(elite.point) for elite in search.strategy.elites]
         result.elite_archive = Population([individual for part in parts for individual in part])
     return result
+
+
+def naming(variables: Variables) -> Naming:
+    names = variables.names if variables.vars is None else [str(name) for name in variables.vars]
+    return Naming(names, variables.free, lambda x: variables.numbers(variables.decode(x[None]), "the result")[0])
 
 
 def _ending(running: Running, search: Search) -> str | None:

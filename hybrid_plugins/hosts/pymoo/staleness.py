@@ -12,6 +12,8 @@ from pymoo.core.problem import Problem
 from ..._recheck import changed_result
 from ...operators.types import Floats
 from .descriptions import PLAIN, described, differences
+from .evaluation import layers
+from .residuals import reading_residuals
 
 _USUAL_SIZE = 10.0  # of a result, for a run that has not noted its own
 
@@ -30,7 +32,8 @@ def changes(algorithm: Algorithm, old: Problem, new: Problem) -> tuple[list[str]
         nonlocal calls
         calls += 1
         point = Individual(X=copy.deepcopy(best.X, present_options(old, new)))
-        evaluator.eval(new, Population([point]), algorithm=algorithm)
+        with reading_residuals(layers(new)):
+            evaluator.eval(new, Population([point]), algorithm=algorithm)
         return outputs(point)
 
     stored, search = outputs(best), getattr(algorithm, "_search", None)
