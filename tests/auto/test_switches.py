@@ -34,7 +34,7 @@ KINDS = {
     "bandit": (lambda: Recorded(Noisy(bowl), 1, 0, 5, vtype=int), 100),
     "order of failures": (lambda: Recorded(lambda x: np.nan if x[0] > 0 else ripples(x), 3), 600),
     **dict.fromkeys(["controls", "logarithms", "plateau rounds"], (lambda: Recorded(bowl, 3, 0.0, 1e6), 400)),
-    "races": (lambda: Recorded(Noisy(bowl), 2), 800),
+    **dict.fromkeys(["races", "widening"], (lambda: Recorded(Noisy(bowl), 2), 800)),
     **dict.fromkeys(["sr1", "side stages", "model generations"], (Recorded, 900, 16)),
 }
 

@@ -33,6 +33,8 @@ _FIRST_DEVIATION = 0.2  # of the samples, which then cover most of the box
 _SURROGATE_BUDGET = 1000  # evaluations per variable, beyond which a surrogate costs more time than it is likely to save
 _SURROGATE_VARIABLES = 20  # the most for a surrogate, which is refitted in every generation
 _MODEL_GENERATIONS = 5  # with several workers, so many run on a perfect surrogate for each one that is evaluated
+_DROWNED = 1.5  # in deviations of the noise. Values that scatter less are ranked mostly by luck
+_WIDENING = 1.2  # the factor on the step size after such a generation
 _WINDOW = 7  # the least number of generations over which progress is judged. Small populations get more
 _PATIENCE = 4  # the windows without a better best or median value, after which a run has stagnated
 _OPTIMISM = 3  # the multiple of the spread in its window that it may still gain, or √D if that is larger
@@ -196,7 +198,14 @@ class CMAESStage(Stage):
                 self._evolve_on_model(self.surrogate)
         if self.run.state.noise.is_random and math.isfinite(median[1]):
             self.history.means.append((self.es.mean, median[1]))
+            self._keep_above_noise(points.f, median[1])
         self.is_over = self._should_stop()
+
+    def _keep_above_noise(self, values: Floats, median: float) -> None:
+        """Samples whose differences drown in the noise teach nothing, so they widen, at most to their first spread."""
+        is_drowned = values[np.isfinite(values)].std() < _DROWNED * self.run.state.noise.at(median)
+        if is_drowned and self.es.sigma * self.es.lengths[-1] < _FIRST_DEVIATION and self.settings.uses("widening"):
+            self.es.sigma *= _WIDENING
 
     def _with_failures_ordered(self, samples: Floats, order: Indices, failed: Indices) -> Indices:
         """Failed samples have no order of their own. Those nearest to a good point come first, which leads back to it.
