@@ -2,6 +2,7 @@
 
 from ._nevergrad import as_nevergrad
 from ._nevergrad import register_with_nevergrad as _register_with_nevergrad
+from ._solve import solve
 from .algorithms.auto import AutoHybrid
 from .algorithms.cec2017 import LSHADESPACMA, EBOwithCMAR, LSHADEcnEpSin
 from .algorithms.classic import DEHLS, JDE, JDEHLS, ClassicDE
@@ -51,6 +52,7 @@ __all__ = [
     "SaDE",
     "as_nevergrad",
     "plot_run",
+    "solve",
 ]
 
 _register_with_nevergrad()

@@ -64,6 +64,17 @@ def changed_result(
     return results[-1]
 
 
+def rounding_errors(stored: ArrayLike, typical: ArrayLike, precision: float) -> NDArray[np.float64]:
+    """Return the `noise` in outputs that were written down, as was their point, with this relative `precision`.
+
+    A spreadsheet gives a small number even fewer digits, as in 1.23E-09, so an output's own last digit counts too.
+    """
+    outputs = np.nan_to_num(_row(stored))
+    decimals = np.array([len(np.format_float_positional(output).partition(".")[2]) for output in outputs])
+    last_digits = np.where((decimals > 0) & (precision > 0), 0.5 * 10.0**-decimals / _DEVIATIONS, 0.0)
+    return last_digits + precision * np.maximum(np.abs(outputs), np.abs(np.nan_to_num(_row(typical))))
+
+
 def typical_sizes(outputs: ArrayLike) -> NDArray[np.float64]:
     """Return the size of each output in the first of some rows. The lower quartile leaves out penalties."""
     sizes = np.sort(np.abs(outputs)[:_SAMPLE], axis=0)

@@ -49,17 +49,22 @@ def read_text(path: Path, limit: int) -> str:
     # A byte-order mark decides, or else the first encoding that fits. A table has too few words for a statistical
     # guess, and only its labels differ between code pages.
     text = UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).unicode_markup or ""
-    return re.sub(r"\r+\n?", "\n", unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS))
+    return re.sub(r"\r+\n?", "\n", plain(text))
 
 
-def split_rows(text: str, decimal: str | None = None) -> tuple[list[Row], str | None]:
+def plain(text: str) -> str:
+    """Return a text with one form for the characters that have several, as `read_text` does."""
+    return unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS)
+
+
+def split_rows(text: str, decimal: str | None = None, separator: str | None = None) -> tuple[list[Row], str | None]:
     """Return the rows that hold anything, and the decimal mark if it is given or follows from the separator.
 
     A program that writes commas or spaces between its numbers writes a decimal point, so there 1.234 is not 1234.
     """
     declared = re.match(r'"?sep=(.)"?\n', text)
     text = text[declared.end() - 1 :] if declared else text
-    separator = declared[1] if declared else _separator(text, decimal)
+    separator = declared[1] if declared else separator or _separator(text, decimal)
     rows = _spaced_rows(text) if separator == " " else _csv_rows(text, separator)
     if separator in ", " and not any("," in cell and is_number(cell) for row in rows for cell in row.cells):
         decimal = decimal or "."

@@ -25,6 +25,7 @@ _LEAST_ABSOLUTE_ADVANCE = 1e-13  # and so does a smaller gain near 0, where ever
 _FIRST_RESULTS = 32  # are kept to show how often different points share a value
 _MANY_VALUES = 4  # so many different ones show that the results are more than wins and losses
 _KEPT_GUESSES = 200  # of the user's points, since no population has room for more
+_LEAST_ARCHIVE = 500  # results are kept on any budget, as the user may bring many. No model is fitted to more
 
 
 class Neighbourhood(Enum):
@@ -134,8 +135,8 @@ class State:
     def add_to_archive(self, points: Points) -> None:
         self.archive = Points.join([self.archive, points.bare()])
         # Points that a cheap constraint turns away cost no budget, so they could pile up without end.
-        if len(self.archive) > 2 * self.context.budget:
-            self.archive = self.archive.take(self.archive.order()[: math.ceil(self.context.budget)])
+        if len(self.archive) > 2 * (kept := max(math.ceil(self.context.budget), _LEAST_ARCHIVE)):
+            self.archive = self.archive.take(self.archive.order()[:kept])
 
     def add_given(self, points: Points) -> None:
         given = points if self.given is None else Points.join([self.given, points])

@@ -131,7 +131,7 @@ class Search:
     def ask(self) -> Batch:
         """Return the batch that is out, or the next one."""
         if self.batch is None:
-            self.batch = _quietly(self.strategy.ask) if self.starts.X is None else Batch(self.starts.X, INITIAL, ())
+            self.batch = self.starts.ask() or _quietly(self.strategy.ask)
         return self.batch
 
     def affordable(self, batch: Batch) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 
 from .._recheck import changed_result, typical_sizes
 from ..operators.types import Floats
+from .known import Known
 from .points import SKIPPED, Points
+from .protocol import INITIAL, REPEAT, Batch
 
 
 @dataclass
@@ -19,6 +21,7 @@ class Starts:
 
     X: Floats | None = None  # the points that are still to be evaluated
     unconfirmed: list[tuple[int, Points]] = field(default_factory=list)  # results, each with its best one's row in X
+    known: Known | None = None  # a table of results, while its best point is the first row of X
 
     def __len__(self) -> int:
         return 0 if self.X is None else len(self.X)
@@ -32,10 +35,26 @@ class Starts:
         self.unconfirmed.append((len(self), points))
         self.add(points.X[:1])
 
+    def begin_with(self, known: Known | None) -> None:
+        """Take a table of results, before any other point."""
+        assert self.X is None
+        self.known, self.X = known, None if known is None else known.points.X[:1]
+
+    def ask(self) -> Batch | None:
+        is_repeat = self.known is not None and len(self) == 1  # so that the cache does not answer it
+        return None if self.X is None else Batch(self.X, REPEAT if is_repeat else INITIAL, ())
+
     def tell(self, results: Points) -> list[Points]:
         """Take the results of the batch, or of its first rows. Return the known points that they bear out."""
         unconfirmed, confirmed = self.unconfirmed, []
         self.X, self.unconfirmed = None, []
+        if (table := self.known) is not None:
+            holds = table.holds(results.take([0])) if len(results) else None
+            self.begin_with(table if holds is None else None)
+            if holds:
+                confirmed.append(table.others)
+            elif holds is not None:
+                self.add(table.guesses)
         for row, known in unconfirmed:
             others = known.take(range(1, len(known)))
             if row < len(results) and _is_reproduced(known, results.take([row])):

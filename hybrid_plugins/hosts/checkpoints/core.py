@@ -12,6 +12,7 @@ from ...search.cache import Cache
 from ...search.collector import Collector
 from ...search.constraints import Constraints
 from ...search.equalities import EqualitySizes
+from ...search.known import Known
 from ...search.points import Points
 from ...search.protocol import Batch, Belief, Context, Summary
 from ...search.residuals import FitRecord, Slopes
@@ -54,7 +55,7 @@ def set_attributes(thing: object, plain: Plain, names: tuple[str, ...]) -> None:
 def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
     """Return the core and the engine of a search. `owner` is the algorithm or optimizer that runs it."""
     context, summary, trace, collector = search.context, search.strategy.summary(), search.trace, search.collector
-    belief, constraints = summary.belief, context.constraints
+    belief, constraints, known = summary.belief, context.constraints, search.starts.known
     core = attributes(context, _OF_CONTEXT) | attributes(search, _OF_SEARCH) | attributes(search.schedule, _OF_SCHEDULE)
     core |= {
         "random_state": context.rng,
@@ -66,6 +67,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "trace": trace.rows,
         "starts": search.starts.X,
         "unconfirmed": [(row, plain_points(points)) for row, points in search.starts.unconfirmed],
+        "known": known and vars(known) | {"points": plain_points(known.points)},
         "asked": search.batch and search.batch._asdict(),
         "collector": collector and attributes(collector, _OF_COLLECTOR) | {"results": plain_points(collector.results)},
         "spares": [ticket._asdict() for ticket in search.spares],
@@ -98,6 +100,7 @@ def restore(search: Search, core: Plain, engine: Plain | None, owner: object) ->
         core["trace"], ((name, Phase(*phase)) for name, phase in core["phases"].items()), core["phase"]
     )
     search.starts = Starts(core["starts"], [(row, points_from(points)) for row, points in core["unconfirmed"]])
+    search.starts.known = core["known"] and Known(**core["known"] | {"points": points_from(core["known"]["points"])})
     strategy = engines.unseal(engine, _rebuilt(context, owner))
     notes: Plain = {"notes": ()} if strategy is None else {}
     search.batch = core["asked"] and Batch(**core["asked"] | notes)

@@ -19,34 +19,38 @@ from ... import _checks as check
 from ..._files import write_atomically
 from ...search.fit_result import FitResult, fit_result
 from ...search.parameters import Parameters
-from ...search.protocol import EXTERNAL, INITIAL
+from ...search.protocol import EXTERNAL
 from ...search.result import Result
 from ...search.schedule import Clock
 from ...search.search import Search
-from ...search.spares import Ticket
 from ...search.trace import Phase
 from .. import checkpoints, matching
 from ..checkpoints.names import watched
 from ..interrupts import shield
+from ..tables.known import read_known
+from ..tables.of_nevergrad import NevergradLayout
 from . import dumps, internals
 from . import state as states
+from .asking import begun, next_candidate
 from .concurrency import Concurrency
 from .results import Told
 from .state import Running
 from .variables import Variables
 
-_MISSES = 50  # points in a row that break a cheap constraint, after which the next is drawn toward a feasible one
-
 
 class Configured(base.ConfiguredOptimizer):
     """What Nevergrad's registry holds: call it with a parametrization, a budget and a number of workers."""
 
-    def __init__(self, algorithm: Parameters) -> None:
+    known: Any = None  # the user's table of earlier results
+
+    def __init__(self, algorithm: Parameters, known: Any = None) -> None:
         super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
-        self.name = repr(algorithm).removesuffix("()")
+        self.name, self.known = repr(algorithm).removesuffix("()"), known
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Configured) and repr(self.config()) == repr(other.config())
+        return (
+            isinstance(other, Configured) and repr(self.config()) == repr(other.config()) and self.known is other.known
+        )
 
     def __hash__(self) -> int:
         return hash(repr(self.config()))
@@ -56,6 +60,7 @@ class HybridOptimizer(base.Optimizer):
     """Runs a `Search` in Nevergrad."""
 
     _is_unverified = False  # whether its results come from a file, and so may be those of another objective
+    _known: Any = None  # the user's table of earlier results, until the search has started
     _last_asked: p.Parameter | None = None
     _objective: Any = None  # that ``minimize`` was last given
     _out_of_time_at: int | None = None  # the evaluations when a time limit last ended ``minimize``
@@ -71,6 +76,7 @@ class HybridOptimizer(base.Optimizer):
         super().__init__(parametrization, budget=budget, num_workers=check.integer("num_workers", num_workers, 1))
         self._algorithm: Parameters = config.config()["algorithm"]
         self._algorithm._check_size(self.dimension)
+        self._known = config.known
         self._again: list[p.Parameter] = []  # candidates whose evaluation was lost to an exception or a dump
         self._best: p.Parameter | None = None
         self._last_told = ""
@@ -157,11 +163,11 @@ class HybridOptimizer(base.Optimizer):
             is_noisy=None if self.parametrization.function.deterministic else True,
         )
         search.clock, search.schedule.is_timed = clock, clock is not None
-        search.starts.add(None if variables.guess is None else variables.guess[None])
-        search.begin(math.inf if self.budget is None else self.budget, longest_steps=variables.longest_steps)
-        running = Running(variables, search, concurrency=Concurrency(max(self.num_workers, search.context.workers)))
-        if variables.constrained and not variables.violation(initial := variables.point(self.parametrization)):
-            running.anchors.add(initial)
+        if self._known is not None:
+            search.starts.begin_with(read_known(self._known, NevergradLayout(variables), None, 0))
+            self._known = None
+        running = begun(variables, search, math.inf if self.budget is None else self.budget)
+        running.concurrency = Concurrency(max(self.num_workers, search.context.workers))
         return running
 
     def ask(self) -> p.Parameter:
@@ -179,42 +185,12 @@ class HybridOptimizer(base.Optimizer):
     def _internal_ask_candidate(self) -> p.Parameter:
         with shield:
             running = self._started()
-            variables, ticket = running.variables, running.search.ask_one()
-        candidate = variables.candidate(ticket.x)
-        violation, cheap = variables.cheap_constraints(candidate)
-        if violation > 0:
-            if (other := self._replacement(ticket, violation, cheap)) is None:
-                return candidate  # Nevergrad will drop it and ask again
-            ticket, candidate = other, variables.candidate(other.x)
-        with shield:
-            running.tickets[candidate.uid] = ticket
-            running.concurrency.ask(candidate.uid)
-            if cheap:
-                running.anchors.misses = 0
-                running.anchors.add(ticket.x)
+        ticket, candidate = next_candidate(running, internals.most_tries(self))
+        if ticket is not None:  # otherwise Nevergrad will drop the candidate and ask again
+            with shield:
+                running.tickets[candidate.uid] = ticket
+                running.concurrency.ask(candidate.uid)
         return candidate
-
-    def _replacement(self, ticket: Ticket, violation: float, cheap: list[float]) -> Ticket | None:
-        """Turn away a point that breaks a cheap constraint. Return a feasible one, if the search needs that help."""
-        running = self._started()
-        variables, search, anchors = running.variables, running.search, running.anchors
-        rng, is_blind = search.context.rng, math.inf in cheap
-        is_sample, anchors.misses = is_blind and ticket.phase in (INITIAL, "random"), anchors.misses + 1
-        has_run_out = anchors.has_run_out(tries := internals.most_tries(self))
-        is_stuck = anchors.misses % _MISSES == 0 or has_run_out
-        is_last_try = anchors.misses == tries  # before Nevergrad sends out an infeasible point
-        if (is_stuck or is_last_try) and is_blind and anchors.first is None:
-            anchors.seek(rng, ticket.x, variables.box, variables.violation, is_last_try)
-        x = anchors.pull(rng, ticket.x, variables.violation) if is_sample or is_stuck else None
-        with shield:
-            if x is not None and is_sample and (moved := search.redirect(ticket, x)):
-                return moved
-            remoteness = anchors.remoteness(ticket.x, variables.box.scale) if is_blind else 0
-            search.reject(ticket, Told(math.inf, 0.0, []).at(ticket.x, violation + remoteness, cheap))
-            new = None if x is None else search.redirect(Ticket(x, "random", (), None), x)
-            if new is None and has_run_out:  # a repeat is better than the infeasible point that Nevergrad would send
-                return Ticket(anchors.repeat(rng), "random", None, None)
-            return new
 
     def tell(
         self, candidate: p.Parameter, loss: Any, constraint_violation: Any = None, penalty_style: Any = None

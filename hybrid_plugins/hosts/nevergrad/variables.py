@@ -1,5 +1,6 @@
 """A Nevergrad parametrization as a `Box`."""
 
+from contextlib import suppress
 from functools import reduce
 from operator import getitem
 from typing import Any
@@ -15,6 +16,7 @@ from ...search.grid import Branch, Grid, sorted_choices
 from . import internals
 
 _BEYOND_INTEGERS = 2.0**63  # Nevergrad casts to 64 bits, so from here on its values wrap around
+_ROUNDING = 1e-9  # the share by which a value may have changed on its way through a table
 
 
 class _Leaf:
@@ -36,6 +38,10 @@ class _Leaf:
     def numbers(self, leaf: Any) -> Floats:
         """Return its value as the user would write it down."""
         return self.read(leaf)
+
+    def from_numbers(self, numbers: Floats) -> Floats | None:
+        """Undo `numbers`, unless they are outside its bounds."""
+        return numbers
 
     def names(self, root: p.Parameter) -> list[str]:
         """Return a name for each of its numbers, such as ``peak.width`` or ``x[2]``."""
@@ -123,6 +129,16 @@ class _Numbers(_Leaf):
 
     def numbers(self, leaf: Any) -> Floats:
         return np.array(leaf.value, dtype=float)
+
+    def from_numbers(self, numbers: Floats) -> Floats | None:
+        # Nevergrad refuses a value that is on a bound, if rounding in a transform has moved it outside.
+        for factor in (1, 1 + _ROUNDING, 1 - _ROUNDING):
+            leaf, values = self.reference.copy(), (factor * numbers).reshape(np.shape(self.reference.value))
+            with suppress(ValueError), np.errstate(all="ignore"):
+                leaf.value = values if values.ndim else float(values)
+                if np.allclose(self.numbers(leaf).ravel(), numbers, rtol=2 * _ROUNDING, atol=0):
+                    return self.read(leaf).ravel()
+        return None
 
     @property
     def has_own_sigma(self) -> bool:
@@ -218,16 +234,16 @@ class Variables:
         is_guess = self.guess is not None and np.array_equal(x, self.snap(self.guess))
         for leaf, end in zip(self.leaves, self.ends, strict=True):
             if not (is_guess and isinstance(leaf, _Numbers)):  # it has the value already, and writing could round it
-                leaf.write(_at(candidate, leaf.path), x[start:end])
+                leaf.write(at(candidate, leaf.path), x[start:end])
             start = end
         return candidate
 
     def point(self, candidate: p.Parameter) -> Floats:
-        return self.box.clip(np.concatenate([leaf.read(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
+        return self.box.clip(np.concatenate([leaf.read(at(candidate, leaf.path)).ravel() for leaf in self.leaves]))
 
     def numbers(self, candidate: p.Parameter) -> Floats:
         """Return a candidate's values in the user's own units, with 0 in the branches that are not taken."""
-        values = [leaf.numbers(_at(candidate, leaf.path)).ravel() for leaf in self.leaves]
+        values = [leaf.numbers(at(candidate, leaf.path)).ravel() for leaf in self.leaves]
         return self.box.grid.masked(np.concatenate(values)[None])[0]
 
     def naming(self) -> Naming:
@@ -239,9 +255,9 @@ class Variables:
 
     def cheap_constraints(self, candidate: p.Parameter) -> tuple[float, list[float]]:
         """Return the sum of the violations, and each constraint's value."""
-        pairs = [pair for path in self.constrained for pair in internals.cheap_constraints(_at(candidate, path))]
+        pairs = [pair for path in self.constrained for pair in internals.cheap_constraints(at(candidate, path))]
         return float(sum(violation for violation, _ in pairs)), [value for _, value in pairs]
 
 
-def _at(parameter: Any, path: internals.Path) -> Any:
+def at(parameter: Any, path: internals.Path) -> Any:
     return reduce(getitem, path, parameter)

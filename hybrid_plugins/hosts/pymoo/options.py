@@ -39,9 +39,11 @@ class Options(Parameters, Algorithm):
 
     Parameters
     ----------
-    x0 : A point, or several, to evaluate first. This and the following options are for pymoo.
+    x0 : A point, or several, to evaluate first. This and the following options are for pymoo, except `known`.
     sampling : An array, a ``Population`` or a ``Sampling`` for the first population. ``PermutationRandomSampling()``
         says that the problem takes a permutation, and so does an array of too many different permutations for chance.
+    known : Earlier results, as a pandas DataFrame or the path of a CSV file with the columns of a journal. They cost
+        no budget, apart from an evaluation of the best one, which shows that they still hold. Nevergrad takes them too.
     repair : A ``Repair``. The problem and the result see repaired points; the search keeps its own. With a
         repair, start points may lie outside the bounds.
     termination : When to stop, if ``minimize`` is not told; a tuple such as ``("n_eval", 1000)`` will do. By default
@@ -59,6 +61,7 @@ class Options(Parameters, Algorithm):
 
     x0: np.ndarray | list[Any] | Population | None = field(default=None, metadata=OF_A_HOST)
     sampling: np.ndarray | Population | Sampling | None = field(default=None, metadata=OF_A_HOST)
+    known: Any = field(default=None, metadata=OF_A_HOST)
     repair: Repair | None = field(default=None, metadata=OF_A_HOST)
     termination: Termination = field(default=None, metadata=OF_A_HOST)
     output: Output | None = field(default=None, metadata=OF_A_HOST)

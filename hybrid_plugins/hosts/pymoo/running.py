@@ -12,6 +12,8 @@ from pymoo.util.misc import termination_from_tuple
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.search import Search
+from ..tables.known import read_known
+from ..tables.of_pymoo import PymooLayout
 from . import starts
 from .checkpoint import claim_files
 from .constraints import constraints_of
@@ -91,6 +93,9 @@ class Running:
         search.schedule.expected = size * generations(parts) if size else math.inf
         search.schedule.is_timed = is_timed(parts)
         search.begin(*self._limits(0))
+        counts = algorithm.problem.n_ieq_constr, algorithm.problem.n_eq_constr
+        if algorithm.known is not None:
+            search.starts.begin_with(read_known(algorithm.known, PymooLayout(self.variables), *counts))
         for name in ("x0", "sampling"):
             self._add_starts(search, getattr(algorithm, name), name)
         if not search.is_in_prelude:

@@ -34,7 +34,7 @@ def shallow_copy(algorithm: Any) -> Any:
 
 def deep_copy(algorithm: Any, memo: dict[int, Any]) -> Any:
     """A copy shares what would lose its meaning: a runner with its pool, and the objects that are choices."""
-    shared = [layer.elementwise_runner for layer in layers(algorithm.problem)]
+    shared = [algorithm.known, *(layer.elementwise_runner for layer in layers(algorithm.problem))]
     for variable in (getattr(algorithm.problem, "vars", None) or {}).values():
         shared += list(getattr(variable, "options", ()))
     for thing in [*shared, *starts.named_values(algorithm.x0), *starts.named_values(algorithm.sampling)]:

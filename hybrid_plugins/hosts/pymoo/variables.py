@@ -104,13 +104,17 @@ class Variables:
             return points.copy()
         if self.is_permutation:
             return orders_of(points)
-        X = self.lower[None].repeat(len(points), axis=0)
-        X[:, self.free] = points[:, : len(self.free)]
-        X = np.where(self.integer, clip(np.rint(X), self.lower, self.upper), X)
+        X = self.filled(points)
         if self.vars is None:
             return (self._inside(X) if self.dtype is int else X).astype(self.dtype)
         columns = map(_values, self.vars.values(), X.T.tolist())
         return np.array([dict(zip(self.vars, row, strict=True)) for row in zip(*columns, strict=True)], dtype=object)
+
+    def filled(self, points: Floats) -> Floats:
+        """Return points of the search with the fixed variables among them, and with their integers rounded."""
+        X = self.lower[None].repeat(len(points), axis=0)
+        X[:, self.free] = points[:, : len(self.free)]
+        return np.where(self.integer, clip(np.rint(X), self.lower, self.upper), X)
 
     def _inside(self, X: Floats) -> Floats:
         """Keep large integers off their bounds, which pymoo has made floats and so may have rounded outward."""

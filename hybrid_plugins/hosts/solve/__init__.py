@@ -1,0 +1,1 @@
+"""The host behind `solve`: it drives a `Search` itself, with a pool of workers and a journal."""

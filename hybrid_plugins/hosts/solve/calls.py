@@ -1,0 +1,121 @@
+"""One call of the user's objective, as a worker makes it. Whatever happens, it ends in an `Outcome` of plain data."""
+
+import math
+import os
+import time
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pymoo
+
+from ..tables.columns import ERROR, FAILED, OK
+
+Objective = Callable[[Any], Any]
+_NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in (Path(__file__).parents[2], Path(pymoo.__file__).parent))
+_TYPOS = NameError, ImportError, SyntaxError  # no point is to blame for these
+
+
+class UnusableResult(Exception):
+    """The objective has returned something that is no result."""
+
+
+class Outcome(NamedTuple):
+    status: str
+    started: float  # by the clock of the worker's machine
+    seconds: float
+    value: float = math.nan
+    G: Sequence[float] = ()
+    H: Sequence[float] = ()
+    outputs: Mapping[str, Any] = {}  # all others
+    reason: str = ""  # why it has failed, in a line
+    traceback: str = ""  # as text, since an exception may not survive its way from another process
+    is_mistake: bool = False  # whether it has failed for a reason that would be the same at any point
+
+
+@dataclass
+class WithArguments:
+    """An objective that is called in Nevergrad's way. It stands here so that a worker need not import Nevergrad."""
+
+    f: Callable[..., Any]
+
+    def __call__(self, arguments: tuple[tuple[Any, ...], dict[str, Any]]) -> Any:
+        return self.f(*arguments[0], **arguments[1])
+
+
+def call(objective: Objective, argument: Any) -> Outcome:
+    started, clock = time.time(), time.perf_counter()
+    try:
+        value, G, H, outputs = _results(objective(argument))
+    except (Exception, SystemExit) as error:
+        is_unusable = isinstance(error, UnusableResult)
+        reason = str(error) if is_unusable else f"{type(error).__name__}: {error}"
+        text = reason if is_unusable else user_traceback(error)
+        is_mistake = is_unusable or isinstance(error, _TYPOS)
+        return Outcome(
+            ERROR, started, time.perf_counter() - clock, reason=reason, traceback=text, is_mistake=is_mistake
+        )
+    outcome = Outcome(OK, started, time.perf_counter() - clock, value, G, H, outputs)
+    if not math.isfinite(value):
+        return outcome._replace(status=FAILED, reason=f"the value is {value}")
+    if any(map(math.isnan, (*G, *H))):
+        return outcome._replace(status=FAILED, reason="a constraint is nan")
+    return outcome
+
+
+def user_traceback(error: BaseException) -> str:
+    """Return an error's traceback from the first line that is not ours or pymoo's."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_code.co_filename.startswith((*_NOT_THE_USERS, "<frozen")):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+
+
+def _results(returned: Any) -> tuple[float, list[float], list[float], dict[str, Any]]:
+    out = dict(returned) if isinstance(returned, Mapping) else {"F": returned}
+    if "F" not in out:
+        raise UnusableResult(f'the objective returned a dict without its value, "F". The keys are {list(out)}')
+    value, G, H = _value(out.pop("F")), _vector(out.pop("G", None), "G"), _vector(out.pop("H", None), "H")
+    return value, G, H, {str(name): _plain(output) for name, output in out.items() if output is not None}
+
+
+def _value(given: Any) -> float:
+    number = given
+    if not isinstance(given, Real) and (array := np.array(given, dtype=object)).size == 1:
+        number = array.item()
+    if not isinstance(number, Real):
+        raise UnusableResult(
+            f"the objective returned {given!r:.200}. It must return one number, which is nan for a failure, or a dict "
+            'such as {"F": value, "G": constraints}'
+        )
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf
+
+
+def _vector(given: Any, name: str) -> list[float]:
+    array = np.ravel(np.array([] if given is None else given, dtype=object))
+    if not all(isinstance(number, Real) and not isinstance(number, bool) for number in array):
+        rule = "at most 0" if name == "G" else "0"
+        raise UnusableResult(f'the constraints "{name}" must be numbers that are {rule} when met, got {given!r:.200}')
+    return [float(number) for number in array]
+
+
+def _plain(output: Any) -> Any:
+    """Return a number, an array of numbers, or else a text. Any process can take those."""
+    if isinstance(output, np.generic | np.ndarray) and not output.ndim:
+        output = output.item()
+    if type(output) in (bool, int, float, str):
+        return output
+    if isinstance(output, list | tuple | np.ndarray):
+        try:
+            if (array := np.array(output)).dtype.kind in "biuf":
+                return array
+        except ValueError:  # it is ragged
+            pass
+    return str(output)

@@ -1,0 +1,59 @@
+"""The search's side of a run: which points are out, and what has come back.
+
+It asks for a point whenever there is room for one, and at no other time. So the seed and the order of the results
+decide every point, and a journal can lead a new search through the same steps.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ...operators.types import Floats
+from ...search.points import Points
+from ...search.search import Search
+from ...search.spares import Ticket
+from .spaces import Space
+
+
+class Asked(NamedTuple):
+    ticket: Ticket
+    cells: list[str]  # its variables, as the journal has them
+
+
+class Driver:
+    def __init__(self, space: Space, search: Search, budget: int, workers: int) -> None:
+        self.space, self.search = space, search
+        self.out: dict[int, Asked] = {}  # by the count of the asks before it
+        self.asks = 0
+        self.budget, self.workers = budget, workers
+        space.begin(search, budget)
+
+    @property
+    def left(self) -> int:
+        """The evaluations that the budget still allows, with those that are out."""
+        return max((1 if self.space.has_one_point else self.budget) - self.search.context.evaluations, 0)
+
+    def set_limits(self, budget: int, workers: int) -> None:
+        self.budget, self.workers = budget, workers
+        self.search.set_limits(budget)
+        self.search.context.use_workers(workers)
+
+    def fill(self) -> None:
+        """Ask for a point for each free worker. Only while known results are being checked do the others wait."""
+        search = self.search
+        room = min(self.left, self.workers if search.starts.known is None else 1)
+        while len(self.out) < room and not search.strategy.is_exhausted:
+            search.set_limits(self.budget)
+            ticket = self.space.ask(search)
+            self.out[self.asks] = Asked(ticket, self.space.layout.cells(ticket.x))
+            self.asks += 1
+
+    def record(self, x: Floats, value: float, G: Sequence[float], H: Sequence[float], outputs: Any) -> Points:
+        if self.space.counts is None and (G or H or value < float("inf")):
+            self.space.set_counts(self.search, len(G), len(H))
+        point = self.space.layout.record(x, value, G, H)
+        point.tags[0] = dict(outputs) or None
+        return point
+
+    def tell(self, key: int, value: float, G: Sequence[float], H: Sequence[float], outputs: Any) -> None:
+        ticket = self.out.pop(key).ticket
+        self.search.tell_one(ticket, self.record(ticket.x, value, G, H, outputs))

@@ -1,0 +1,50 @@
+"""Telling a broken objective from one that fails at some points."""
+
+import math
+
+from ..tables.columns import ERROR, FAILED, OK
+from .calls import Outcome
+
+_FIRST_CALLS = 20  # that must all fail. An objective that fails in two thirds of its box does so in 1 run of 3,000
+
+
+class FirstCalls:
+    """It goes by the order in which they began, as a failure is often much quicker than a result."""
+
+    def __init__(self, budget: int, has_worked: bool) -> None:
+        self.count = min(_FIRST_CALLS, budget)
+        self.has_worked = has_worked  # NaN counts too, since with it the objective says that it expects failures
+        self.failures: dict[int, Outcome] = {}
+
+    def check(self, key: int, outcome: Outcome) -> None:
+        """Take the outcome of the call with this number, and raise if the objective is broken."""
+        self.has_worked |= outcome.status in (OK, FAILED)
+        if self.has_worked:
+            return
+        if outcome.is_mistake:
+            raise RuntimeError(f"the objective has a mistake:\n{outcome.traceback}")
+        if key < self.count:
+            self.failures[key] = outcome
+        if len(self.failures) == self.count:
+            self.stop()
+
+    def stop(self) -> None:
+        """Raise, unless a call has worked or none has ended."""
+        if self.failures and not self.has_worked:
+            first = next((one for one in self.failures.values() if one.traceback), self.failures[min(self.failures)])
+            raise RuntimeError(
+                f"the first {len(self.failures)} calls of the objective all failed. If so many are to be expected, let "
+                f"it return nan for them, or give a guess that works. This is the first:\n"
+                f"{first.traceback or first.reason}"
+            )
+
+
+def with_counts(outcome: Outcome, counts: tuple[int, int] | None) -> Outcome:
+    """Return an outcome as a failure if it has another number of constraints than the problem."""
+    own = len(outcome.G), len(outcome.H)
+    if counts is None or own == counts or (own == (0, 0) and not math.isfinite(outcome.value)):
+        return outcome
+    reason = (
+        f'the objective returned {own[0]} values of "G" and {own[1]} of "H", and before {counts[0]} and {counts[1]}'
+    )
+    return Outcome(ERROR, outcome.started, outcome.seconds, reason=reason, traceback=reason)

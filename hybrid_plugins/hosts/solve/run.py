@@ -1,0 +1,149 @@
+"""A run of `solve`, from its journal to its result."""
+
+import time
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, nullcontext, suppress
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ...operators.types import Floats
+from ...search.parameters import Parameters
+from ..interrupts import shield
+from ..tables.known import read_known
+from . import resuming
+from .calls import Outcome
+from .driver import Driver
+from .failures import FirstCalls, with_counts
+from .journal import Journal
+from .log import Log
+from .pool import Pool
+from .progress import Progress
+from .result import Solution
+from .settings import Settings, digest
+from .spaces import Space
+
+_SECONDS_OF_A_WAIT = 0.25  # after which the progress is drawn again, and Ctrl-C takes effect
+_MOST_REPEATS_AT_ONCE = 9  # with the first, enough to measure noise
+
+
+class Run:
+    def __init__(self, space: Space, algorithm: Parameters, pool: Pool, journal: Journal | None) -> None:
+        self.space, self.algorithm, self.pool, self.journal = space, algorithm, pool, journal
+        self.log = Log(space.layout.names)
+        self.running: set[int] = set()  # the keys of the points that the pool has
+        self.ended: deque[tuple[int, Outcome]] = deque()  # the calls that are not yet in the log
+
+    # ---- The start
+
+    def prepare(self, budget: int, seed: int | None, known: Any) -> None:
+        """Make the search, and bring it to where the journal ends."""
+        table = self.journal and self.journal.read()
+        earlier = resuming.earlier_settings(table) if table and resuming.has_results(table) else []
+        if seed is None:
+            seed = earlier[0].seed if earlier else int(np.random.default_rng().integers(2**32))
+        present = Settings(0, budget, self.pool.size, seed, _described(self.algorithm), digest(self.space.layout.text))
+        if table and earlier:
+            resuming.check_settings(table, earlier[0], present)
+        first = earlier[0] if earlier else present
+        search = self.space.search(self.algorithm._strategy, np.random.default_rng(seed), first.workers)
+        search.starts.begin_with(read_known(known, self.space.layout, *self.space.counts or (None, None)))
+        self.driver = Driver(self.space, search, first.budget, first.workers)
+        notes = [present.comment]
+        if table and earlier:
+            replay = resuming.Replay(table, self.space.layout)
+            replay.restore(self.log)
+            replay.run(self.driver, self.log, earlier[1:])
+            notes = [comment if comment.startswith("#") else f"# {comment}" for comment in table.comments]
+            if (budget, present.workers) != (self.driver.budget, self.driver.workers):
+                self.driver.set_limits(budget, present.workers)
+                notes.append(present._replace(after=self.log.latest).comment)
+            replay.check_objective(self.driver, self._repeats)
+        self.first_calls = FirstCalls(budget, has_worked=bool(earlier))
+        self.driver.fill()
+        if self.journal is not None and self.driver.out and self.driver.left:
+            self.journal.notes = notes
+            self.journal.write(self.log)
+
+    def _repeats(self, x: Floats) -> Iterator[Outcome]:
+        """Yield results of one point. The first is usually enough, and any further ones come from all workers."""
+        keys, size = count(), 1
+        while True:
+            for _ in range(size):
+                self.pool.submit(next(keys), self.space.argument(x))
+            outcomes: list[Outcome] = []
+            while len(outcomes) < size:
+                outcomes += [outcome for _, outcome in self.pool.finished(_SECONDS_OF_A_WAIT)]
+            yield from outcomes
+            size = min(self.pool.size, _MOST_REPEATS_AT_ONCE)
+
+    # ---- The evaluations
+
+    def finish(self, shows_progress: bool | None, shows_infeasible: bool) -> Solution:
+        started, is_interrupted = time.time(), False
+        with closing(Progress(shows_progress, self.driver.budget, len(self.log.rows))) as progress, shield.installed():
+            try:
+                self._evaluate(progress)
+            except KeyboardInterrupt:
+                is_interrupted = True
+                with suppress(RuntimeError):  # Ctrl-C may have ended the workers of an executor too
+                    self.ended += [] if self.pool.can_be_interrupted else self.pool.finished(0)
+                while self.ended:
+                    self._take(progress)
+                if not self.log.rows:
+                    raise
+            finally:
+                progress.show(self.driver.search, self.log, 0)
+                if self.journal is not None and self.journal.is_behind:
+                    self.journal.keep_up(self.log)
+        self.first_calls.stop()
+        result = Solution(self.driver, self.log, is_interrupted, shows_infeasible)
+        result.start_time, result.end_time = started, time.time()
+        result.exec_time = result.end_time - started
+        if is_interrupted:
+            warnings.warn(
+                f"interrupted; this is the result of the first {result.evaluations} evaluations", stacklevel=3
+            )
+        return result
+
+    def _evaluate(self, progress: Progress) -> None:
+        while True:
+            with shield:
+                self._submit()
+            if not (self.running or self.ended):
+                return
+            progress.show(self.driver.search, self.log, len(self.running))
+            if not self.ended:
+                with nullcontext() if self.pool.can_be_interrupted else shield:
+                    self.ended += self.pool.finished(_SECONDS_OF_A_WAIT)
+            if self.ended:
+                with shield:
+                    self._take(progress)
+
+    def _submit(self) -> None:
+        """A run that goes on with fewer workers or a smaller budget may have more points out than it has room for."""
+        self.driver.fill()
+        for key, asked in self.driver.out.items():
+            if key not in self.running and len(self.running) < min(self.pool.size, self.driver.left):
+                self.pool.submit(key, self.space.argument(asked.ticket.x))
+                self.running.add(key)
+
+    def _take(self, progress: Progress) -> None:
+        """Take one call that has ended. It is written down before the search sees it."""
+        key, outcome = self.ended.popleft()
+        asked, outcome = self.driver.out[key], with_counts(outcome, self.space.counts)
+        self.running.remove(key)
+        self.log.add(asked.cells, outcome, asked.ticket.phase)
+        if self.journal is not None:
+            self.journal.keep_up(self.log)
+        self.driver.tell(key, outcome.value, outcome.G, outcome.H, outcome.outputs)
+        self.first_calls.check(key, outcome)
+        progress.note(outcome)
+
+
+def _described(algorithm: Parameters) -> str:
+    changed = {name: value for name, value in algorithm._changed().items() if name != "workers"}
+    return type(algorithm).__name__ + (f"-{digest(repr(changed))}" if changed else "")

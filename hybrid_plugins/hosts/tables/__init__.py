@@ -1,0 +1,1 @@
+"""Evaluations as the rows of a table: the journal's columns, which earlier results can have too."""
