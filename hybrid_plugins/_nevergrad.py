@@ -51,7 +51,8 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
             raise ValueError(f"{name} works only in pymoo; {instead}")
     if type(algorithm.callback) is not Callback:
         raise ValueError("callback works only in pymoo; use optimizer.register_callback")
-    configured = Configured(type(algorithm)(**algorithm._changed()), algorithm.known)
+    configured = Configured(type(algorithm)(**algorithm._changed()))
+    configured.known = algorithm.known
     if hooks := overridden_hooks(algorithm):
         warnings.warn(f"{configured.name} overrides {', '.join(hooks)}, which only pymoo calls", stacklevel=2)
     return configured

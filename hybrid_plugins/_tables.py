@@ -37,7 +37,8 @@ class Row(NamedTuple):
         return Row(self.line, [self.cell(column) for column in columns])
 
 
-def read_text(path: Path, limit: int) -> str:
+def read_text(path: Path, limit: int, may_be_cut: bool = False) -> str:
+    """If the file `may_be_cut` within its last character, that is left out, as it would speak against UTF-8."""
     from bs4 import UnicodeDammit  # here, as it is slow to import
 
     with path.open("rb") as file:
@@ -46,6 +47,7 @@ def read_text(path: Path, limit: int) -> str:
         raise ValueError(f"{path} is too large: the limit for such a file is {limit / 1e6:g} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path} is a workbook; save the sheet as CSV")
+    data = data.rstrip(bytes(range(128, 256))) if may_be_cut else data
     # A byte-order mark decides, or else the first encoding that fits. A table has too few words for a statistical
     # guess, and only its labels differ between code pages.
     text = UnicodeDammit(data, user_encodings=["utf-8", "cp1252", "latin-1"]).unicode_markup or ""

@@ -22,7 +22,7 @@ from .lattice import LatticeStart
 from .local import FIRST_STEP, best_value
 from .scan import Scan
 from .stage import Stage
-from .starts import NeighbourStart, PlateauStart, RandomStart, Start
+from .starts import GuessStart, NeighbourStart, PlateauStart, RandomStart, Start
 
 _UNRESOLVED_GRADIENTS = 3  # a variable that is too small for the linear scale for so many is not just passing through 0
 
@@ -186,7 +186,7 @@ class FirstDescent(DescentStage):
         if self.has_unused_guess(run):
             assert run.state.given is not None
             guess = run.state.given.take([0])
-            start = Start(guess, methods.scale_at(run, guess))
+            start: Start = GuessStart(run, run.state.given)
             if methods.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
                 reach = self.GUESS_STEP
         elif run.context.best is not None:

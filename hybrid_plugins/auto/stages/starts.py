@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...operators.model.response_surface import lowest_of_fit
 from ...operators.redraw import any_step, mix_in
 from ...operators.types import Mask
 from ...search.points import Points
@@ -46,6 +47,21 @@ class Start:
 
     def tell(self, points: Points) -> None:
         raise NotImplementedError
+
+
+class GuessStart(Start):
+    """The best of the user's points. If a quadratic fits them all, its minimum is tried first."""
+
+    def __init__(self, run: Run, given: Points) -> None:
+        super().__init__(given.take([0]), scale_at(run, given.take([0])))
+        box, usable = run.context.box, given.take(np.flatnonzero(given.cv == 0))
+        if len(usable) > box.dim and not run.problem.discrete:
+            x = lowest_of_fit(usable.X, usable.f, box.lower, box.upper)
+            self.batch = None if x is None else Batch(x[None], "model")
+
+    def tell(self, points: Points) -> None:
+        assert self.point is not None
+        self.point, self.batch = min(self.point, points, key=Points.key), None
 
 
 class PlateauStart(Start):

@@ -43,9 +43,9 @@ class Configured(base.ConfiguredOptimizer):
 
     known: Any = None  # the user's table of earlier results
 
-    def __init__(self, algorithm: Parameters, known: Any = None) -> None:
+    def __init__(self, algorithm: Parameters) -> None:
         super().__init__(HybridOptimizer, {"algorithm": copy.deepcopy(algorithm)}, as_config=True)
-        self.name, self.known = repr(algorithm).removesuffix("()"), known
+        self.name = repr(algorithm).removesuffix("()")
 
     def __eq__(self, other: object) -> bool:
         return (

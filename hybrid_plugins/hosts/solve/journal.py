@@ -12,13 +12,10 @@ from pathlib import Path
 import filelock
 
 from ..._files import write_atomically
-from ..tables.columns import guarded
-from ..tables.reading import Table, read_table
+from ..tables.columns import FORMAT, TITLE, guarded
+from ..tables.reading import Table, journal_format, read_table
 from .log import Log
 
-FORMAT = 1
-_TITLE = "# hybrid-plugins journal format"
-_HEAD = 4096  # bytes, within which a journal has its title
 _SECONDS_BETWEEN_SYNCS = 1.0  # a power cut can cost no more work than this. A kill costs none
 _NEEDS_QUOTES = re.compile('[,"#]')  # pandas would take the rest of a line after # for a comment
 
@@ -39,22 +36,18 @@ class Journal:
         """Return what the file holds, or None if there is nothing. Refuse any other file."""
         if not self.path.exists() or not self.path.stat().st_size:
             return None
-        with self.path.open("rb") as file:
-            head = file.read(_HEAD).replace(b"\0", b"").decode("latin-1")  # the title is ASCII in any encoding
-        if (title := re.search(rf"{_TITLE} (\d+)", head)) is None:
+        if journal_format(self.path) is None:
             raise FileExistsError(
                 f"{self.path} is not a journal, and is left alone. Name another file; if this one has earlier results, "
                 "pass it as known="
             )
-        if int(title[1]) > FORMAT:
-            raise ValueError(f"{self.path} has format {title[1]}, so it needs a later release of hybrid-plugins")
         table = read_table(self.path)
-        return table._replace(comments=[comment for comment in table.comments if not comment.startswith(_TITLE)])
+        return table._replace(comments=[comment for comment in table.comments if not comment.startswith(TITLE)])
 
     def write(self, log: Log) -> None:
         """Bring the file up to date, or raise OSError."""
         columns = log.columns
-        head = "".join(f"{line}\n" for line in [f"{_TITLE} {FORMAT}", *self.notes]) + _line(columns)
+        head = "".join(f"{line}\n" for line in [f"{TITLE} {FORMAT}", *self.notes]) + _line(columns)
         if self._stamp() != self.stamp:
             self._set_aside()
         is_whole = head != self.head or self.stamp is None

@@ -8,7 +8,7 @@ from ..._recheck import changed_result, rounding_errors
 from ..._tables import Row
 from ...operators.types import Floats
 from ...search.protocol import EXTERNAL
-from ..tables.columns import EVALUATION, LAST, OK, PHASE, STATUS, STATUSES, VALUE, is_constraint
+from ..tables.columns import EVALUATION, LAST, OK, PHASE, STATUS, FAILURES, VALUE, is_constraint
 from ..tables.layout import Layout, Reader
 from ..tables.reading import Table
 from .calls import Outcome
@@ -24,7 +24,7 @@ def has_results(table: Table) -> bool:
     """A journal of nothing but failures is that of a broken objective, which the user may have mended since."""
     if (status := table.column(STATUS)) is None:
         return bool(table.rows)
-    return any(row.cells[status] not in set(STATUSES) - {OK} for row in table.rows)
+    return any(row.cells[status] not in FAILURES for row in table.rows)
 
 
 def earlier_settings(table: Table) -> list[Settings]:

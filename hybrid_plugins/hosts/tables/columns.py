@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+TITLE, FORMAT = "# hybrid-plugins journal format", 1  # the first line of a journal
 EVALUATION, VALUE, STATUS, REASON, PHASE = "evaluation", "value", "status", "reason", "phase"
 STARTED, SECONDS = "started", "seconds"
-LAST = STATUS, REASON, PHASE, STARTED, SECONDS  # these follow all results, so a row that has a status is whole
-OK, FAILED, ERROR, CRASH, TIMEOUT = STATUSES = "ok", "failed", "error", "crash", "timeout"
+LAST = STATUS, REASON, PHASE, STARTED, SECONDS  # these follow all results, so a row that reaches the last is whole
+OK = "ok"
+FAILED, ERROR, CRASH, TIMEOUT = FAILURES = "failed", "error", "crash", "timeout"
 INEQUALITY, EQUALITY = "g", "h"  # each is followed by its number
 
 _LONGEST_TEXT = 1000  # characters. A simulator's whole log would make the table unreadable

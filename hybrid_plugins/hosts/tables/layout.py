@@ -10,7 +10,7 @@ import numpy as np
 from ..._tables import Row, as_number, plain
 from ...operators.types import Floats
 from ...search.points import Points
-from .columns import EQUALITY, INEQUALITY, OK, STATUS, VALUE, as_cell, free_name, from_cell
+from .columns import EQUALITY, FAILURES, INEQUALITY, STATUS, VALUE, as_cell, free_name, from_cell
 from .reading import Table, is_missing
 
 _LAST_DIGITS = 1e-9  # the share by which a number may miss a bound or an option, as a spreadsheet has rounded it
@@ -119,8 +119,10 @@ class Reader:
 
     def has_result(self, row: Row) -> bool:
         """Return whether a row has been evaluated, with or without success. Any other may only have been planned."""
-        has_failed = self.status is not None and row.cells[self.status].lower() not in ("", OK)
-        return has_failed or bool(row.cells[self.value])
+        return self._has_failed(row) or bool(row.cells[self.value])
+
+    def _has_failed(self, row: Row) -> bool:
+        return self.status is not None and row.cells[self.status].lower() in FAILURES
 
     def point(self, row: Row) -> Floats | None:
         """Return a row's point, or None if it is not one that the search could try."""
@@ -142,7 +144,7 @@ class Reader:
 
     def results(self, row: Row) -> tuple[float, list[float], list[float]]:
         """Return a row's value, inequalities and equalities. A call that has failed may have given no constraints."""
-        value = self.table.number(row, self.value)
+        value = math.nan if self._has_failed(row) else self.table.number(row, self.value)
         G, H = ([self.table.number(row, place) for place in places] for places in (self.G, self.H))
         return (value, [], []) if math.isnan(value) and all(map(math.isnan, G + H)) else (value, G, H)
 

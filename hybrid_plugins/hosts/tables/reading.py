@@ -1,5 +1,6 @@
 """Reading a table of evaluations from a DataFrame, or from a file as we or a spreadsheet have saved it."""
 
+import csv
 import math
 import os
 import re
@@ -9,9 +10,10 @@ from typing import Any, NamedTuple
 
 from ... import _tables as tables
 from ..._tables import Row
-from .columns import STATUS, STATUSES, VALUE, as_cell, unguarded
+from .columns import FORMAT, TITLE, VALUE, as_cell, unguarded
 
 _LARGEST_FILE = 2 * 10**9  # bytes. Its cells would take ten times as much memory
+_HEAD = 4096  # bytes, within which a journal has its title
 _ALL_DIGITS = 16  # which a float needs. With fewer, the numbers may have been rounded
 # The cell that heads the values, with the separator that stands before or after it.
 _HEADER = re.compile(rf"""([,;\t|])[" ]*{VALUE}[" ]*(?:\1|$)|^[" ]*{VALUE}[" ]*([,;\t|])""", re.IGNORECASE)
@@ -80,21 +82,31 @@ def table_of(given: Any, name: str) -> Table:
     return Table(name, [unguarded(as_cell(column)) for column in given.columns], rows, place="row")
 
 
+def journal_format(path: Path) -> int | None:
+    """Return the format that a file's title gives, if it is a journal."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD).replace(b"\0", b"").decode("latin-1")  # the title is ASCII in any encoding
+    title = re.search(rf"{TITLE} (\d+)", head)
+    return None if title is None else int(title[1])
+
+
 def read_table(path: Path) -> Table:
-    text = tables.read_text(path, _LARGEST_FILE)
+    is_journal = (version := journal_format(path)) is not None
+    if (version or 0) > FORMAT:
+        raise ValueError(f"{path} is a journal of format {version}, so it needs a later release of hybrid-plugins")
+    text = tables.read_text(path, _LARGEST_FILE, may_be_cut=is_journal)
     try:
-        return _parsed(text.split("\n"), str(path))
+        return _parsed(text.split("\n"), str(path), is_journal)
     except ValueError as error:
         raise ValueError(f"{path}, {error}") from None
 
 
-def _parsed(lines: list[str], source: str) -> Table:
+def _parsed(lines: list[str], source: str, is_journal: bool) -> Table:
     """Whatever stands above the header is a comment, as is any line that begins with #."""
     start, separator = _header(lines)
     lines[start] = lines[start].lstrip("# ")
-    last = lines.pop() if start < len(lines) - 1 else ""
-    if not _is_torn(last, lines[start], separator):
-        lines.append(last)
+    if is_journal and start < len(lines) - 1 and _is_torn(lines[-1], lines[start], separator):
+        lines.pop()
     comments = []
     for number, line in enumerate(lines):
         if number < start or line.lstrip(' "').startswith("# "):
@@ -126,11 +138,9 @@ def _header(lines: list[str]) -> tuple[int, str]:
 
 
 def _is_torn(last: str, header: str, separator: str) -> bool:
-    """Return whether a last line without an end was cut off while it was written. That shows only in a journal."""
-    names = header.split(separator)
-    if STATUS not in names[:-1]:
-        return False
-    return last.count('"') % 2 == 1 or not any(f"{separator}{status}{separator}" in last for status in STATUSES)
+    """Return whether a journal's last line, which has no end, was cut off before its last cell."""
+    cells, names = csv.reader([last + '"' * (last.count('"') % 2), header], delimiter=separator)
+    return len(cells) < len(names) or last.count('"') % 2 == 1
 
 
 def _use_decimal_points(rows: list[Row]) -> None:

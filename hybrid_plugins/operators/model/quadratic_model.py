@@ -6,6 +6,8 @@ Powell's NEWUOA (2006). With many points it is weighted least squares, which ave
 the further out it is, as the cubic term that the model lacks grows with the distance.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..types import Floats
@@ -18,6 +20,13 @@ _ROUND = 1e3  # that of the shared curvature; the Hessian's other entries have 1
 def full_size(dim: int) -> int:
     """Return the number of points that determine a quadratic."""
     return (dim + 1) * (dim + 2) // 2
+
+
+class Surface(NamedTuple):
+    """The slope and the Hessian of a quadratic at 0."""
+
+    g: Floats
+    H: Floats
 
 
 class QuadraticModel:
@@ -77,7 +86,9 @@ def lowest_in_ball(g: Floats, H: Floats, radius: float) -> Floats:
     return axes @ u
 
 
-def lowest_in_box(model: QuadraticModel, basis: Floats, radius: float, lower: Floats, upper: Floats) -> Floats:
+def lowest_in_box(
+    model: QuadraticModel | Surface, basis: Floats, radius: float, lower: Floats, upper: Floats
+) -> Floats:
     """Return a step s = basis·u that lowers the model, with u within about `radius` and s within the bounds.
 
     A variable that passes its bound is held there, and the others are chosen again.
