@@ -43,8 +43,8 @@ def solve(
 
     Parameters
     ----------
-    f : The objective, or a pymoo problem. A function returns a number, or a dict with pymoo's keys: the value ``"F"``,
-        inequalities ``"G"`` that are met at 0 and below, equalities ``"H"``, and any other outputs.
+    f : The objective, or a pymoo problem. A function returns a number, `Residuals`, or a dict with pymoo's keys: the
+        value ``"F"``, inequalities ``"G"`` that are met at 0 and below, equalities ``"H"``, and any other outputs.
     bounds : A pair of bounds for each variable, and `f` gets an array. Or a dict of pairs and of pymoo's variables,
         such as ``Integer`` and ``Choice``, and `f` gets a dict. Or a Nevergrad parametrization, and `f` is called as
         Nevergrad would call it. A pymoo problem has its own.
@@ -66,9 +66,9 @@ def solve(
     Returns
     -------
     pymoo.core.result.Result
-        It has ``X``, ``F``, ``G``, ``H``, ``CV``, ``success``, ``message``, ``phases`` and ``noise``, as in pymoo, and
-        `plot_run` draws it. ``outputs`` are the other outputs at ``X``, ``table`` is a DataFrame of all evaluations
-        with the journal's columns, ``evaluations`` is their number, and ``is_interrupted`` tells of Ctrl-C.
+        It has ``X``, ``F``, ``G``, ``H``, ``CV``, ``success``, ``message``, ``phases``, ``noise`` and ``fit``, as in
+        pymoo, and `plot_run` draws it. ``outputs`` are the other outputs at ``X``, ``table`` is a DataFrame of all
+        evaluations with the journal's columns, ``evaluations`` counts them, and ``is_interrupted`` tells of Ctrl-C.
 
     Examples
     --------

@@ -81,6 +81,12 @@ def test_the_loop_of_ones_own_spends_its_budget():
     assert page.algorithm.evaluator.n_eval == 400 and pytest.approx(page.problem.evaluate(result.X)) == result.F
 
 
+def test_the_plate_is_feasible_and_its_journal_serves_the_next_run():
+    page = run("docs/how-to/slow.md")
+    assert page.result.G[0] <= 0 and len(page.result.table) == 100 and Path("plate.csv").exists()
+    assert page.thinner.F[0] <= page.result.F[0]
+
+
 def test_every_page_with_python_is_run():
     named = set(re.findall(r'run\("(.*?\.md)"\)', Path(__file__).read_text(encoding="utf-8")))
     assert {name for name, text in PAGES.items() if BLOCK.search(text)} == named | {TOOLS}

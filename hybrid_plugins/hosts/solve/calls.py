@@ -13,6 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pymoo
 
+from ...operators.types import Floats
+from ...search.residuals import Residuals
+from ..pymoo.residuals import RESIDUALS, value_and_vector
 from ..tables.columns import ERROR, FAILED, OK
 
 Objective = Callable[[Any], Any]
@@ -32,6 +35,7 @@ class Outcome(NamedTuple):
     G: Sequence[float] = ()
     H: Sequence[float] = ()
     outputs: Mapping[str, Any] = {}  # all others
+    residuals: Floats | None = None
     reason: str = ""  # why it has failed, in a line
     traceback: str = ""  # as text, since an exception may not survive its way from another process
     is_mistake: bool = False  # whether it has failed for a reason that would be the same at any point
@@ -50,7 +54,7 @@ class WithArguments:
 def call(objective: Objective, argument: Any) -> Outcome:
     started, clock = time.time(), time.perf_counter()
     try:
-        value, G, H, outputs = _results(objective(argument))
+        value, G, H, outputs, residuals = _results(objective(argument))
     except (Exception, SystemExit) as error:
         is_unusable = isinstance(error, UnusableResult)
         reason = str(error) if is_unusable else f"{type(error).__name__}: {error}"
@@ -59,7 +63,7 @@ def call(objective: Objective, argument: Any) -> Outcome:
         return Outcome(
             ERROR, started, time.perf_counter() - clock, reason=reason, traceback=text, is_mistake=is_mistake
         )
-    outcome = Outcome(OK, started, time.perf_counter() - clock, value, G, H, outputs)
+    outcome = Outcome(OK, started, time.perf_counter() - clock, value, G, H, outputs, residuals)
     if not math.isfinite(value):
         return outcome._replace(status=FAILED, reason=f"the value is {value}")
     if any(map(math.isnan, (*G, *H))):
@@ -75,12 +79,18 @@ def user_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
-def _results(returned: Any) -> tuple[float, list[float], list[float], dict[str, Any]]:
+def _results(returned: Any) -> tuple[float, list[float], list[float], dict[str, Any], Floats | None]:
     out = dict(returned) if isinstance(returned, Mapping) else {"F": returned}
+    residuals = out.pop(RESIDUALS, None)
+    if residuals is not None or isinstance(out.get("F"), Residuals):
+        try:
+            out["F"], residuals = value_and_vector(out.get("F"), residuals)
+        except TypeError as error:
+            raise UnusableResult(str(error)) from error
     if "F" not in out:
         raise UnusableResult(f'the objective returned a dict without its value, "F". The keys are {list(out)}')
     value, G, H = _value(out.pop("F")), _vector(out.pop("G", None), "G"), _vector(out.pop("H", None), "H")
-    return value, G, H, {str(name): _plain(output) for name, output in out.items() if output is not None}
+    return value, G, H, {str(name): _plain(output) for name, output in out.items() if output is not None}, residuals
 
 
 def _value(given: Any) -> float:

@@ -4,13 +4,14 @@ It asks for a point whenever there is room for one, and at no other time. So the
 decide every point, and a journal can lead a new search through the same steps.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 from ...operators.types import Floats
 from ...search.points import Points
 from ...search.search import Search
 from ...search.spares import Ticket
+from .calls import Outcome
 from .spaces import Space
 
 
@@ -47,13 +48,14 @@ class Driver:
             self.out[self.asks] = Asked(ticket, self.space.layout.cells(ticket.x))
             self.asks += 1
 
-    def record(self, x: Floats, value: float, G: Sequence[float], H: Sequence[float], outputs: Any) -> Points:
-        if self.space.counts is None and (G or H or value < float("inf")):
-            self.space.set_counts(self.search, len(G), len(H))
-        point = self.space.layout.record(x, value, G, H)
-        point.tags[0] = dict(outputs) or None
+    def record(self, x: Floats, outcome: Outcome) -> Points:
+        if self.space.counts is None and (outcome.G or outcome.H or math.isfinite(outcome.value)):
+            self.space.set_counts(self.search, len(outcome.G), len(outcome.H))
+        point = self.space.layout.record(x, outcome.value, outcome.G, outcome.H)
+        point.tags[0] = dict(outcome.outputs) or None
+        point.residuals = None if outcome.residuals is None else [outcome.residuals]
         return point
 
-    def tell(self, key: int, value: float, G: Sequence[float], H: Sequence[float], outputs: Any) -> None:
+    def tell(self, key: int, outcome: Outcome) -> None:
         ticket = self.out.pop(key).ticket
-        self.search.tell_one(ticket, self.record(ticket.x, value, G, H, outputs))
+        self.search.tell_one(ticket, self.record(ticket.x, outcome))

@@ -7,6 +7,7 @@ from nevergrad.parametrization import parameter as p
 from numpy.random import Generator
 
 from ...operators.types import Floats
+from ...search.fit_result import Naming
 from ...search.points import Points
 from ...search.search import Build, Search
 from ...search.spares import Ticket
@@ -60,3 +61,6 @@ class NevergradSpace(Space):
 
     def value(self, x: Floats) -> object:
         return self.variables.candidate(x).value
+
+    def naming(self) -> Naming:
+        return self.variables.naming()._replace(names=self.layout.names)

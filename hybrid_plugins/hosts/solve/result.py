@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pymoo.core.result import Result
 
+from ...search.fit_result import fit_result
 from ..tables.columns import CRASH, ERROR, FAILED, OK, PHASE, REASON, STATUS, TIMEOUT
 from .driver import Driver
 from .log import Log
@@ -27,6 +28,7 @@ class Solution(Result):
         self.message = "; ".join([found.message(_cause(driver, is_interrupted)), *_failures(log)])
         self.evaluations, self.is_interrupted = len(log.rows), is_interrupted
         self.outputs: dict[str, Any] = {}
+        self.fit = fit_result(found, search.context, space.naming)
         self._picture = tuple(search.course())  # for `plot_run`
         self._log = log
         choices = [column.name for column in space.layout.columns if column.labels and not column.is_numeric]

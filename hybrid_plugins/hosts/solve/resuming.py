@@ -8,12 +8,12 @@ from ..._recheck import changed_result, rounding_errors
 from ..._tables import Row
 from ...operators.types import Floats
 from ...search.protocol import EXTERNAL
-from ..tables.columns import EVALUATION, LAST, OK, PHASE, STATUS, FAILURES, VALUE, is_constraint
+from ..tables.columns import EVALUATION, FAILURES, LAST, OK, PHASE, STATUS, VALUE, is_constraint
 from ..tables.layout import Layout, Reader
 from ..tables.reading import Table
 from .calls import Outcome
 from .driver import Driver
-from .log import Log
+from .log import Log, residuals_of
 from .settings import Settings
 
 _LEAST_DIGITS = 6  # that a spreadsheet keeps when it saves the journal
@@ -79,11 +79,11 @@ class Replay:
                 _apply(later.pop(0), driver)
             variables = [row.cells[place] for place in reader.variables]
             key = next((key for key, asked in driver.out.items() if asked.cells == variables), None)
+            outcome = Outcome(cells[STATUS], 0.0, 0.0, *reader.results(row), log.outputs_of(cells), residuals_of(cells))
             if key is not None:
-                driver.tell(key, *reader.results(row), log.outputs_of(cells))
+                driver.tell(key, outcome)
             elif (x := reader.point(row)) is not None:
-                point = driver.record(x, *reader.results(row), log.outputs_of(cells))
-                driver.search.add(point, cells.get(PHASE) or EXTERNAL, counted=True)
+                driver.search.add(driver.record(x, outcome), cells.get(PHASE) or EXTERNAL, counted=True)
             else:
                 raise self.table.error(row, "the point is outside the bounds, or names no option of a choice")
             driver.fill()
@@ -116,6 +116,10 @@ class Replay:
                 f"constraints were {stored} and {now}. {_REMEDY}"
             )
         result.point.tags[0] = {**(result.point.tags[0] or {}), **seen[-1].outputs}
+        context, residuals = search.context, seen[-1].residuals
+        if residuals is not None and (context.fit is None or context.fit.of(context.box, x[None])[0] is None):
+            (best := result.point.copy()).residuals = [residuals]  # which were too many for the journal
+            search.record(best, search.trace.phase, counted=False)
 
 
 def _apply(settings: Settings, driver: Driver) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...operators.types import Floats
 from ...search.parameters import Parameters
+from ...search.residuals import changed_length
 from ..interrupts import shield
 from ..tables.known import read_known
 from . import resuming
@@ -136,10 +137,13 @@ class Run:
         key, outcome = self.ended.popleft()
         asked, outcome = self.driver.out[key], with_counts(outcome, self.space.counts)
         self.running.remove(key)
+        fit, residuals = self.driver.search.context.fit, outcome.residuals
+        if fit is not None and residuals is not None and len(residuals) != fit.length:  # no run could go on from that
+            raise changed_length(fit.length, len(residuals))
         self.log.add(asked.cells, outcome, asked.ticket.phase)
         if self.journal is not None:
             self.journal.keep_up(self.log)
-        self.driver.tell(key, outcome.value, outcome.G, outcome.H, outcome.outputs)
+        self.driver.tell(key, outcome)
         self.first_calls.check(key, outcome)
         progress.note(outcome)
 

@@ -2,6 +2,7 @@
 
 import copy
 import sys
+import threading
 from collections.abc import Mapping
 from functools import partial
 from numbers import Real as Number
@@ -15,9 +16,14 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...operators.types import Floats
+from ...search.fit_result import Naming
 from ...search.search import Build, Search
 from ...search.spares import Ticket
 from ..pymoo.constraints import constraints_of
+from ..pymoo.evaluation import layers
+from ..pymoo.points import OUTPUTS
+from ..pymoo.residuals import reading_residuals
+from ..pymoo.results import naming
 from ..pymoo.variables import Variables
 from ..tables.layout import Layout
 from ..tables.of_pymoo import PymooLayout
@@ -50,6 +56,9 @@ class Space:
         """Return a point as the user knows it."""
         raise NotImplementedError
 
+    def naming(self) -> Naming:
+        raise NotImplementedError
+
     def set_counts(self, search: Search, inequalities: int, equalities: int) -> None:
         """Tell the search how many constraints there are. A plain function shows that only with its first result."""
         self.counts, context = (inequalities, equalities), search.context
@@ -68,7 +77,7 @@ class PymooSpace(Space):
         self.guesses = None if x0 is None else variables.encode(x0, "x0")
         # A worker decodes the point itself, so that the options of a choice are those of its own copy of the objective.
         if f is problem:
-            self.objective = partial(_evaluate, _without_runner(problem), variables)
+            self.objective = _Evaluate(problem, variables)
             self.counts = problem.n_ieq_constr, problem.n_eq_constr
         else:
             self.objective = partial(_apply, f, variables)
@@ -89,24 +98,40 @@ class PymooSpace(Space):
     def value(self, x: Floats) -> Any:
         return self.variables.decode(x[None])[0]
 
+    def naming(self) -> Naming:
+        return naming(self.variables)._replace(names=self.layout.names)
+
 
 def _apply(f: Objective, variables: Variables, x: Floats) -> Any:
     return f(variables.decode(x[None])[0])
 
 
-def _evaluate(problem: Problem, variables: Variables, x: Floats) -> dict[str, Any]:
-    out = problem.evaluate(variables.decode(x[None]), return_values_of=["F", "G", "H"], return_as_dictionary=True)
-    if "f" in out and np.isinf(out["F"]).all():
-        raise UnusableResult('the problem sets out["f"], and pymoo reads out["F"]')
-    return {name: values[0] if np.ndim(values) and len(values) == 1 else values for name, values in out.items()}
+class _Evaluate:
+    """Evaluates a pymoo problem at one point."""
+
+    def __init__(self, problem: Problem, variables: Variables) -> None:
+        if type(problem.elementwise_runner) is not LoopedElementwiseEvaluation:  # its pool cannot be sent to a worker
+            problem = copy.copy(problem)
+            problem.elementwise_runner = LoopedElementwiseEvaluation()
+        self.problem, self.variables, self.home = problem, variables, threading.get_ident()
+
+    def __call__(self, x: Floats) -> dict[str, Any]:
+        # Reading residuals changes a problem for a while, so the threads of an executor must not share one.
+        is_shared = threading.get_ident() not in (self.home, threading.main_thread().ident)
+        problem = _own_copy(self.problem) if is_shared else self.problem
+        with reading_residuals(layers(problem)):
+            out = problem.evaluate(self.variables.decode(x[None]), return_values_of=OUTPUTS, return_as_dictionary=True)
+        if "f" in out and np.isinf(out["F"]).all():
+            raise UnusableResult('the problem sets out["f"], and pymoo reads out["F"]')
+        return {name: values[0] if np.ndim(values) and len(values) == 1 else values for name, values in out.items()}
 
 
-def _without_runner(problem: Problem) -> Problem:
-    """A runner is of no use for one point, and its pool cannot be sent to a worker."""
-    if type(problem.elementwise_runner) is not LoopedElementwiseEvaluation:
-        problem = copy.copy(problem)
-        problem.elementwise_runner = LoopedElementwiseEvaluation()
-    return problem
+def _own_copy(problem: Problem) -> Problem:
+    """Return a shallow copy of a problem, and of those that it wraps."""
+    copied = object.__new__(type(problem))
+    own = {name: _own_copy(value) if isinstance(value, Problem) else value for name, value in vars(problem).items()}
+    vars(copied).update(own)
+    return copied
 
 
 def space_of(f: Any, bounds: Any, x0: Any, algorithm: Any) -> Space:

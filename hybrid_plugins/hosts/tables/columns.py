@@ -9,7 +9,7 @@ import numpy as np
 
 TITLE, FORMAT = "# hybrid-plugins journal format", 1  # the first line of a journal
 EVALUATION, VALUE, STATUS, REASON, PHASE = "evaluation", "value", "status", "reason", "phase"
-STARTED, SECONDS = "started", "seconds"
+RESIDUALS, STARTED, SECONDS = "residuals", "started", "seconds"
 LAST = STATUS, REASON, PHASE, STARTED, SECONDS  # these follow all results, so a row that reaches the last is whole
 OK = "ok"
 FAILED, ERROR, CRASH, TIMEOUT = FAILURES = "failed", "error", "crash", "timeout"
@@ -33,7 +33,7 @@ def free_name(name: object, prefix: str, taken: Iterable[str] = ()) -> str:
     >>> free_name("width", "x"), free_name("phase", "x")
     ('width', 'x.phase')
     """
-    text, used = one_line(str(name)), {EVALUATION, VALUE, *LAST, "", *taken}
+    text, used = one_line(str(name)), {EVALUATION, VALUE, RESIDUALS, *LAST, "", *taken}
     while text in used or is_constraint(text):
         text = f"{prefix}.{text}"
     return text
