@@ -41,7 +41,7 @@ def test_the_readme_prints_its_stated_point(capsys):
     assert capsys.readouterr().out.splitlines() == ["[1. 2.]"] * 2
 
 
-def test_the_tutorial_has_its_stated_answer_and_writes_its_files():
+def test_the_tutorial_has_its_stated_answer_and_writes_its_files(no_workers):
     page = run("docs/tutorial.md")
     assert (page.result.X.round(2).tolist(), round(page.result.F[0], 6)) == ([1.98, 0.3, 3, 1], 0.000296)
     assert page.best.loss == page.misfit(page.best.value) and len(page.runs) == 2 * 10

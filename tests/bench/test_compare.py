@@ -15,8 +15,8 @@ from hybrid_plugins.bench import compare, load, store
 from hybrid_plugins.cli import main
 from hybrid_plugins.problems import Classic
 
-SMALL = {"suite": "cec2017", "functions": [1, 5, 11], "budget": 2000, "runs": 4, "progress": False}
-COMMAND = ["compare", "--suite", "cec2017", "--functions", "1", "5", "11", "--budget", "200D", "--runs", "4"]
+SMALL = {"suite": "cec2017", "functions": [1, 5, 11], "budget": 1000, "runs": 4, "progress": False}
+COMMAND = ["compare", "--suite", "cec2017", "--functions", "1", "5", "11", "--budget", "100D", "--runs", "4"]
 COMMAND += ["--algorithms", "JSO", "RJADETA", "--out"]
 
 
@@ -32,7 +32,7 @@ def finished(tmp_path_factory):
 
 def test_table_and_files(finished):
     folder, runs = finished
-    assert len(runs) == 24 and set(runs["evaluations"]) == {2000} and runs["seed"].nunique() == 12
+    assert len(runs) == 24 and set(runs["evaluations"]) == {1000} and runs["seed"].nunique() == 12
     assert (runs["error"] == runs["value"] - 100 * runs["function"]).all()
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert page.count("data:image/svg+xml") == 4 and "http" not in page

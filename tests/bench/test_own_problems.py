@@ -44,7 +44,7 @@ def mine(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
-def test_a_typo_stops_the_command_and_the_mended_function_gets_its_report(mine, capsys, no_figures):
+def test_a_typo_stops_the_command_and_the_mended_function_gets_its_report(mine, capsys, no_figures, request):
     command = "compare --problem mine.py:typo --bounds -5e0 5 -2 2 --algorithms JSO scipy:DE --budget 300 --runs 2"
     command = [*command.split(), "--workers", "1", "--out", "run"]
     assert main(command) == 1
@@ -52,6 +52,7 @@ def test_a_typo_stops_the_command_and_the_mended_function_gets_its_report(mine, 
     assert 'mine.py", line 11, in typo' in error and "summ" in error and "guard.py" not in error
     assert "with 2, no difference can be significant, however large. It takes 4 runs" in error
 
+    request.getfixturevalue("no_workers")
     assert main([word.replace("typo", "cost") for word in command]) == 0
     runs, page, printed = load("run"), (mine.parent / "run/report.html").read_text("utf-8"), capsys.readouterr().out
     assert set(runs["status"]) == {"ok"} and runs["raised"].all() and (runs["value"] < 0.5).all()

@@ -1,6 +1,7 @@
 """A peer's result depends neither on a problem's units, nor on the side from which it meets a constraint."""
 
 from importlib.util import find_spec
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -18,8 +19,9 @@ needs_nomad = pytest.mark.skipif(not find_spec("PyNomad"), reason="needs the pee
 @pytest.mark.parametrize("name", ["g7", "g9"])
 def test_a_local_solver_ends_inside_the_constraints(contestant, name):
     problem = get_problem(name)
-    values = [planned(contestant, problem, 700, seed=seed).execute()["value"] for seed in range(5)]
-    assert np.median(values) == pytest.approx(problem.pareto_front().item(), rel=1e-6)
+    values = (planned(contestant, problem, 700, seed=seed).execute()["value"] for seed in range(5))
+    solved = (value for value in values if value == pytest.approx(problem.pareto_front().item(), rel=1e-6))
+    assert len(list(islice(solved, 3))) == 3
 
 
 class Corner(Problem):

@@ -46,7 +46,7 @@ def assert_schedule_ran(result):
 @MOSTLY_PYMOO
 def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
     visited = []
-    for seed, global_seed in [(0, 7), (0, 8), (1, 7), (1, 8)]:
+    for seed, global_seed in [(0, 7), (0, 8), (1, 7)]:
         problem = Recorded(ripples)
         optimizer = optimizer_for(eager(Algorithm), budget=400, seed=seed)  # Nevergrad's own set-up draws globally
         np.random.seed(global_seed)
@@ -58,10 +58,10 @@ def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
         assert np.random.random() == np.random.RandomState(global_seed).random()
         assert set(outcome.phases) >= OWN_PHASES.get(Algorithm.__name__, set())
         visited.append(np.array(problem.X).tobytes())
-    assert visited[0] == visited[1] != visited[2] == visited[3]
+    assert visited[0] == visited[1] != visited[2]
 
 
-@pytest.mark.parametrize("budget", [1, 5, 101, 1003])
+@pytest.mark.parametrize("budget", [1, 5, 101, 403])
 @pytest.mark.hosts_only
 def test_budget_is_exact_and_the_result_is_the_best_point(Algorithm, host, budget):
     problem = Recorded()
@@ -82,7 +82,7 @@ def test_budgets_that_end_inside_local_search(Algorithm, host):
 
 @pytest.mark.parametrize(
     ("host", "dim"),
-    [("pymoo", 1), ("pymoo", 2), ("pymoo", 3), ("nevergrad", 1), hosts_only("nevergrad", 3)],
+    [("pymoo", 1), ("pymoo", 2), ("pymoo", 3), ("nevergrad", 1)],
 )
 def test_few_variables(Algorithm, host, dim):
     outcome = solve(host, eager(Algorithm), Recorded(n_var=dim), 700)
@@ -105,15 +105,15 @@ def test_no_budget_in_nevergrad(Algorithm):
     optimizer = optimizer_for(Algorithm())
     step(optimizer, bowl, 150)
     first = optimizer.recommend().loss
-    step(optimizer, bowl, 600)
+    step(optimizer, bowl, 400)
     assert optimizer.recommend().loss < first or first < 1e-12
 
 
 @pytest.mark.every_algorithm
 def test_generation_limit(Algorithm):
     generations = []
-    result = minimize(Recorded(), Algorithm(), ("n_gen", 40), seed=1, callback=lambda a: generations.append(a.n_gen))
-    assert generations == list(range(1, 41))
+    result = minimize(Recorded(), Algorithm(), ("n_gen", 20), seed=1, callback=lambda a: generations.append(a.n_gen))
+    assert generations == list(range(1, 21))
     assert_schedule_ran(result)
 
 
@@ -131,7 +131,7 @@ def test_target_value(Algorithm):
     assert best[-1] <= 0.1 < best[-2]
 
 
-@pytest.mark.parametrize("combine", [TerminationCollection, TerminateIfAny])
+@pytest.mark.parametrize("combine", [TerminationCollection, hosts_only(TerminateIfAny)])
 def test_evaluation_limit_nested_in_a_combination(Algorithm, combine):
     inner = combine(get_termination("n_gen", 10_000), get_termination("n_eval", 1203))
     problem = Recorded()

@@ -10,7 +10,7 @@ from pymoo.optimize import minimize
 from hybrid_plugins.search.search import Search
 
 from ..support import Recorded, bowl, eager, optimizer_for, solve
-from .marks import MOSTLY_PYMOO
+from .marks import MOSTLY_PYMOO, hosts_only
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -70,7 +70,7 @@ def failing_once(error, at):
     return f
 
 
-@pytest.mark.parametrize("error", [ZeroDivisionError("mesh"), KeyboardInterrupt()], ids=repr)
+@pytest.mark.parametrize("error", [ZeroDivisionError("mesh"), hosts_only(KeyboardInterrupt())], ids=repr)
 @pytest.mark.parametrize("at", [1, 70])
 def test_pymoo_goes_on_after_an_exception(Algorithm, error, at):
     problem, algorithm = Recorded(failing_once(error, at)), eager(Algorithm)
@@ -96,6 +96,7 @@ def test_nevergrad_goes_on_after_an_exception(Algorithm, error, threads):
     assert caught.value is error and problem.values == unbroken.values
 
 
+@MOSTLY_PYMOO
 def test_ctrl_c_in_the_middle_of_an_update(Algorithm, host, monkeypatch):
     unbroken, problem = Recorded(), Recorded()
     solve(host, eager(Algorithm), unbroken, 150)

@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 from hybrid_plugins import JSO, AutoHybrid, as_nevergrad
 
 from ..support import Recorded, bowl, optimizer_for, solve, step
+from .marks import MOSTLY_PYMOO
 
 
 @pytest.mark.parametrize("workers", [1, 4])
@@ -51,6 +52,7 @@ def test_the_test_for_noise_costs_an_exact_function_little(budget):
 
 
 @pytest.mark.parametrize("elsewhere", [bowl, lambda x: math.nan])
+@MOSTLY_PYMOO
 def test_minus_infinity_is_a_failure(Algorithm, host, elsewhere):
     problem = Recorded(lambda x: -math.inf if x[0] < 0 else bowl(x) if x[1] > 0 else elsewhere(x))
     outcome = solve(host, Algorithm(), problem, 200)

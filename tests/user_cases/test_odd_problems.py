@@ -16,9 +16,10 @@ from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 
 from hybrid_plugins import JSO
 
-from ..support import Recorded, bowl, optimizer_for, serve, solve, step, stopping_below
+from ..support import Recorded, bowl, optimizer_for, serve, step, stopping_below
 
 
+@pytest.mark.filterwarnings("ignore:no feasible point")
 @pytest.mark.parametrize("missing", [np.inf, np.nan])
 @pytest.mark.hosts_only
 def test_the_violation_guides_where_the_objective_has_no_value(Algorithm, host, missing):
@@ -178,9 +179,3 @@ def test_feasible_points_are_repeated_when_they_run_out(Algorithm):
         warnings.simplefilter("error", ng.errors.FailedConstraintWarning)
         optimizer_for(Algorithm(), bits, 11).minimize(lambda x: tried.append(x.sum()) or float(x @ np.arange(8)))
     assert tried == 11 * [1]
-
-
-@pytest.mark.hosts_only
-def test_minus_infinity_is_a_failure(Algorithm, host):
-    outcome = solve(host, Algorithm(), problem := Recorded(lambda x: -np.inf if x[0] > 1 else bowl(x - 2)), 200)
-    assert min(problem.values) == -np.inf and outcome.f == bowl(outcome.x - 2) and outcome.x[0] <= 1

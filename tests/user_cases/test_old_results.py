@@ -10,6 +10,7 @@ from pymoo.util.archive import SingleObjectiveArchive
 from hybrid_plugins import JSO, AutoHybrid, Checkpoint
 
 from ..support import Recorded, bowl, ripples
+from .marks import hosts_only
 
 
 def other_bowl(x):
@@ -31,7 +32,7 @@ def test_results_are_evaluated_again_where_pymoo_would(Algorithm, how):
     assert result.F[0] == other_bowl(result.X) and len(problem.X) == 50
 
 
-@pytest.mark.parametrize(("name", "part"), [("sampling", "pop"), ("x0", "pop"), ("x0", "opt")])
+@pytest.mark.parametrize(("name", "part"), [("sampling", "pop"), hosts_only("x0", "pop"), ("x0", "opt")])
 def test_results_of_another_problem_are_not_trusted(Algorithm, name, part):
     old = getattr(minimize(beyond(1), Algorithm(), ("n_eval", 200), seed=1), part)
     result = minimize(problem := beyond(2), Algorithm(**{name: old}), ("n_eval", 200), seed=1)
@@ -58,7 +59,7 @@ def test_results_of_the_same_problem_cost_one_call(Algorithm):
     assert algorithm.run().F <= old.F and len(problem.X) == 50
 
 
-@pytest.mark.parametrize("is_loaded", [False, True])
+@pytest.mark.parametrize("is_loaded", [False, hosts_only(True)])
 def test_a_second_setup_with_a_larger_budget_goes_on(Algorithm, is_loaded, tmp_path):
     problem, checkpoint = Recorded(ripples), Checkpoint(tmp_path / "run.pkl")
     algorithm = Algorithm().setup(problem, termination=("n_eval", 300), seed=1, callback=checkpoint)
@@ -68,7 +69,7 @@ def test_a_second_setup_with_a_larger_budget_goes_on(Algorithm, is_loaded, tmp_p
     assert algorithm.evaluator.n_eval == 305 and len(problem.X) == 305 + is_loaded
 
 
-@pytest.mark.parametrize("budget", [200, 250, None])
+@pytest.mark.parametrize("budget", [200, hosts_only(250), hosts_only(None)])
 def test_a_second_setup_on_another_problem_is_a_new_run(Algorithm, budget):
     algorithm = Algorithm(archive=SingleObjectiveArchive())
     algorithm.setup(Recorded(), termination=("n_eval", 200), seed=1).run()

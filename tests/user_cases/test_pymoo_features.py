@@ -26,6 +26,7 @@ from pymoo.termination.xtol import DesignSpaceTermination
 from hybrid_plugins import JSO, LSHADE, OLPSO, RJADETA, AMECoDEs, AutoHybrid, RandomKeys
 
 from ..support import Recorded, bowl, eager, ripples
+from .marks import hosts_only
 
 
 @pytest.mark.parametrize("algorithm", [JSO(), AutoHybrid()], ids=str)
@@ -82,7 +83,7 @@ def at_generation(number, edit):
     return lambda algorithm: edit(algorithm) if algorithm.n_gen == number else None
 
 
-@pytest.mark.parametrize("how", ["replace", "merge", "unevaluated", "move"])
+@pytest.mark.parametrize("how", ["replace", "merge", hosts_only("unevaluated"), hosts_only("move")])
 def test_a_callback_puts_in_a_better_individual(Algorithm, how):
     best = np.full(5, 1.2345)
     problem, seen = Recorded(lambda x: -1.0 if np.array_equal(x, best) else bowl(x)), []
@@ -151,6 +152,7 @@ def test_callbacks_read_the_whole_generation_and_when_a_point_was_born(Algorithm
     assert sum(map(len, born.values())) == 600
 
 
+@pytest.mark.hosts_only
 def test_a_wrapper_that_would_have_no_effect_is_refused(Algorithm):
     with pytest.raises(ValueError, match="Use the algorithm without it"):
         minimize(get_problem("g6"), AdaptiveEpsilonConstraintHandling(Algorithm()), ("n_eval", 100))
@@ -189,7 +191,7 @@ class Beyond(Repair):
         return X
 
 
-@pytest.mark.parametrize("form", ["population", "array", "partly evaluated"])
+@pytest.mark.parametrize("form", ["population", hosts_only("array"), "partly evaluated"])
 def test_a_warm_start_from_a_result_that_a_repair_has_left_outside(Algorithm, form):
     first = minimize(Recorded(), Algorithm(repair=Beyond()), ("n_eval", 200), seed=1)
     more = Population.merge(first.pop, Population.new(X=np.zeros((1, 5))))
@@ -200,6 +202,7 @@ def test_a_warm_start_from_a_result_that_a_repair_has_left_outside(Algorithm, fo
     assert form != "partly evaluated" or problem.batches[0] == 2  # the new point, and the check of the best old one
 
 
+@pytest.mark.hosts_only
 def test_a_sampling_gets_the_algorithm_if_it_can_take_it(Algorithm, monkeypatch):
     class Reads(Sampling):
         def _do(self, problem, n_samples, algorithm=None, **kwargs):
@@ -221,7 +224,7 @@ class Pooled(ElementwiseProblem):
         out["F"] = bowl(x)
 
 
-@pytest.mark.parametrize("wrap", [lambda problem: problem, RandomKeys])
+@pytest.mark.parametrize("wrap", [lambda problem: problem, hosts_only(RandomKeys)])
 def test_more_budget_with_a_runner(Algorithm, wrap):
     with ThreadPool(2) as pool:
         problem = wrap(Pooled(n_var=9, xl=-5, xu=5, elementwise_runner=StarmapParallelization(pool.starmap)))

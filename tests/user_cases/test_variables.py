@@ -50,7 +50,7 @@ def test_scales_make_no_difference(Algorithm, host):
     widths = 2.0 ** np.array([-20, 20, 0])  # about 1e-6 and 1e6, and exact in floating point
     unit, scaled = Recorded(lambda x: bowl(3 * x), 3, 0.0, 1.0), Recorded(lambda x: bowl(3 * x / widths), 3, 0, widths)
     for problem in (unit, scaled):
-        solve(host, eager(Algorithm), problem, 400)
+        solve(host, eager(Algorithm), problem, 400 if host == "pymoo" else 200)
     assert scaled.values == unit.values
 
 

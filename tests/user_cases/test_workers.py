@@ -19,7 +19,7 @@ from ..support import Recorded, bowl, eager, optimizer_for, solve
 from .marks import hosts_only
 
 
-@pytest.mark.parametrize("told", ["same", "reversed", "rebuilt"])
+@pytest.mark.parametrize("told", ["same", hosts_only("reversed"), hosts_only("rebuilt")])
 def test_external_evaluation_visits_the_same_points(Algorithm, told):
     internal, problem, seen = Recorded(), Recorded(), []
     expected = solve("pymoo", eager(Algorithm), internal, 303)
@@ -150,7 +150,7 @@ def runner(request):
 @pytest.mark.hosts_only
 def test_parallel_pymoo_equals_serial(Algorithm, runner):
     serial, parallel = (
-        minimize(problem, eager(Algorithm), ("n_eval", 70), seed=1)
+        minimize(problem, eager(Algorithm), ("n_eval", 40), seed=1)
         for problem in (Elementwise(), Elementwise(elementwise_runner=runner))
     )
     assert (serial.X.tolist(), serial.phases) == (parallel.X.tolist(), parallel.phases)

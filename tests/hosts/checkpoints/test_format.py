@@ -110,7 +110,7 @@ def test_classes_can_be_renamed_and_moved(tmp_path):
 
     script = f"""if True:
         import gzip, pickle, sys
-        sys.path.append({str(ROOT)!r})
+        sys.path.insert(1, {str(ROOT)!r})  # after the copy, and before any installed package called tests
         auto, published, optimizer, pending = pickle.load(open("runs.pkl", "rb"))
         from tests.support import ripples
         from hybrid_plugins.auto.scheduler import NewScheduler

@@ -50,10 +50,12 @@ print(result.X.tolist(), result.phases, result.algorithm.n_gen)
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 @pytest.mark.parametrize("Hybrid", [JSOCMAESLBFGS, AutoHybrid])
-def test_a_killed_run_resumes_to_the_same_result(Hybrid, tmp_path):
-    command = [sys.executable, "-c", SCRIPT, Hybrid.__name__, tmp_path / "run.pkl"]
-    assert subprocess.run([*command, "1100"], capture_output=True).returncode == -signal.SIGKILL
-    start, resumed = subprocess.check_output([*command, "9999"], text=True).splitlines()
+def test_a_killed_run_resumes_to_the_same_result(Hybrid, tmp_path, monkeypatch, capsys):
+    arguments = [Hybrid.__name__, str(tmp_path / "run.pkl")]
+    assert subprocess.run([sys.executable, "-c", SCRIPT, *arguments, "1100"]).returncode == -signal.SIGKILL
+    monkeypatch.setattr(sys, "argv", ["script", *arguments, "9999"])
+    exec(SCRIPT, {"__name__": "__main__"})
+    start, resumed = capsys.readouterr().out.splitlines()
     unbroken = minimize(get_problem("rastrigin", n_var=4), Hybrid(), ("n_eval", 2000), seed=1)
     assert 700 < int(start) < 1300
     assert resumed == f"{unbroken.X.tolist()} {unbroken.phases} {unbroken.algorithm.n_gen}"
