@@ -21,7 +21,7 @@ PLAIN = bool | int | float | str | bytes | np.generic | None
 def settings(algorithm: Algorithm) -> dict[str, str]:
     """Describe what decides the course of a run, apart from the problem and the termination."""
     if isinstance(algorithm, Options):
-        names = [field.name for field in algorithm._own_fields()] + ["x0", "sampling", "repair"]
+        names = [field.name for field in algorithm._own_fields()] + ["x0", "sampling", "known", "repair"]
         found = {name: getattr(algorithm, name) for name in names}
     else:
         skipped = {*vars(Algorithm()), "run"}

@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -97,7 +98,7 @@ def _value(given: Any) -> float:
     number = given
     if not isinstance(given, Real) and (array := np.array(given, dtype=object)).size == 1:
         number = array.item()
-    if not isinstance(number, Real):
+    if not isinstance(number, Real | Decimal):
         raise UnusableResult(
             f"the objective returned {given!r:.200}. It must return one number, which is nan for a failure, or a dict "
             'such as {"F": value, "G": constraints}'

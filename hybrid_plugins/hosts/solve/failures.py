@@ -33,9 +33,8 @@ class FirstCalls:
         if self.failures and not self.has_worked:
             first = next((one for one in self.failures.values() if one.traceback), self.failures[min(self.failures)])
             raise RuntimeError(
-                f"the first {len(self.failures)} calls of the objective all failed. If so many are to be expected, let "
-                f"it return nan for them, or give a guess that works. This is the first:\n"
-                f"{first.traceback or first.reason}"
+                f"the first {len(self.failures)} calls of the objective all failed. If it is right and works only in a "
+                f"small region, give a guess there as x0. One of them:\n{first.traceback or first.reason}"
             )
 
 

@@ -109,7 +109,7 @@ def _line(cells: Iterable[str]) -> str:
     quoted = (
         '"{}"'.format(cell.replace('"', '""')) if _NEEDS_QUOTES.search(cell) else cell for cell in map(guarded, cells)
     )
-    return ",".join(quoted) + "\n"
+    return ",".join(quoted).replace("\n", " ") + "\n"  # a note that the user has added may have several lines
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from .pool import Pool, packed
 _CONTEXT = get_context("loky")
 _SECONDS_TO_LEAVE = 2.0  # for idle workers at the end of a run, in which they can close files and return licences
 _STARTED, _READY = "started", "ready"  # a worker's first two messages
+_LEAVE = b""  # in place of an argument
 _HINT = "With workers=0 the calls are made in this process"
 
 
@@ -110,8 +111,10 @@ class Processes(Pool):
         families = {worker: watchdog.family(worker.process.pid) for worker in self.workers}
         try:
             for worker in self.workers:
-                worker.connection.close()  # at which an idle one leaves by itself
-                if worker.key is not None:
+                if worker.key is None:
+                    with suppress(OSError):
+                        worker.connection.send_bytes(_LEAVE)
+                else:
                     watchdog.kill(worker.process.pid, families[worker])
             end = time.monotonic() + _SECONDS_TO_LEAVE
             for worker in self.workers:
@@ -155,18 +158,24 @@ def _serve(connection: Any) -> None:
     else:
         os.setsid()
         os.set_inheritable(connection.fileno(), False)
-    with suppress(EOFError, OSError):  # the run is over
-        connection.send(_STARTED)
-        content = connection.recv_bytes()
-        try:
-            objective = cloudpickle.loads(content)
-        except (Exception, SystemExit) as error:
-            connection.send(user_traceback(error))
-            return
-        connection.send(_READY)
-        while True:
-            outcome = call(objective, cloudpickle.loads(connection.recv_bytes()))
-            for stream in filter(None, (sys.stdout, sys.stderr)):
-                with suppress(OSError, ValueError):
-                    stream.flush()  # or what the objective has printed would be lost with a later crash
-            connection.send(outcome)
+    try:
+        _make_calls(connection)
+    except (EOFError, OSError):  # the run has died. Once this worker is gone, nobody can tell which programs were its
+        watchdog.kill_each(watchdog.family(os.getpid())[1:])
+
+
+def _make_calls(connection: Any) -> None:
+    connection.send(_STARTED)
+    content = connection.recv_bytes()
+    try:
+        objective = cloudpickle.loads(content)
+    except (Exception, SystemExit) as error:
+        connection.send(user_traceback(error))
+        return
+    connection.send(_READY)
+    while (argument := connection.recv_bytes()) != _LEAVE:
+        outcome = call(objective, cloudpickle.loads(argument))
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError, ValueError):
+                stream.flush()  # or what the objective has printed would be lost with a later crash
+        connection.send(outcome)

@@ -8,7 +8,16 @@ from ..._recheck import changed_result, rounding_errors
 from ..._tables import Row
 from ...operators.types import Floats
 from ...search.protocol import EXTERNAL
-from ..tables.columns import EVALUATION, FAILURES, LAST, OK, PHASE, STATUS, VALUE, is_constraint
+from ..tables.columns import (
+    EQUALITY,
+    EVALUATION,
+    FAILURES,
+    INEQUALITY,
+    OK,
+    PHASE,
+    STATUS,
+    numbered,
+)
 from ..tables.layout import Layout, Reader
 from ..tables.reading import Table
 from .calls import Outcome
@@ -43,9 +52,9 @@ def check_settings(table: Table, earlier: Settings, present: Settings) -> None:
 class Replay:
     def __init__(self, table: Table, layout: Layout) -> None:
         self.reader = Reader(table, layout)
-        if missing := [name for name in (EVALUATION, STATUS) if name not in table.names]:
+        if missing := [name for name in (EVALUATION, STATUS) if table.column(name) is None]:
             raise ValueError(f"{table.source} has lost its column {missing[0]}. Pass it as known= to a new run")
-        self.table, self.place = table, table.names.index(EVALUATION)
+        self.table, self.place = table, table.column(EVALUATION) or 0
         self.rows = sorted(table.rows, key=self._number)  # a spreadsheet may have sorted them otherwise
 
     def _number(self, row: Row) -> int:
@@ -56,13 +65,14 @@ class Replay:
     def restore(self, log: Log) -> None:
         """Put the rows into the log, with any columns that the user has added."""
         names = list(self.table.names)
-        for place, name in zip([*self.reader.variables, self.reader.value], [*log.variables, VALUE], strict=True):
-            names[place] = name
+        log.constraints = numbered(INEQUALITY, len(self.reader.G)) + numbered(EQUALITY, len(self.reader.H))
+        for name in log.columns:  # whose case may have been changed
+            if (place := self.table.column(name)) is not None:
+                names[place] = name
         for place, name in enumerate(names):
             if name in names[:place] or (not name and any(row.cells[place] for row in self.rows)):
                 names[place] = f"{name or 'column'} ({place})"
-        log.constraints = list(filter(is_constraint, names))
-        own = {*log.columns, *LAST, ""}
+        own = {*log.columns, ""}
         log.outputs = [name for name in names if name not in own]
         log.extend(dict(zip(names, row.cells, strict=True)) | {EVALUATION: str(self._number(row))} for row in self.rows)
 

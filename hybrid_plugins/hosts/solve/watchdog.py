@@ -27,6 +27,10 @@ def kill(worker: int, processes: list[psutil.Process]) -> None:
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(worker, signal.SIGKILL)
+    kill_each(processes)
+
+
+def kill_each(processes: list[psutil.Process]) -> None:
     for process in processes:
         with suppress(psutil.Error):
             process.kill()

@@ -153,4 +153,4 @@ def _use_decimal_points(rows: list[Row]) -> None:
     numbers = tables.numbers(cells, None, "save the table with commas between the cells, and decimal points")
     for row, columns, values in zip(rows, places, numbers, strict=True):
         for column, value in zip(columns, values, strict=True):
-            row.cells[column] = repr(value)
+            row.cells[column] = repr(value).removesuffix(".0")

@@ -104,12 +104,17 @@ def test_a_journal_that_a_spreadsheet_has_rounded_sorted_and_saved(path):
         except ValueError:
             return cell.upper() if cell in ("True", "False") else cell
 
-    rows = [*rows[:2], [*rows[2], "my note"], *([*map(saved, row), "seen"] for row in rows[:2:-1])]
+    rows = [
+        *rows[:2],
+        [*map(str.upper, rows[2]), "my note"],
+        *([*map(saved, row), "seen,\nand fine"] for row in rows[:2:-1]),
+    ]
     with path.open("w", encoding="cp1252", newline="") as file:
         csv.writer(file, delimiter=";").writerows(row + [""] * (len(rows[2]) - len(row)) for row in rows)
     result = here(f := Counted(mixed), MIXED, journal=path)
     after = read(path)
     assert len(f.X) == 1 + 10 and after.evaluation.tolist() == list(range(1, 31)) and after["my note"].count() == 20
+    assert len(path.read_text(encoding="utf-8").splitlines()) == 3 + 30
     assert after.value[:20].tolist() == pytest.approx(before.value.tolist()) and after.lid.dtype == bool
     assert result.F[0] == pytest.approx(after.value[after.g0 <= 0].min())
 
