@@ -11,7 +11,7 @@ from ..operators.types import Floats
 from .points import COLUMNS, SKIPPED, Points
 
 CAPACITY = 8192  # points; beyond that the oldest are forgotten
-_NO_RESULT = np.full(COLUMNS, np.inf).tobytes(), None
+_NO_RESULT = np.full(COLUMNS, np.inf).tobytes(), SKIPPED
 
 
 class Cache:

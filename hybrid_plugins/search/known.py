@@ -14,6 +14,13 @@ _CALLS = 3  # of the best point, if it does not give its old result. So many tel
 _GUESSES = 3  # of the next best points, which are evaluated again if the old values are of no use
 
 
+def behind(rounded: Points, exact: Points) -> Points:
+    """Return results of which none beats the best one's new result. They could do so only by their rounding."""
+    if not exact.cv[0]:
+        np.maximum(rounded.f, exact.f[0], out=rounded.f, where=rounded.cv == 0)
+    return rounded
+
+
 @dataclass
 class Known:
     """The best point is evaluated again. The others count if it gives what it gave before, within any noise."""
@@ -41,6 +48,7 @@ class Known:
         stored, outputs = self.points.outputs[0], again.outputs[0]
         self.repeats.append(outputs)
         if self._explains(stored, outputs, 0.0):
+            self.points = behind(self.points.copy(), again)
             return True
         if len(self.repeats) < _CALLS:
             return None

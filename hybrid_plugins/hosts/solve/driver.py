@@ -26,6 +26,8 @@ class Driver:
         self.out: dict[int, Asked] = {}  # by the count of the asks before it
         self.asks = 0
         self.budget, self.workers = budget, workers
+        if space.counts is not None:
+            space.set_counts(search, *space.counts)
         space.begin(search, budget)
 
     @property

@@ -1,42 +1,38 @@
-"""Going on from a journal: a new search takes its rows as if they had just ended, and so is where the old one was."""
+"""Going on from a journal: a new search takes its rows as if they had just ended, and so is where the old one was.
+
+That fails if rows have been rounded or removed, or come from another release. The search then begins *anew*: it takes
+all rows at once, as it would take known results, though they have cost their evaluations.
+"""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._recheck import changed_result, rounding_errors
 from ..._tables import Row
 from ...operators.types import Floats
-from ...search.protocol import EXTERNAL
-from ..tables.columns import (
-    EQUALITY,
-    EVALUATION,
-    FAILURES,
-    INEQUALITY,
-    OK,
-    PHASE,
-    STATUS,
-    numbered,
-)
+from ...search.known import behind
+from ...search.points import Points
+from ...search.protocol import EXTERNAL, REPEAT
+from ..tables import columns
+from ..tables.columns import EVALUATION, FAILURES, OK, PHASE, STATUS, numbered
 from ..tables.layout import Layout, Reader
 from ..tables.reading import Table
 from .calls import Outcome
 from .driver import Driver
-from .log import Log, residuals_of
+from .log import Cells, Log, residuals_of
 from .settings import Settings
 
 _LEAST_DIGITS = 6  # that a spreadsheet keeps when it saves the journal
 _REMEDY = "Undo the change to go on with that run, or name another journal to start anew"
 
 
-def has_results(table: Table) -> bool:
-    """A journal of nothing but failures is that of a broken objective, which the user may have mended since."""
-    if (status := table.column(STATUS)) is None:
-        return bool(table.rows)
-    return any(row.cells[status] not in FAILURES for row in table.rows)
-
-
-def earlier_settings(table: Table) -> list[Settings]:
+def earlier_settings(table: Table | None) -> list[Settings]:
+    """Return none for a journal of nothing but failures. The user may have mended the objective since."""
+    status = None if table is None else table.column(STATUS)
+    if table is None or all(status is not None and row.cells[status] in FAILURES for row in table.rows):
+        return []
     if not (found := [settings for settings in map(Settings.read, table.comments) if settings is not None]):
         raise ValueError(f"{table.source} has lost the comment with its run's settings. Pass it as known= to a new run")
     return found
@@ -49,73 +45,103 @@ def check_settings(table: Table, earlier: Settings, present: Settings) -> None:
         )
 
 
+class Entry(NamedTuple):
+    number: int
+    row: Row
+    cells: Cells
+
+
 class Replay:
-    def __init__(self, table: Table, layout: Layout) -> None:
-        self.reader = Reader(table, layout)
+    """Reads a journal's rows into the log, with any columns that the user has added, and gives them to searches."""
+
+    def __init__(self, table: Table, layout: Layout, log: Log) -> None:
+        self.table, self.reader, self.log = table, Reader(table, layout), log
         if missing := [name for name in (EVALUATION, STATUS) if table.column(name) is None]:
             raise ValueError(f"{table.source} has lost its column {missing[0]}. Pass it as known= to a new run")
-        self.table, self.place = table, table.column(EVALUATION) or 0
-        self.rows = sorted(table.rows, key=self._number)  # a spreadsheet may have sorted them otherwise
+        names = self._names()
+        log.outputs = [name for name in names if name not in ("", *log.columns)]
+        self.entries = sorted((self._entry(row, names) for row in table.rows), key=lambda entry: entry.number)
+        log.extend(entry.cells for entry in self.entries)
 
-    def _number(self, row: Row) -> int:
-        if not (number := self.table.number(row, self.place)).is_integer():
-            raise self.table.error(row, f"{EVALUATION} is {row.cells[self.place]!r}, and must be the row's number")
-        return int(number)
-
-    def restore(self, log: Log) -> None:
-        """Put the rows into the log, with any columns that the user has added."""
-        names = list(self.table.names)
-        log.constraints = numbered(INEQUALITY, len(self.reader.G)) + numbered(EQUALITY, len(self.reader.H))
-        for name in log.columns:  # whose case may have been changed
+    def _names(self) -> list[str]:
+        """Return the table's names with ours in their own spelling, and no two the same."""
+        names, reader = list(self.table.names), self.reader
+        self.log.constraints = numbered(columns.INEQUALITY, len(reader.G)) + numbered(columns.EQUALITY, len(reader.H))
+        for name in self.log.columns:
             if (place := self.table.column(name)) is not None:
                 names[place] = name
         for place, name in enumerate(names):
-            if name in names[:place] or (not name and any(row.cells[place] for row in self.rows)):
+            if (name and name in names[:place]) or (not name and any(row.cells[place] for row in self.table.rows)):
                 names[place] = f"{name or 'column'} ({place})"
-        own = {*log.columns, ""}
-        log.outputs = [name for name in names if name not in own]
-        log.extend(dict(zip(names, row.cells, strict=True)) | {EVALUATION: str(self._number(row))} for row in self.rows)
+        return names
 
-    def run(self, driver: Driver, log: Log, later: list[Settings]) -> None:
-        """Tell each row to the ask that it answers. `later` are the settings after the first.
+    def _entry(self, row: Row, names: list[str]) -> Entry:
+        if not (number := self.table.number(row, place := names.index(EVALUATION))).is_integer():
+            raise self.table.error(row, f"{EVALUATION} is {row.cells[place]!r}, and must be the row's number")
+        return Entry(int(number), row, dict(zip(names, row.cells, strict=True)) | {EVALUATION: str(int(number))})
 
-        A row answers none if it has been edited or rounded, or comes from another release. It then joins the search as
-        a known point does, but has cost its evaluation.
-        """
-        reader, later = self.reader, list(later)
+    def _outcome(self, entry: Entry) -> Outcome:
+        outputs, residuals = self.log.outputs_of(entry.cells), residuals_of(entry.cells)
+        return Outcome(entry.cells[STATUS], 0.0, 0.0, *self.reader.results(entry.row), outputs, residuals)
+
+    def begin_anew(self, driver: Driver, last: int, again: Points | None = None) -> None:
+        """Give a new search the rows up to the `last` at once. `again` is the best of them, as it has just come out."""
+        search = driver.search
+        if again is not None:
+            search.add(again, REPEAT)
+        for entry in self.entries:
+            if entry.number > last:
+                break
+            if (x := self.reader.point(entry.row)) is None:
+                raise self.table.error(entry.row, "the point is outside the bounds, or names no option of a choice")
+            point = driver.record(x, self._outcome(entry))
+            if again is not None:
+                point = again.copy() if np.array_equal(x, again.X[0]) else behind(point, again)
+            search.add(point, entry.cells.get(PHASE) or EXTERNAL, counted=True)
+
+    def retrace(self, driver: Driver, settings: list[Settings]) -> bool:
+        """Tell each row to the ask that it answers, and return whether all do. The driver has the first settings."""
+        first, *later = settings
+        self.begin_anew(driver, first.anew)
         driver.fill()
-        for row, cells in zip(self.rows, log.rows, strict=True):
-            while later and later[0].after < self._number(row):
+        for entry in (entry for entry in self.entries if entry.number > first.anew):
+            while later and later[0].after < entry.number:
                 _apply(later.pop(0), driver)
-            variables = [row.cells[place] for place in reader.variables]
-            key = next((key for key, asked in driver.out.items() if asked.cells == variables), None)
-            outcome = Outcome(cells[STATUS], 0.0, 0.0, *reader.results(row), log.outputs_of(cells), residuals_of(cells))
-            if key is not None:
-                driver.tell(key, outcome)
-            elif (x := reader.point(row)) is not None:
-                driver.search.add(driver.record(x, outcome), cells.get(PHASE) or EXTERNAL, counted=True)
-            else:
-                raise self.table.error(row, "the point is outside the bounds, or names no option of a choice")
+            variables = [entry.row.cells[place] for place in self.reader.variables]
+            if (key := next((key for key, asked in driver.out.items() if asked.cells == variables), None)) is None:
+                return False
+            driver.tell(key, self._outcome(entry))
             driver.fill()
-        for settings in later:
-            _apply(settings, driver)
+        for one in later:
+            _apply(one, driver)
+        return True
 
-    def check_objective(self, driver: Driver, evaluate: Callable[[Floats], Iterator[Outcome]]) -> None:
-        """Evaluate the run's result again, outside the budget, and refuse to go on if it has changed."""
+    def precision(self, anew: int) -> float:
+        """Return the rounding in the rows up to the first new beginning. Later ones have all digits again."""
+        table = self.table._replace(rows=[entry.row for entry in self.entries if entry.number <= anew])
+        return Reader(table, self.reader.layout).precision(_LEAST_DIGITS)
+
+    def check_objective(
+        self, driver: Driver, evaluate: Callable[[Floats], Iterator[Outcome]], precision: float
+    ) -> Points | None:
+        """Evaluate the run's result again, outside the budget, and refuse to go on if it has changed.
+
+        Return its new record if that differs by the rounding alone.
+        """
         search = driver.search
         if (result := search.result) is None or result.failure:
-            return
+            return None
         x, stored = result.point.X[0], np.r_[result.value, result.point.outputs[0, 1:]]
         outcomes, seen = evaluate(x), list[Outcome]()
 
         def outputs() -> Floats:
             seen.append(outcome := next(outcomes))
-            if outcome.traceback or not (outcome.status == OK or outcome.G or outcome.H):
+            if not (outcome.status == OK or outcome.G or outcome.H):
                 return np.full(len(stored), np.nan)
             return driver.space.layout.record(x, outcome.value, outcome.G, outcome.H).outputs[0]
 
         typical = np.r_[search.trace.first_value, np.ones(len(stored) - 1)]
-        noise = rounding_errors(stored, typical, self.reader.precision(_LEAST_DIGITS))
+        noise = rounding_errors(stored, typical, precision)
         noise[0] += result.noise or 0.0
         best_of = result.evaluations if result.noise is None else 1
         found = changed_result(stored, outputs, typical=typical, noise=noise, is_noisy=search.is_noisy, best_of=best_of)
@@ -125,11 +151,19 @@ class Replay:
                 f"{self.table.source} is the journal of another objective: at its best point, the value and the "
                 f"constraints were {stored} and {now}. {_REMEDY}"
             )
-        result.point.tags[0] = {**(result.point.tags[0] or {}), **seen[-1].outputs}
-        context, residuals = search.context, seen[-1].residuals
-        if residuals is not None and (context.fit is None or context.fit.of(context.box, x[None])[0] is None):
-            (best := result.point.copy()).residuals = [residuals]  # which were too many for the journal
-            search.record(best, search.trace.phase, counted=False)
+        _complete(driver, result.point, seen[-1])
+        again = driver.record(x, seen[0])
+        is_rounded = precision > 0 and len(seen) == 1 and not search.is_noisy and (again.outputs[0] != stored).any()
+        return again if is_rounded else None
+
+
+def _complete(driver: Driver, best: Points, outcome: Outcome) -> None:
+    """Give the best point the outputs and the residuals for which the journal has no room."""
+    best.tags[0] = {**(best.tags[0] or {}), **outcome.outputs}
+    context = driver.search.context
+    if outcome.residuals is not None and (context.fit is None or context.fit.of(context.box, best.X)[0] is None):
+        (point := best.copy()).residuals = [outcome.residuals]
+        driver.search.record(point, REPEAT, counted=False)
 
 
 def _apply(settings: Settings, driver: Driver) -> None:

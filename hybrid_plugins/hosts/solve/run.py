@@ -5,6 +5,7 @@ import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, nullcontext, suppress
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -42,32 +43,48 @@ class Run:
 
     def prepare(self, budget: int, seed: int | None, known: Any) -> None:
         """Make the search, and bring it to where the journal ends."""
-        table = self.journal and self.journal.read()
-        earlier = resuming.earlier_settings(table) if table and resuming.has_results(table) else []
+        self.known = read_known(known, self.space.layout, *self.space.counts or (None, None))
+        table = None if self.journal is None else self.journal.read()
+        earlier = resuming.earlier_settings(table)
         if seed is None:
             seed = earlier[0].seed if earlier else int(np.random.default_rng().integers(2**32))
-        present = Settings(0, budget, self.pool.size, seed, _described(self.algorithm), digest(self.space.layout.text))
+        described = _described(self.algorithm), digest(self.space.layout.text)
+        present = Settings(0, 0, budget, self.pool.size, seed, *described)
         if table and earlier:
             resuming.check_settings(table, earlier[0], present)
-        first = earlier[0] if earlier else present
-        search = self.space.search(self.algorithm._strategy, np.random.default_rng(seed), first.workers)
-        search.starts.begin_with(read_known(known, self.space.layout, *self.space.counts or (None, None)))
-        self.driver = Driver(self.space, search, first.budget, first.workers)
-        notes = [present.comment]
-        if table and earlier:
-            replay = resuming.Replay(table, self.space.layout)
-            replay.restore(self.log)
-            replay.run(self.driver, self.log, earlier[1:])
             notes = [comment if comment.startswith("#") else f"# {comment}" for comment in table.comments]
-            if (budget, present.workers) != (self.driver.budget, self.driver.workers):
-                self.driver.set_limits(budget, present.workers)
-                notes.append(present._replace(after=self.log.latest).comment)
-            replay.check_objective(self.driver, self._repeats)
+            notes += self._resume(resuming.Replay(table, self.space.layout, self.log), earlier, present)
+        else:
+            notes = [present.comment]
+            self._begin(present)
         self.first_calls = FirstCalls(budget, has_worked=bool(earlier))
         self.driver.fill()
         if self.journal is not None and self.driver.out and self.driver.left:
             self.journal.notes = notes
             self.journal.write(self.log)
+
+    def _begin(self, settings: Settings) -> Driver:
+        """A search that begins anew has other random numbers, or it would try the old points again."""
+        rng = np.random.default_rng([settings.seed, settings.anew])
+        search = self.space.search(self.algorithm._strategy, rng, settings.workers)
+        search.starts.begin_with(self.known and replace(self.known, repeats=[]))
+        self.driver = Driver(self.space, search, settings.budget, settings.workers)
+        return self.driver
+
+    def _resume(self, replay: resuming.Replay, earlier: list[Settings], present: Settings) -> list[str]:
+        """Return the comment that the journal needs, if the run goes on in another way than before."""
+        since = [settings for settings in earlier if settings.anew == earlier[-1].anew]
+        anew = present._replace(after=self.log.latest, anew=self.log.latest)
+        if replay.retrace(self._begin(since[0]), since):
+            present = anew._replace(anew=since[0].anew)
+            self.driver.set_limits(present.budget, present.workers)
+        else:
+            replay.begin_anew(self._begin(present := anew), anew.anew)
+        precision = replay.precision(next((settings.anew for settings in earlier if settings.anew), anew.anew))
+        exact = replay.check_objective(self.driver, self._repeats, precision)
+        if exact is not None:  # the search would take the rounding of its best point for noise
+            replay.begin_anew(self._begin(present := anew), anew.anew, exact)
+        return [] if present._replace(after=since[-1].after) == since[-1] else [present.comment]
 
     def _repeats(self, x: Floats) -> Iterator[Outcome]:
         """Yield results of one point. The first is usually enough, and any further ones come from all workers."""

@@ -5,11 +5,12 @@ import re
 from typing import NamedTuple
 
 # No comma, semicolon or quote, so that a line stays one cell in a spreadsheet.
-_LINE = re.compile(r"# after=(\d+) budget=(\d+) workers=(\d+) seed=(\d+) algorithm=(\S+) variables=(\w+)")
+_LINE = re.compile(r"# after=(\d+) anew=(\d+) budget=(\d+) workers=(\d+) seed=(\d+) algorithm=(\S+) variables=(\w+)")
 
 
 class Settings(NamedTuple):
     after: int  # the number of the last evaluation that had ended before these took effect
+    anew: int  # the same for the last time that the search had to begin anew from the rows, or 0
     budget: int
     workers: int
     seed: int
@@ -20,8 +21,8 @@ class Settings(NamedTuple):
     def read(cls, comment: str) -> "Settings | None":
         if (match := _LINE.fullmatch(" ".join(comment.split()))) is None:
             return None
-        after, budget, workers, seed = map(int, match.groups()[:4])
-        return cls(after, budget, workers, seed, match[5], match[6])
+        after, anew, budget, workers, seed = map(int, match.groups()[:5])
+        return cls(after, anew, budget, workers, seed, match[6], match[7])
 
     @property
     def comment(self) -> str:

@@ -83,10 +83,7 @@ class PymooSpace(Space):
             self.objective = partial(_apply, f, variables)
 
     def search(self, build: Build, rng: Generator, workers: int) -> Search:
-        search = Search(build, self.variables.box(), rng, in_rounds=False, workers=workers)
-        if self.counts is not None:
-            self.set_counts(search, *self.counts)
-        return search
+        return Search(build, self.variables.box(), rng, in_rounds=False, workers=workers)
 
     def begin(self, search: Search, budget: int) -> None:
         search.starts.add(self.guesses)

@@ -114,9 +114,29 @@ def test_a_journal_that_a_spreadsheet_has_rounded_sorted_and_saved(path):
     result = here(f := Counted(mixed), MIXED, journal=path)
     after = read(path)
     assert len(f.X) == 1 + 10 and after.evaluation.tolist() == list(range(1, 31)) and after["my note"].count() == 20
-    assert len(path.read_text(encoding="utf-8").splitlines()) == 3 + 30
+    assert len(path.read_text(encoding="utf-8").splitlines()) == 4 + 30
     assert after.value[:20].tolist() == pytest.approx(before.value.tolist()) and after.lid.dtype == bool
     assert result.F[0] == pytest.approx(after.value[after.g0 <= 0].min())
+
+
+def test_rounding_does_not_pass_for_noise(path):
+    here(ripples, budget=100, journal=path)
+    comments = "".join(path.read_text().splitlines(keepends=True)[:2])
+    path.write_text(comments + read(path).to_csv(index=False, float_format="%.7g"))
+    for budget in (101, 300):
+        result = here(ripples, budget=budget, journal=path)
+        assert result.noise is None and "rough" not in result.message and result.F[0] == ripples(result.X)
+
+
+def test_a_search_that_has_begun_anew_is_retraced_from_there(path):
+    here(ripples, journal=path)
+    lines = path.read_text().splitlines(keepends=True)
+    path.write_text("".join(lines[:9] + lines[10:]))
+    (copy := path.with_name("copy.csv")).write_bytes(path.read_bytes())
+    killed(ripples, path, 40, budget=100)
+    assert results(here(ripples, budget=100, journal=path).table).equals(
+        results(here(ripples, budget=100, journal=copy).table)
+    )
 
 
 @pytest.mark.parametrize(

@@ -153,6 +153,11 @@ def test_a_slow_call_keeps_no_other_worker_waiting():
     assert (table.status == "ok").all() and table.evaluation[table.x0 == 3].item() >= 29
 
 
+def test_a_point_that_is_still_out_is_no_failure():
+    with ThreadPoolExecutor(2) as threads:
+        assert "failed" not in solve(sum, [(0, 1)], 40, workers=threads, seed=1).message
+
+
 def test_a_broken_executor_is_no_fault_of_a_point(tmp_path):
     with loky.ProcessPoolExecutor(1) as executor, pytest.raises(RuntimeError, match="executor has failed"):
         solve(lambda x: x[0] or os._exit(1), BOX, 9, executor, journal=tmp_path / "run.csv", x0=[[1] * 3, [0] * 3])
