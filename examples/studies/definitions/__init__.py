@@ -16,6 +16,7 @@ from . import (
     papers,
     readme,
     rivals,
+    solving,
     speed,
     terminations,
     tuning,
@@ -23,7 +24,7 @@ from . import (
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [ablation, speed, rivals]
+_MODULES += [ablation, speed, solving, rivals]
 STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
 
 

@@ -75,12 +75,13 @@ class Run:
         """Return the comment that the journal needs, if the run goes on in another way than before."""
         since = [settings for settings in earlier if settings.anew == earlier[-1].anew]
         anew = present._replace(after=self.log.latest, anew=self.log.latest)
-        if replay.retrace(self._begin(since[0]), since):
+        precision = replay.precision(next((settings.anew for settings in earlier if settings.anew), anew.anew))
+        # A search that began from rounded rows knew the exact result of the best one, which the journal lacks.
+        if not (since[0].anew and precision) and replay.retrace(self._begin(since[0]), since):
             present = anew._replace(anew=since[0].anew)
             self.driver.set_limits(present.budget, present.workers)
         else:
             replay.begin_anew(self._begin(present := anew), anew.anew)
-        precision = replay.precision(next((settings.anew for settings in earlier if settings.anew), anew.anew))
         exact = replay.check_objective(self.driver, self._repeats, precision)
         if exact is not None:  # the search would take the rounding of its best point for noise
             replay.begin_anew(self._begin(present := anew), anew.anew, exact)
