@@ -92,9 +92,9 @@ def solve(
     with opened(journal) as file, closing(_pool(space.objective, workers, timeout, calls_at_once)) as pool:
         if getattr(algorithm, "workers", 1) not in (1, pool.size):
             raise ValueError(f"the algorithm plans for other workers than the {pool.size} of solve; leave its own out")
-        run = Run(space, algorithm, pool, file)
+        run = Run(space, algorithm, pool, file, progress)
         run.prepare(budget, seed, known)
-        return run.finish(progress, algorithm.return_least_infeasible)
+        return run.finish(algorithm.return_least_infeasible)
 
 
 def _checked(algorithm: Any) -> HybridAlgorithm:

@@ -1,39 +1,27 @@
 """Evaluating a user's problem, which may raise: at a few points, or because it has a mistake."""
 
-import os
 import time
-import traceback
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pymoo
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem, default_shape
 
 from ..hosts.pymoo.evaluation import layers
 from ..hosts.pymoo.residuals import reading_residuals
 from ..hosts.pymoo.variables import Variables
+from ..hosts.tracebacks import user_traceback
 
 Outputs = dict[str, Any]
 _FAULT = "hybrid_plugins.fault"
-_OURS = tuple(f"{folder}{os.sep}" for folder in (Path(__file__).parents[1], Path(pymoo.__file__).parent))
 _TYPOS = ("NameError", "ImportError", "ModuleNotFoundError")  # no value of x is to blame for these
 _SLIPS = ("TypeError", "AttributeError", "IndexError", "KeyError")  # nor, as a rule, for these
 
 
 class BrokenProblem(Exception):
     """The user's code has a mistake. The message holds its traceback."""
-
-
-def user_traceback(error: BaseException) -> str:
-    """Return an error's traceback from the first line that is not ours or pymoo's."""
-    frames = error.__traceback__
-    while frames and frames.tb_frame.f_code.co_filename.startswith((*_OURS, "<frozen")):
-        frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 def summary(error: BaseException) -> str:

@@ -14,10 +14,11 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from threadpoolctl import threadpool_limits
 
+from ..hosts.tracebacks import user_traceback
 from ..problems.inexact import Inexact
 from .cases import Case
 from .contestants import load_library, runner
-from .guard import BrokenProblem, summary, user_traceback
+from .guard import BrokenProblem, summary
 from .libraries.names import Runner
 from .libraries.trials import generators_kept, missing_package
 from .meter import Meter

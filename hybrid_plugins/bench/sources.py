@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import ElementwiseProblem, LoopedElementwiseEvaluation, Problem
 
 from .. import _checks as check
+from ..hosts.tracebacks import user_traceback
 from ..problems import BlockingFlowShop
 from ..problems.flow_shop.tables import choose, read_tables
 from .cases import Case
-from .guard import BrokenProblem, user_traceback
+from .guard import BrokenProblem
 from .suites import MAX_DIM
 
 Source: TypeAlias = Problem | Callable[..., Any] | str | os.PathLike[str]

@@ -14,7 +14,8 @@ import cloudpickle
 import loky
 
 from .._extras import require
-from .guard import BrokenProblem, user_traceback
+from ..hosts.tracebacks import user_traceback
+from .guard import BrokenProblem
 from .records import Record
 
 

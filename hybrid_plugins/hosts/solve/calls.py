@@ -1,26 +1,22 @@
 """One call of the user's objective, as a worker makes it. Whatever happens, it ends in an `Outcome` of plain data."""
 
 import math
-import os
 import time
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pymoo
 
 from ...operators.types import Floats
 from ...search.residuals import Residuals
 from ..pymoo.residuals import RESIDUALS, value_and_vector
 from ..tables.columns import ERROR, FAILED, OK
+from ..tracebacks import user_traceback
 
 Objective = Callable[[Any], Any]
-_NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in (Path(__file__).parents[2], Path(pymoo.__file__).parent))
 _TYPOS = NameError, ImportError, SyntaxError  # no point is to blame for these
 
 
@@ -70,14 +66,6 @@ def call(objective: Objective, argument: Any) -> Outcome:
     if any(map(math.isnan, (*G, *H))):
         return outcome._replace(status=FAILED, reason="a constraint is nan")
     return outcome
-
-
-def user_traceback(error: BaseException) -> str:
-    """Return an error's traceback from the first line that is not ours or pymoo's."""
-    frames = error.__traceback__
-    while frames and frames.tb_frame.f_code.co_filename.startswith((*_NOT_THE_USERS, "<frozen")):
-        frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 def _results(returned: Any) -> tuple[float, list[float], list[float], dict[str, Any], Floats | None]:

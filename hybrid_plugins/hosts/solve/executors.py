@@ -43,7 +43,7 @@ class OnExecutor(Pool):
             key, started = self.running.pop(future)
             try:
                 done.append((key, future.result()))
-            except Exception as error:
+            except (Exception, KeyboardInterrupt) as error:  # Ctrl-C reaches the processes of a local executor too
                 if type(error).__name__ == "KilledWorker":  # Dask has found that this very call kills its workers
                     done.append((key, Outcome(CRASH, started, time.time() - started, reason="the worker died")))
                 else:

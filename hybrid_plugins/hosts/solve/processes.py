@@ -14,8 +14,9 @@ import cloudpickle
 from loky.backend import get_context
 
 from ..tables.columns import CRASH, TIMEOUT
+from ..tracebacks import user_traceback
 from . import watchdog
-from .calls import Objective, Outcome, call, user_traceback
+from .calls import Objective, Outcome, call
 from .pool import Pool, packed
 
 # It starts a fresh Python, but unlike the standard library's does not run the user's script again.

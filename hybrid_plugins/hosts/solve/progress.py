@@ -13,12 +13,13 @@ from .log import Log
 _LINE = "{percentage:3.0f}%|{bar:20}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]{postfix}"
 
 
-class Progress:
-    """By default it is shown in a terminal or a notebook, and not in a job's log."""
+def is_watched() -> bool:
+    """Return whether the output goes to a terminal or a notebook, and not to a job's log."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
-    def __init__(self, is_shown: bool | None, budget: int, done: int) -> None:
-        if is_shown is None:
-            is_shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+class Progress:
+    def __init__(self, is_shown: bool, budget: int, done: int) -> None:
         # It is drawn at any call that is not too soon after the last, and the time left follows the mean speed.
         options = {"bar_format": _LINE, "miniters": 0, "smoothing": 0}
         self.bar = tqdm(total=max(budget, done), initial=done, **options) if is_shown else None

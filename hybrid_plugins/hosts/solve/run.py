@@ -1,5 +1,6 @@
 """A run of `solve`, from its journal to its result."""
 
+import sys
 import time
 import warnings
 from collections import deque
@@ -23,7 +24,7 @@ from .failures import FirstCalls, with_counts
 from .journal import Journal
 from .log import Log
 from .pool import Pool
-from .progress import Progress
+from .progress import Progress, is_watched
 from .result import Solution
 from .settings import Settings, digest
 from .spaces import Space
@@ -33,8 +34,11 @@ _MOST_REPEATS_AT_ONCE = 9  # with the first, enough to measure noise
 
 
 class Run:
-    def __init__(self, space: Space, algorithm: Parameters, pool: Pool, journal: Journal | None) -> None:
+    def __init__(
+        self, space: Space, algorithm: Parameters, pool: Pool, journal: Journal | None, progress: bool | None
+    ) -> None:
         self.space, self.algorithm, self.pool, self.journal = space, algorithm, pool, journal
+        self.shows_progress = is_watched() if progress is None else progress
         self.log = Log(space.layout.names)
         self.running: set[int] = set()  # the keys of the points that the pool has
         self.ended: deque[tuple[int, Outcome]] = deque()  # the calls that are not yet in the log
@@ -89,6 +93,8 @@ class Run:
 
     def _repeats(self, x: Floats) -> Iterator[Outcome]:
         """Yield results of one point. The first is usually enough, and any further ones come from all workers."""
+        if self.shows_progress:
+            print(f"Checking the best of the journal's {len(self.log.rows)} evaluations", file=sys.stderr)
         keys, size = count(), 1
         while True:
             for _ in range(size):
@@ -101,9 +107,10 @@ class Run:
 
     # ---- The evaluations
 
-    def finish(self, shows_progress: bool | None, shows_infeasible: bool) -> Solution:
+    def finish(self, shows_infeasible: bool) -> Solution:
         started, is_interrupted = time.time(), False
-        with closing(Progress(shows_progress, self.driver.budget, len(self.log.rows))) as progress, shield.installed():
+        progress = Progress(self.shows_progress, self.driver.budget, len(self.log.rows))
+        with closing(progress), shield.installed():
             try:
                 self._evaluate(progress)
             except KeyboardInterrupt:
