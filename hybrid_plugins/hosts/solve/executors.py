@@ -44,9 +44,7 @@ class OnExecutor(Pool):
             try:
                 done.append((key, future.result()))
             except (Exception, KeyboardInterrupt) as error:  # Ctrl-C reaches the processes of a local executor too
-                if (
-                    type(error).__name__ == "KilledWorker"
-                ):  # Dask has tried it several times, and always lost the worker
+                if type(error).__name__ == "KilledWorker":  # Dask has lost a worker with each of its tries
                     done.append((key, Outcome(CRASH, started, time.time() - started, reason="the worker died")))
                 else:
                     self.loss = error

@@ -3,6 +3,7 @@
 import csv
 import errno
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nevergrad as ng
@@ -47,6 +48,13 @@ def test_a_run_that_is_killed_visits_the_points_of_one_that_is_not(path, algorit
     assert len(f.X) == 400 - 77 - 199 + 1 and result.phases == whole.phases
     pd.testing.assert_frame_equal(results(result.table), results(whole.table))
     pd.testing.assert_frame_equal(results(read(path)), results(whole.table))
+
+
+def test_the_search_is_retraced_whatever_the_workers_were(path):
+    for workers, budget in ((4, 150), (7, 400), (2, 410)):
+        with ThreadPoolExecutor(workers) as threads:
+            here(lambda x: {"F": ripples(x), "G": [x[0]]}, budget=budget, workers=threads, journal=path)
+    assert path.read_text().count(" anew=0 ") == 3 and len(read(path)) == 410
 
 
 def test_a_parametrization_goes_on_too(path):
