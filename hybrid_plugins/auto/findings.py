@@ -19,3 +19,8 @@ class Findings:
         self.flat: Mask = np.zeros(dim, dtype=bool)  # the variables without a slope at the best point
         self.idle = self.flat  # those of them that have no effect there even over their whole range
         self.stair_steps: Floats = np.full(dim, FIRST_STEP)  # the share of its range that changes each
+        # For a fit: the distance over which its residuals change as much as their errors, once that is measured; a
+        # basis of its Jacobian at the best point; and how little the data determine each variable there, from 0 to 1.
+        self.fit_resolution: float | None = None
+        self.fit_basis: Floats | None = None
+        self.vagueness: Floats = np.zeros(dim)

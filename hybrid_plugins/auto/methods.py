@@ -16,6 +16,7 @@ _TUNING_BUDGET = 500  # up to this many evaluations, Bayesian optimisation is wo
 _TUNING_VARIABLES = 20  # the most for it, as it refits its model at every step
 _LATTICE_BUDGET = 30  # evaluations per variable, below which a descent on the lattice does not get far
 _LATTICE_VARIABLES = 50  # with more, its quadratic programs take too long
+_FIT_VARIABLES = 1000  # with more, factoring a matrix at every Gauss–Newton step takes too long
 LEAST_GRADIENTS = 3  # in which a descent gets going. With fewer left, none begins
 _LEAST_GRADIENTS_IF_LARGE = 100  # the same with many variables, where other searches make the first gains sooner
 _COARSEST_STEP = 0.03  # if errors in the values call for differences this long, descents cannot compete with CMA-ES
@@ -25,10 +26,24 @@ _HINTED_LOG_WEIGHT = 0.15  # of logarithms beside the linear scale's 1, while th
 # ---- The method
 
 
+def can_fit(run: Run) -> bool:
+    """Whether the objective has given residuals, and there is time for a Jacobian of them and a step."""
+    problem, _, settings, context = run
+    is_possible = context.fit is not None and context.best is not None and 0 < problem.real <= _FIT_VARIABLES
+    return is_possible and run.left > problem.real and settings.uses("least squares")
+
+
+def is_plain_fit(run: Run) -> bool:
+    """Whether it can fit, and the objective has so far ranked the points as the sum of their squares does."""
+    return can_fit(run) and run.context.fit is not None and run.context.fit.is_plain
+
+
 def is_tuning(run: Run) -> bool:
     """Whether there are few evaluations and few variables, some of them discrete, as in tuning a program."""
     problem = run.problem
     if not problem.discrete or problem.is_order or uses_lattice(run) or not run.settings.uses("bayesian"):
+        return False
+    if is_plain_fit(run):
         return False
     return max(problem.budget, run.context.budget) <= _TUNING_BUDGET and problem.dim <= _TUNING_VARIABLES
 

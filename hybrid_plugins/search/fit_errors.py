@@ -11,6 +11,7 @@ from .residuals import FitRecord, Slopes
 
 DISCRETE, AT_BOUND, UNDETERMINED = "discrete", "at a bound", "not determined by the data"
 _TOUCHING = 1e-3  # a bound or a constraint binds within this share of the error that the parameters would have alone
+_ROUNDING = 1e-12  # of its range, within which a parameter that has no slope is at its bound
 _LAST_DIGITS = 1e-7  # of the size of the model's values. Data without noise are fitted once the misfit is this small
 _ABOUT_AS_GOOD = 4.0  # a rise in the sum of squares, in variances, that the data allow at a confidence of 95%
 _CLEARLY_APART = 5.0  # standard errors, by which a parameter of a rival fit differs from the result's
@@ -67,7 +68,9 @@ def _binding(x: Floats, box: Box, slopes: Slopes, margin: float) -> tuple[Mask, 
     """
     lengths = np.linalg.norm(slopes.root, axis=0)
     room = np.minimum(x - box.lower, box.upper - x)
-    is_at_bound = (room == 0) | ((room * lengths <= margin) & (room <= _TOUCHING * box.scale) & (lengths > 0))
+    is_at_bound = (room <= _ROUNDING * box.scale * (lengths == 0)) | (
+        (room * lengths <= margin) & (room <= _TOUCHING * box.scale) & (lengths > 0)
+    )
     values = slopes.constraints + slopes.normals @ (x - slopes.x)
     steepness = np.linalg.norm(slopes.normals / np.where(lengths > 0, lengths, np.inf), axis=1)
     return is_at_bound, slopes.normals[(values >= -margin * steepness) & (steepness > 0)]

@@ -16,7 +16,7 @@ from .points import Points
 
 _KEPT_NUMBERS = 2**13  # short vectors are kept until they add up to this, which spares evaluating old points again
 _KEPT_MINIMA = 20  # the lowest ones, among which a rival to the result is looked for
-_SAME_SUM = 1e-9  # sums of squares that are this close, relatively, may be ranked either way
+_SAME_SUM = 1e-6  # sums of squares that are this close, relatively, may be ranked either way
 
 
 def as_vector(residuals: ArrayLike) -> Floats:

@@ -32,3 +32,10 @@ def covariance(J: Floats, errors: Floats, normals: Floats) -> Covariance:
     # A parameter is determined if the unresolved directions would add little to its variance, even at the threshold.
     is_determined = (unresolved**2).sum(axis=1) <= (resolved**2).sum(axis=1)
     return Covariance(resolved @ resolved.T / np.outer(errors, errors), is_determined, left[:, : is_resolved.sum()])
+
+
+def leeway(J: Floats, total: float) -> tuple[Floats, Floats]:
+    """Return a basis of J's columns, and how far each variable can move, up to 1, before the sum of squares doubles."""
+    basis, values, right = np.linalg.svd(J, full_matrices=False)
+    held = values**2 / np.maximum(values**2 + total, np.finfo(float).tiny)
+    return basis[:, values > 0], np.sqrt(np.maximum(1 - held @ right**2, 0))

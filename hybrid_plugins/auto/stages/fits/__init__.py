@@ -1,0 +1,1 @@
+"""The stages for problems that give their residuals."""

@@ -1,0 +1,72 @@
+"""The coordinates in which a fit moves its parameters, and its results in them."""
+
+import numpy as np
+
+from ....operators.least_squares.gauss_newton import GaussNewton, Space
+from ....operators.least_squares.results import Evaluated
+from ....operators.types import Floats, Indices
+from ....search.points import Points
+from ....search.residuals import Slopes
+from ...run import Run
+from ...scales import LogScale, wide_variables
+
+
+def logarithmic_columns(run: Run) -> Indices:
+    """Return the wide variables. Logarithms would favour the centre of one with both signs, so that needs evidence."""
+    box = run.context.box
+    wide = wide_variables(box, run.settings)
+    return wide if run.findings.has_loose_bounds else wide[((box.low >= 0) | (box.high <= 0))[wide]]
+
+
+def residuals_of(run: Run, points: Points) -> list[Floats | None]:
+    assert run.context.fit is not None
+    found = run.context.fit.of(run.context.box, points.X)
+    return [vector if value < np.inf else None for vector, value in zip(found, points.f, strict=True)]
+
+
+class Coordinates:
+    """The real variables and the integers, in units of their widths. Wide ones are logarithms, down to their size here.
+
+    Choices stay as they are at `point`. The constraints are those that have a number there, and breaking any other is
+    a failure.
+    """
+
+    def __init__(self, run: Run, point: Points) -> None:
+        self.run, outer, read = run, run.context.box, run.context.constraints
+        self.scale = LogScale(outer, run.settings, point, logarithmic_columns(run))
+        box, is_integer = self.scale.box, outer.grid.integer & ~outer.grid.unordered
+        self.origin = box.snap(self.scale.to_stage(point).X)
+        self.columns = np.union1d(box.continuous, np.flatnonzero(is_integer))
+        self.widths = box.scale[self.columns]
+        self.known = np.flatnonzero(np.isfinite(read(point)[0])) if read else np.zeros(0, dtype=int)
+        lower, upper = box.snap(np.array([box.lower, box.upper]))[:, self.columns] / self.widths
+        is_inequality = self.known < read.inequalities if read and read.sizes else np.ones(len(self.known))
+        self.space = Space(lower, upper, is_integer[self.columns] / self.widths, 1.0 * is_inequality)
+
+    def to_user(self, U: Floats) -> Floats:
+        """A point on a bound stays exactly on it."""
+        box, X = self.scale.box, self.origin.repeat(len(U), axis=0)
+        inside = np.where(self.space.lower >= U, box.lower[self.columns], U * self.widths)
+        X[:, self.columns] = np.where(self.space.upper <= U, box.upper[self.columns], inside)
+        return box.snap(self.scale.to_user(X))
+
+    def results(self, points: Points, residuals: list[Floats | None]) -> list[Evaluated]:
+        read = self.run.context.constraints
+        U = self.scale.box.snap(self.scale.warp.forward(points.X))[:, self.columns] / self.widths
+        values = read(points) if read else np.zeros((len(points), 0))
+        has_failed = (np.delete(values, self.known, axis=1) > 0).any(axis=1)
+        rows = zip(
+            np.clip(U, self.space.lower, self.space.upper), residuals, values[:, self.known], has_failed, strict=True
+        )
+        return [Evaluated(u, None if failed else vector, c) for u, vector, c, failed in rows]
+
+    def slopes(self, search: GaussNewton, basis: Floats, root: Floats) -> Slopes:
+        """Return the Jacobian that a search has last measured, which is basis·root, in the user's units."""
+        point, dim = search.measured, self.run.problem.dim
+        x = self.to_user(point.x[None])[0]
+        units = self.widths * self.scale.warp.slopes(x)[self.columns]
+        spread = np.eye(dim)[self.columns]  # puts each column in the place of its variable
+        root, normals = root / units @ spread, search.measured_A / units @ spread
+        return Slopes(
+            x, point.total, root, point.residuals @ basis, point.constraints, normals, search.accuracy @ spread
+        )

@@ -1,0 +1,220 @@
+"""Gauss–Newton descents. They differ in where they start, and in how far they go."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from ....operators.least_squares.covariance import leeway
+from ....operators.least_squares.gauss_newton import GaussNewton
+from ....operators.least_squares.precision import Precision
+from ....operators.least_squares.results import Evaluated
+from ....search.constrained_polish import has_constraint_values
+from ....search.points import Points
+from ....search.protocol import Batch
+from ...findings import Findings
+from ...log import log
+from ...methods import Descent, can_fit, is_plain_fit
+from ...run import Run
+from ...state import Neighbourhood, Outcome
+from ..local import LocalDescent
+from ..stage import Stage
+from .coordinates import Coordinates, residuals_of
+from .starts import FitStart, Hop, RandomFitStart
+
+PHASE = "least squares"
+_EXACT = 1e-12  # a resolution below this is that of double precision, and is not measured again
+_LANDING_STEP = 1e-3  # the first of SQP, from a fit that is nearly feasible
+_OPENING = 60  # evaluations per variable, for which fits have the run to themselves
+_LAST_JACOBIANS = 3  # that the opening leaves of a small budget, for the last digits and the errors
+
+
+def _is_opening(run: Run) -> bool:
+    dim = run.problem.dim
+    has_time = run.context.evaluations < _OPENING * dim and run.left > _LAST_JACOBIANS * (dim + run.context.workers)
+    return is_plain_fit(run) and has_time
+
+
+class FitStage(Stage):
+    """Lets a `FitStart` find a point, and descends from it. If that ends outside the constraints, SQP steps inside."""
+
+    TOLERANCE: ClassVar[float] = 1e-2  # a slower gain is left to the polish, which only the best fit gets
+
+    def __init__(self, run: Run, start: FitStart, is_random: bool) -> None:
+        super().__init__(run)
+        self.start, self.is_random = start, is_random
+        self.coordinates: Coordinates | None = None  # these are made once the start has been found
+        self.first: Evaluated | None = None
+        self.precision: Precision | None = None
+        self.search: GaussNewton | None = None
+        self.landing: LocalDescent | None = None
+        self.point: Points | None = None  # where the search is
+        self.resolution = run.findings.fit_resolution
+        self._begin_if_ready()
+
+    def _begin_if_ready(self) -> None:
+        point, residuals = self.start.point, self.start.residuals
+        if self.start.batch is not None or point is None or residuals is None:
+            return
+        self._keep_best(point)
+        self.point, self.coordinates = point, Coordinates(self.run, point)
+        (self.first,) = self.coordinates.results(point, [residuals])
+        if self.first.total == math.inf:
+            return
+        # Rounding errors follow the size of the values, so they are measured again at each new best point.
+        if self.resolution is None or (self.resolution > _EXACT and self._leads):
+            lower, upper, grains, _ = self.coordinates.space
+            bounds = (np.where(grains > 0, self.first.x, bound) for bound in (lower, upper))
+            self.precision = Precision(self.first, *bounds, rng=self.context.rng, expected=self.resolution or 0.0)
+        else:
+            self._descend()
+
+    @property
+    def _leads(self) -> bool:
+        return self.context.best is None or self.key <= self.context.best.key()
+
+    def _descend(self) -> None:
+        assert self.first is not None and self.coordinates is not None and self.context.fit is not None
+        slopes = self.context.fit.slopes
+        self.search = GaussNewton(
+            self.first,
+            self.coordinates.space,
+            resolution=self.resolution or 0.0,
+            tolerance=self.TOLERANCE,
+            cutoff=math.inf if slopes is None or self._leads or self.context.best.cv[0] else slopes.total,
+            cautious=self.is_random,
+            workers=self.context.workers,
+        )
+
+    def _ask(self) -> Batch | None:
+        if self.coordinates is None:
+            return self.start.batch
+        if self.precision is not None:
+            return Batch(self.coordinates.to_user(self.precision.ask()), "gauge")
+        if self.search is not None and not self.search.done:
+            return Batch(self.coordinates.to_user(self.search.ask()), PHASE)
+        return None if self.landing is None else self.landing.ask()
+
+    def _tell(self, points: Points) -> None:
+        if self.coordinates is None:
+            self.start.tell(points)
+            self._begin_if_ready()
+        elif self.landing is not None:
+            self.landing.tell(points)
+        elif self.precision is not None:
+            self.precision.tell(self.coordinates.results(points, residuals_of(self.run, points)))
+            if self.precision.done:
+                self.resolution, self.precision = self.precision.resolution or None, None
+                log(self.context, "the residuals resolve %.2g of the box", self.resolution or 0.0)
+                self._descend()
+        else:
+            self._step(points, self.coordinates.results(points, residuals_of(self.run, points)))
+
+    def _step(self, points: Points, results: list[Evaluated]) -> None:
+        assert self.search is not None and self.point is not None
+        search, measured = self.search, self.search.measured_J
+        search.tell(results)
+        self.point = next((points.take([row]) for row, one in enumerate(results) if one is search.point), self.point)
+        if search.measured_J is not measured and self._leads:
+            self._keep_slopes(search)
+        is_promising = search.point.total < search.cutoff
+        if search.done and self.point.cv[0] and is_promising and has_constraint_values(self.context, self.point):
+            self.landing = LocalDescent(self.run, self.scale, self.point, _LANDING_STEP, Descent.SQP)
+
+    def _keep_slopes(self, search: GaussNewton) -> None:
+        """The run may end at any moment, and the errors of its result need them."""
+        assert self.coordinates is not None and self.context.fit is not None
+        if np.isfinite(search.measured_J).all():
+            self.context.fit.slopes = self.coordinates.slopes(search, *np.linalg.qr(search.measured_J))
+
+    def outcome(self) -> Outcome:
+        """No descent on the values alone would get further, if they are the sum of squares and nothing binds."""
+        is_final = is_plain_fit(self.run) and self.search is not None and not self.run.state.is_constrained
+        return super().outcome()._replace(local_optimum=(Neighbourhood.RIDGE, self.key) if is_final else None)
+
+    def report(self, findings: Findings) -> None:
+        findings.fit_resolution = self.resolution
+        if self.search is None or self.coordinates is None or self.point is None or self.context.fit is None:
+            return
+        if not self.point.cv[0]:
+            self.context.fit.add_minimum(self.search.point.total, self.point.X[0])
+        if self._leads and self.search.measured_J.size and np.isfinite(self.search.measured_J).all():
+            findings.fit_basis, vagueness = leeway(self.search.measured_J, self.search.measured.total)
+            findings.vagueness = np.zeros(self.run.problem.dim)
+            findings.vagueness[self.coordinates.columns] = vagueness
+
+
+class FirstFit(FitStage):
+    """From the user's guess, or else from the best point of the sample."""
+
+    name = "first fit"
+    is_independent = True
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return "the objective gives its residuals" if can_fit(run) else None
+
+    def __init__(self, run: Run) -> None:
+        best, given = run.context.best, run.state.given
+        super().__init__(run, FitStart(run, given.take([0]) if given and given.f[0] < math.inf else best), not given)
+
+
+class FitHop(FitStage):
+    """From the best fit with a few variables redrawn."""
+
+    name = "fit hop"
+    can_open_again = True
+    WEIGHT = 8.0  # as it sees the residuals, and most other stages of the pool only their sum
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return "the best fit may have missed a term" if _is_opening(run) else None
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        return "the best fit may have missed a term" if is_plain_fit(run) else None
+
+    def __init__(self, run: Run) -> None:
+        assert run.context.best is not None
+        super().__init__(run, Hop(run, run.context.best), is_random=True)
+
+
+class FitRestart(FitStage):
+    """From the best of a few random points."""
+
+    name = "fit restart"
+    is_independent = can_open_again = True
+    WEIGHT = 2.0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        is_due = (
+            cls.record(run).spent / cls.WEIGHT < (FitHop.record(run).spent - FirstFit.record(run).spent) / FitHop.WEIGHT
+        )
+        return "the best fit may be wrong altogether" if _is_opening(run) and is_due else None
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        return "the best fit may be wrong altogether" if can_fit(run) else None
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, RandomFitStart(run), is_random=True)
+
+
+class FitPolish(FitStage):
+    """From the best point to the last digits. Its last Jacobian gives the errors of the parameters."""
+
+    name = "fit polish"
+    TOLERANCE = 1e-7
+
+    @classmethod
+    def has_new_best(cls, run: Run) -> bool:
+        """It does not wait for a population, which it would overtake at once."""
+        return run.context.best is not None and run.context.best.key() < cls.record(run).left_at
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return "its residuals may fall further" if is_plain_fit(run) else None
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, FitStart(run, run.context.best), is_random=False)
