@@ -1,7 +1,9 @@
 """The budget that a run plans for, and the shares at its end that are kept for a last polish and a last race."""
 
+import math
+
 from ..search.protocol import Context
-from .methods import largest_small_budget
+from .methods import is_plain_fit, largest_small_budget
 from .run import LEAST_LONG_HORIZON, Run
 
 _FIRST_HORIZON = 15  # evaluations per variable. A run without a budget assumes a small one, whose models gain soonest
@@ -10,6 +12,7 @@ _LATE_GROWTH = 3  # and later this many
 _POLISH_SHARE = 0.05  # of the run, for which populations stop, so that their best point can be polished
 _LAST_RACE_SHARE = 0.03  # of the run, for choosing the result under noise
 _LARGEST_RACE_SHARE = 0.25  # the limit on that share on a tiny budget, or with many workers
+_LAST_JACOBIANS = 3  # that a fit keeps for its last digits, and for the errors of its parameters
 SHORTEST_RACE = 4  # evaluations, which are enough for a first estimate of the noise
 _REPEATS_PER_OPTION = 8  # a budget that allows so many of every point is better spent on one race than on a search
 
@@ -48,6 +51,13 @@ def race_time(run: Run) -> float:
 def polish_time(run: Run) -> float:
     """Return the progress at which populations stop, so that their best point can be polished."""
     return race_time(run) - _POLISH_SHARE
+
+
+def last_fit_time(run: Run) -> float:
+    """Return the progress from which a fit finishes its best point. Other problems have no such time."""
+    if not is_plain_fit(run):
+        return math.inf
+    return race_time(run) - _LAST_JACOBIANS * (run.problem.dim + run.context.workers) / max(run.context.budget, 1)
 
 
 def is_too_early_to_polish(run: Run) -> bool:

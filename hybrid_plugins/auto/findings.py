@@ -24,3 +24,4 @@ class Findings:
         self.fit_resolution: float | None = None
         self.fit_basis: Floats | None = None
         self.vagueness: Floats = np.zeros(dim)
+        self.fitted_choices: set[tuple[float, ...]] = set()  # the values of the discrete variables that a fit has had

@@ -6,7 +6,7 @@ from .stages.bayesian import Bayesian
 from .stages.cmaes import CMAESStage
 from .stages.de import LongDE, OpeningDE, ShortDE
 from .stages.descents import BasinHopping, FirstDescent, NeighbourDescent, Polishing, Restart
-from .stages.fits.stages import FirstFit, FitHop, FitPolish, FitRestart
+from .stages.fits.stages import FirstFit, FitHop, FitNeighbour, FitPolish, FitRestart
 from .stages.many_variables import LBFGS, Blocks, HalvingStage, RedrawStage, Steps, SweepStage
 from .stages.random_points import Enumeration, Sample
 from .stages.ridge import Ridge
@@ -17,16 +17,18 @@ PLAN = Plan(
     # Whenever a search of discrete variables finds no new points.
     when_stuck=[Enumeration],
     # Once each, in this order.
-    opening=[Bayesian, Annealing, Sample, FirstFit, FitRestart, FitHop, IdleTest, FirstDescent, OpeningDE, Scan],
+    opening=[Bayesian, Annealing, Sample, FirstFit, IdleTest, FirstDescent, OpeningDE, Scan],
     # In this order, at each best point that is new to them. One that has paused may go on.
     at_a_new_best=[FitPolish, DiscretePolish, Polishing, Stairs, Ridge],
+    # With residuals: they share the first part of the budget, as the pool shares the rest.
+    head_start=[FitNeighbour, FitHop, FitRestart],
     # Once, with a schedule that spans the rest of the budget.
     scheduled=[LongDE],
     # With many variables: short turns, for the one that has lately gained most per evaluation.
     by_gain=[SweepStage, RedrawStage, Blocks, HalvingStage, Steps, LBFGS],
     # The rest of the budget, in proportion to their weights and their results.
-    pool=[FitHop, FitRestart, Annealing, Ridge, CMAESStage, Restart, BasinHopping, ShortDE, NeighbourDescent],
+    pool=[FitNeighbour, FitHop, FitRestart, Annealing, Ridge, CMAESStage, Restart, BasinHopping, ShortDE, NeighbourDescent],
     # Beside a turn, on the workers that it leaves idle: further descents, and then the first filler that suits.
-    side_stages=[Restart, BasinHopping],
+    side_stages=[FitHop, FitRestart, Restart, BasinHopping],
     fillers=[CMAESStage, Annealing],
 )

@@ -7,7 +7,7 @@ import numpy as np
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
 from ..search.spares import Rounds
-from .budget import outlook, polish_time
+from .budget import last_fit_time, outlook, polish_time
 from .lessons import lessons_of, recall
 from .log import log
 from .methods import has_small_budget, leading_scale
@@ -173,6 +173,8 @@ class Scheduler(Strategy):
 
     def _is_turn_over(self, stage: Stage) -> bool:
         if self.must_make_way or stage.is_turn_over(self.spent[stage.serial]):
+            return True
+        if stage.stops_for_last_fit and self.began_at < last_fit_time(self.run) <= self.context.progress:
             return True
         return stage.stops_for_polish and self.began_at < polish_time(self.run) <= self.context.progress
 

@@ -13,6 +13,7 @@ DISCRETE, AT_BOUND, UNDETERMINED = "discrete", "at a bound", "not determined by 
 _TOUCHING = 1e-3  # a bound or a constraint binds within this share of the error that the parameters would have alone
 _ROUNDING = 1e-12  # of its range, within which a parameter that has no slope is at its bound
 _LAST_DIGITS = 1e-7  # of the size of the model's values. Data without noise are fitted once the misfit is this small
+_AGREEMENT = 0.1  # of a variance, within which the minimum of another objective counts as that of the squares
 _ABOUT_AS_GOOD = 4.0  # a rise in the sum of squares, in variances, that the data allow at a confidence of 95%
 _CLEARLY_APART = 5.0  # standard errors, by which a parameter of a rival fit differs from the result's
 
@@ -33,7 +34,7 @@ def errors_at(x: Floats, total: float, box: Box, record: FitRecord) -> Errors:
     if slopes is None or not len(box.continuous):
         reason = "There are no standard errors, as the run has measured no slopes. Start AutoHybrid from this result."
         return Errors(matrix, notes, [reason] if len(box.continuous) else [])
-    lengths = np.linalg.norm(slopes.root, axis=0)
+    lengths = slopes.lengths
     resolution = _LAST_DIGITS * np.abs(lengths * x).max()
     is_at_bound, normals = _binding(x, box, slopes, max(_TOUCHING * np.sqrt(total / record.length), resolution))
     notes = dict.fromkeys(np.flatnonzero(is_at_bound).tolist(), AT_BOUND) | notes
@@ -43,7 +44,9 @@ def errors_at(x: Floats, total: float, box: Box, record: FitRecord) -> Errors:
     if (freedom := record.length - found.reach.shape[1]) < 1:
         return Errors(matrix, notes, ["There are no standard errors, as there are no more residuals than parameters."])
     variance = total / freedom
-    if not _holds_at(x, total, box, slopes, found.reach, variance + resolution**2):
+    # The errors hold within the region that they describe. An objective of another form has to agree more closely.
+    leeway = variance * (max(1, found.reach.shape[1]) if record.is_plain else _AGREEMENT) + resolution**2
+    if not _holds_at(x, total, box, slopes, found.reach, leeway):
         cause = "a larger budget may reach one" if record.is_plain else "the objective is not their sum of squares"
         reason = f"There are no standard errors, as the result is not a measured minimum of the residuals: {cause}."
         return Errors(matrix, {column: note for column, note in notes.items() if note != UNDETERMINED}, [reason])
@@ -66,8 +69,7 @@ def _binding(x: Floats, box: Box, slopes: Slopes, margin: float) -> tuple[Mask, 
 
     Distances are measured by how much they change the residuals, and one below `margin` counts as none.
     """
-    lengths = np.linalg.norm(slopes.root, axis=0)
-    room = np.minimum(x - box.lower, box.upper - x)
+    lengths, room = slopes.lengths, np.minimum(x - box.lower, box.upper - x)
     is_at_bound = (room <= _ROUNDING * box.scale * (lengths == 0)) | (
         (room * lengths <= margin) & (room <= _TOUCHING * box.scale) & (lengths > 0)
     )
@@ -76,12 +78,12 @@ def _binding(x: Floats, box: Box, slopes: Slopes, margin: float) -> tuple[Mask, 
     return is_at_bound, slopes.normals[(values >= -margin * steepness) & (steepness > 0)]
 
 
-def _holds_at(x: Floats, total: float, box: Box, slopes: Slopes, reach: Floats, variance: float) -> bool:
-    """Return whether the slopes were measured within a standard error of x, and their minimum is as close to it."""
+def _holds_at(x: Floats, total: float, box: Box, slopes: Slopes, reach: Floats, leeway: float) -> bool:
+    """Return whether the slopes were measured near x and have their minimum near it, in terms of the sum of squares."""
     change = slopes.root @ (x - slopes.x)
     gain = reach.T @ (slopes.offset + change)
     is_same_choice = np.array_equal(*np.delete(box.snap(np.array([x, slopes.x])), box.continuous, axis=1))
-    return is_same_choice and bool(max(change @ change, gain @ gain, abs(slopes.total - total)) <= variance)
+    return is_same_choice and bool(max(change @ change, gain @ gain, slopes.total - total) <= leeway)
 
 
 def _rivals(x: Floats, limit: float, box: Box, record: FitRecord, stderr: Floats) -> list[tuple[float, Floats]]:

@@ -91,6 +91,11 @@ class Slopes(NamedTuple):
     normals: Floats  # their slopes
     accuracy: Floats  # of each column of the Jacobian, relative to its length
 
+    @property
+    def lengths(self) -> Floats:
+        """Those of the Jacobian's columns, or 0 where one is lost in its error."""
+        return np.linalg.norm(self.root, axis=0) * (self.accuracy < 1 / 3)
+
 
 @dataclass
 class FitRecord:

@@ -5,7 +5,7 @@ from ...operators.types import Floats
 from ...search.points import Points
 from ...search.polish import Polish
 from ...search.protocol import Batch
-from ..methods import leading_scale
+from ..methods import is_plain_fit, leading_scale
 from ..run import Run
 from .stage import Stage
 
@@ -34,7 +34,7 @@ class Scan(Stage):
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
         must_wait = run.problem.is_large and run.context.evaluations < _WAIT_IF_LARGE * run.problem.dim
-        if run.context.best is None or run.state.is_constrained or must_wait:
+        if run.context.best is None or run.state.is_constrained or must_wait or is_plain_fit(run):
             return None
         return "the budget allows a search of each axis" if _affordable_points(run) >= _LEAST_POINTS else None
 

@@ -28,6 +28,7 @@ class Stage:
     is_independent = False  # whether it starts elsewhere than other stages, and so can confirm their result
     is_global: ClassVar[bool] = False  # whether a run has to try it before it counts as converged
     stops_for_polish: ClassVar[bool] = False  # whether it is paused near the end of the run
+    stops_for_last_fit: ClassVar[bool] = True  # whether it is paused when a fit has just the time for its errors
     can_make_way: ClassVar[bool] = True  # whether its turn may be cut short when a side stage has found a better point
     can_open_again: ClassVar[bool] = False  # whether the plan's opening may start it more than once
     neighbourhood: ClassVar[Neighbourhood | None] = None  # in which it ends at a local optimum, as other stages do

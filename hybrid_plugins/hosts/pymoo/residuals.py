@@ -68,7 +68,9 @@ def _complete_each(outs: list[Outputs]) -> list[Outputs]:
     if not any(RESIDUALS in out or isinstance(value, Residuals) for out, value in zip(outs, values, strict=True)):
         return outs
     whole = _completed((value, out.pop(RESIDUALS, None)) for value, out in zip(values, outs, strict=True))
-    return [out | {name: rows[row] for name, rows in whole.items()} for row, out in enumerate(outs)]
+    # A point that has failed may have set nothing at all, and then its constraints are unknown.
+    unknown = {name: np.full(np.shape(out[name]), np.inf) for out in outs for name in "GH" if name in out}
+    return [unknown | out | {name: rows[row] for name, rows in whole.items()} for row, out in enumerate(outs)]
 
 
 class _Boxed:

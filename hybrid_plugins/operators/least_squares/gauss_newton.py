@@ -29,6 +29,7 @@ _MEMORY = 2  # the Jacobians over which its progress is judged
 _OPTIMISM = 3.0  # times that progress, in the logarithm of the sum, is the most that it expects to gain
 _CONVERGED = 1e-4  # of the tolerance: a step that promises a smaller relative gain is not worth an evaluation
 _PENALTY = 2.0  # times a constraint's multiplier; above 1, the merit's minimum is the constrained one
+_ROOM = 0.3  # of the allowance for a curved inequality is added to it, so that the next try ends inside
 _WEAKEST = 100  # the most by which the difference of a variable with a weak effect is longer than the others
 
 
@@ -67,13 +68,15 @@ class GaussNewton:
         self.J, self.A = np.zeros((0, dim)), np.zeros((0, dim))
         self.accuracy = np.ones(dim)  # of each column of J as it was measured, relative to its length
         self.curvature = np.zeros((dim, dim))  # what JᵀJ lacks of the Hessian
-        self.updates = 0  # of J since it was measured
+        self.jacobians = self.updates = 0  # how often J has been measured, and updated since
+        self.bends: Floats | None = None  # how far the constraints were from linear, on a step that is being retried
         self.measured = start  # where that was
         self.measured_J, self.measured_A = self.J, self.A
         self.gains: deque[float] = deque(maxlen=_MEMORY)  # in the logarithm of the merit, for each Jacobian
         self.differences: Differences | None = None
         self.trials: list[Step] = []
         self.has_missed = False  # whether a step with an updated Jacobian has failed
+        self.has_met_wall = False  # whether an evaluation has failed since the last Jacobian began
         self.done = False
         self._measure()
 
@@ -83,6 +86,7 @@ class GaussNewton:
         return np.clip([self.point.x + step.d for step in self.trials], self.space.lower, self.space.upper)
 
     def tell(self, results: list[Evaluated]) -> None:
+        self.has_met_wall |= any(result.residuals is None for result in results)
         if self.differences is None:
             self._judge(*min(zip(self.trials, results, strict=True), key=lambda pair: self._merit(pair[1])))
             return
@@ -97,7 +101,7 @@ class GaussNewton:
         lengths, step = np.linalg.norm(self.J, axis=0), step_for(self.resolution)
         factors = np.sqrt(lengths.max() / np.maximum(lengths, lengths.max() / _WEAKEST**2)) if lengths.any() else 1.0
         steps = np.maximum(np.minimum(step * factors, LONGEST_STEP), self.space.grains)
-        self.differences = Differences(self.point, steps, self.space.lower, self.space.upper)
+        self.differences, self.has_met_wall = Differences(self.point, steps, self.space.lower, self.space.upper), False
 
     def _take_jacobian(self, differences: Differences) -> None:
         self.J, self.A, steps = differences.J, differences.A, np.abs(differences.steps)
@@ -106,7 +110,7 @@ class GaussNewton:
         error = self.resolution * math.sqrt(np.mean(lengths**2)) + rounding
         self.accuracy = steps + error / (steps * np.where(lengths > 0, lengths, 1.0))
         self._learn_curvature()
-        self.differences, self.updates, self.has_missed = None, 0, False
+        self.differences, self.jacobians, self.updates, self.has_missed = None, self.jacobians + 1, 0, False
         self.measured, self.measured_J, self.measured_A = self.point, self.J, self.A
         self._propose()
 
@@ -147,11 +151,14 @@ class GaussNewton:
 
     def _predicted_gain(self, d: Floats) -> float:
         change, c = self.J @ d, self.point.constraints
-        eased = self.penalties @ (np.maximum(c, 0) - np.maximum(c + self.A @ d, 0))
+        after = c + self.A @ d + (0.0 if self.bends is None else self.bends)
+        eased = self.penalties @ (np.maximum(c, 0) - np.maximum(after, 0))
         return float(2 * eased - (2 * self.point.residuals + change) @ change - d @ self.curvature @ d)
 
     def _propose(self) -> None:
         margins = self.space.margins * step_for(self.resolution) * np.linalg.norm(self.A, axis=1)
+        if self.bends is not None:
+            margins = margins + self.bends + _ROOM * self.space.margins * np.abs(self.bends)
         H = self.J.T @ self.J + self.curvature
         model = Model(self.point.residuals @ self.J, H, self.point.constraints + margins, self.A)
         steps = [step for factor in _RADII[: self.workers] if (step := self._step(model, factor * self.radius))]
@@ -162,7 +169,10 @@ class GaussNewton:
         gain = max((self._predicted_gain(step.d) for step in self.trials), default=0.0)
         if gain > _CONVERGED * self.tolerance * self._merit(self.point) and self.radius > _LEAST_RADIUS:
             return
-        if self.updates:
+        if self.bends is not None:  # the allowance has left nothing to gain, so a shorter step is tried without it
+            self.bends, self.radius = None, self.radius / 4
+            self._propose()
+        elif self.updates:
             self._renew()
         else:
             self.done = True
@@ -188,6 +198,12 @@ class GaussNewton:
     def _judge(self, step: Step, new: Evaluated) -> None:
         """Only a measured Jacobian can blame the region for a poor step. An updated one is measured again."""
         before, after = self._merit(self.point), self._merit(new)
+        is_retry, self.bends = self.bends is not None, None
+        if after >= before and not is_retry and (new.constraints > 0).any() and np.isfinite(new.constraints).all():
+            # A step along a curved constraint leaves it. Shorter ones would creep, so the curve is allowed for.
+            self.bends = new.constraints - self.point.constraints - self.A @ step.d
+            self._propose()
+            return
         predicted = self._predicted_gain(step.d)
         share = (before - after) / predicted if predicted > 0 else -math.inf
         if share > _GOOD:

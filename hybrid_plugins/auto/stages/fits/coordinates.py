@@ -31,10 +31,10 @@ class Coordinates:
     a failure.
     """
 
-    def __init__(self, run: Run, point: Points) -> None:
+    def __init__(self, run: Run, point: Points, moves_integers: bool) -> None:
         self.run, outer, read = run, run.context.box, run.context.constraints
         self.scale = LogScale(outer, run.settings, point, logarithmic_columns(run))
-        box, is_integer = self.scale.box, outer.grid.integer & ~outer.grid.unordered
+        box, is_integer = self.scale.box, outer.grid.integer & ~outer.grid.unordered & moves_integers
         self.origin = box.snap(self.scale.to_stage(point).X)
         self.columns = np.union1d(box.continuous, np.flatnonzero(is_integer))
         self.widths = box.scale[self.columns]

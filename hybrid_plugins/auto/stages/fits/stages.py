@@ -12,32 +12,36 @@ from ....operators.least_squares.results import Evaluated
 from ....search.constrained_polish import has_constraint_values
 from ....search.points import Points
 from ....search.protocol import Batch
+from ...budget import last_fit_time
 from ...findings import Findings
 from ...log import log
 from ...methods import Descent, can_fit, is_plain_fit
+from ...problem import Problem
 from ...run import Run
 from ...state import Neighbourhood, Outcome
 from ..local import LocalDescent
 from ..stage import Stage
 from .coordinates import Coordinates, residuals_of
-from .starts import FitStart, Hop, RandomFitStart
+from .starts import FitStart, Hop, RandomFitStart, discrete_values, untried_neighbours
 
 PHASE = "least squares"
 _EXACT = 1e-12  # a resolution below this is that of double precision, and is not measured again
 _LANDING_STEP = 1e-3  # the first of SQP, from a fit that is nearly feasible
-_OPENING = 60  # evaluations per variable, for which fits have the run to themselves
-_LAST_JACOBIANS = 3  # that the opening leaves of a small budget, for the last digits and the errors
+_HEAD_START = 200  # evaluations per variable before the pool opens, whose first turns cost as much as many fits
+_NOISY_HEAD_START = 30  # the same under random noise, which a population averages out and a descent does not
+_COARSE_TIME = 30  # evaluations per variable in which a better minimum is worth more than the digits of this one
 
 
-def _is_opening(run: Run) -> bool:
-    dim = run.problem.dim
-    has_time = run.context.evaluations < _OPENING * dim and run.left > _LAST_JACOBIANS * (dim + run.context.workers)
-    return is_plain_fit(run) and has_time
+def _has_head_start(run: Run) -> bool:
+    length = _NOISY_HEAD_START if run.state.noise.is_random else _HEAD_START
+    return is_plain_fit(run) and run.context.evaluations < length * run.problem.dim
 
 
 class FitStage(Stage):
     """Lets a `FitStart` find a point, and descends from it. If that ends outside the constraints, SQP steps inside."""
 
+    stops_for_last_fit = False
+    MOVES_INTEGERS: ClassVar[bool] = True
     TOLERANCE: ClassVar[float] = 1e-2  # a slower gain is left to the polish, which only the best fit gets
 
     def __init__(self, run: Run, start: FitStart, is_random: bool) -> None:
@@ -49,6 +53,7 @@ class FitStage(Stage):
         self.search: GaussNewton | None = None
         self.landing: LocalDescent | None = None
         self.point: Points | None = None  # where the search is
+        self.kept_jacobian = 0  # the number of the last one that it has given to the run
         self.resolution = run.findings.fit_resolution
         self._begin_if_ready()
 
@@ -57,7 +62,7 @@ class FitStage(Stage):
         if self.start.batch is not None or point is None or residuals is None:
             return
         self._keep_best(point)
-        self.point, self.coordinates = point, Coordinates(self.run, point)
+        self.point, self.coordinates = point, Coordinates(self.run, point, self.MOVES_INTEGERS)
         (self.first,) = self.coordinates.results(point, [residuals])
         if self.first.total == math.inf:
             return
@@ -112,10 +117,10 @@ class FitStage(Stage):
 
     def _step(self, points: Points, results: list[Evaluated]) -> None:
         assert self.search is not None and self.point is not None
-        search, measured = self.search, self.search.measured_J
+        search = self.search
         search.tell(results)
         self.point = next((points.take([row]) for row, one in enumerate(results) if one is search.point), self.point)
-        if search.measured_J is not measured and self._leads:
+        if search.jacobians > self.kept_jacobian and self._leads:
             self._keep_slopes(search)
         is_promising = search.point.total < search.cutoff
         if search.done and self.point.cv[0] and is_promising and has_constraint_values(self.context, self.point):
@@ -124,21 +129,26 @@ class FitStage(Stage):
     def _keep_slopes(self, search: GaussNewton) -> None:
         """The run may end at any moment, and the errors of its result need them."""
         assert self.coordinates is not None and self.context.fit is not None
+        self.kept_jacobian = search.jacobians
         if np.isfinite(search.measured_J).all():
             self.context.fit.slopes = self.coordinates.slopes(search, *np.linalg.qr(search.measured_J))
 
     def outcome(self) -> Outcome:
-        """No descent on the values alone would get further, if they are the sum of squares and nothing binds."""
-        is_final = is_plain_fit(self.run) and self.search is not None and not self.run.state.is_constrained
-        return super().outcome()._replace(local_optimum=(Neighbourhood.RIDGE, self.key) if is_final else None)
+        """If the values are the sum of squares, a descent on those alone would get further only along a wall."""
+        if self.search is None or not is_plain_fit(self.run):
+            return super().outcome()
+        neighbourhood = Neighbourhood.REAL if self.search.has_met_wall else Neighbourhood.RIDGE
+        return super().outcome()._replace(local_optimum=(neighbourhood, self.key))
 
     def report(self, findings: Findings) -> None:
         findings.fit_resolution = self.resolution
         if self.search is None or self.coordinates is None or self.point is None or self.context.fit is None:
             return
+        if self._leads and self.run.problem.discrete:
+            findings.fitted_choices |= {discrete_values(self.run, self.point.X[0])}
         if not self.point.cv[0]:
             self.context.fit.add_minimum(self.search.point.total, self.point.X[0])
-        if self._leads and self.search.measured_J.size and np.isfinite(self.search.measured_J).all():
+        if self._leads and self.search.jacobians and np.isfinite(self.search.measured_J).all():
             findings.fit_basis, vagueness = leeway(self.search.measured_J, self.search.measured.total)
             findings.vagueness = np.zeros(self.run.problem.dim)
             findings.vagueness[self.coordinates.columns] = vagueness
@@ -163,12 +173,11 @@ class FitHop(FitStage):
     """From the best fit with a few variables redrawn."""
 
     name = "fit hop"
-    can_open_again = True
     WEIGHT = 8.0  # as it sees the residuals, and most other stages of the pool only their sum
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        return "the best fit may have missed a term" if _is_opening(run) else None
+        return cls.reason_to_join_pool(run) if _has_head_start(run) else None
 
     @classmethod
     def reason_to_join_pool(cls, run: Run) -> str | None:
@@ -179,19 +188,47 @@ class FitHop(FitStage):
         super().__init__(run, Hop(run, run.context.best), is_random=True)
 
 
+class FitNeighbour(FitStage):
+    """From the best fit with one discrete variable changed and then held, so that the real ones have time to follow."""
+
+    name = "fit neighbour"
+    MOVES_INTEGERS = False
+    WEIGHT = 24.0  # as the neighbours are few, and each is tried only once
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return problem.real > 0 and problem.discrete > 0
+
+    @classmethod
+    def reason_to_run(cls, run: Run) -> str | None:
+        return cls.reason_to_join_pool(run) if _has_head_start(run) else None
+
+    @classmethod
+    def reason_to_join_pool(cls, run: Run) -> str | None:
+        return "a neighbour of the best fit is untried" if is_plain_fit(run) and len(untried_neighbours(run)) else None
+
+    def __init__(self, run: Run) -> None:
+        neighbours = untried_neighbours(run)
+        self.x = neighbours[run.context.rng.integers(len(neighbours))]
+        start = FitStart(run, None)
+        start.batch = Batch(self.x[None], "walk")
+        super().__init__(run, start, is_random=False)
+
+    def report(self, findings: Findings) -> None:
+        super().report(findings)
+        findings.fitted_choices |= {discrete_values(self.run, self.x)}
+
+
 class FitRestart(FitStage):
     """From the best of a few random points."""
 
     name = "fit restart"
-    is_independent = can_open_again = True
-    WEIGHT = 2.0
+    is_independent = True
+    WEIGHT = 4.0
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        is_due = (
-            cls.record(run).spent / cls.WEIGHT < (FitHop.record(run).spent - FirstFit.record(run).spent) / FitHop.WEIGHT
-        )
-        return "the best fit may be wrong altogether" if _is_opening(run) and is_due else None
+        return cls.reason_to_join_pool(run) if _has_head_start(run) else None
 
     @classmethod
     def reason_to_join_pool(cls, run: Run) -> str | None:
@@ -214,7 +251,10 @@ class FitPolish(FitStage):
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        return "its residuals may fall further" if is_plain_fit(run) else None
+        context = run.context
+        is_early = context.evaluations < _COARSE_TIME * run.problem.dim and context.progress < last_fit_time(run)
+        is_fitted = context.best is not None and run.state.local_optima[Neighbourhood.REAL] <= context.best.key()
+        return "its residuals may fall further" if is_plain_fit(run) and not (is_early and is_fitted) else None
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, FitStart(run, run.context.best), is_random=False)

@@ -19,6 +19,23 @@ def random_points(run: Run, n: int) -> Floats:
     return np.where(rng.random((n, 1)) < 1 / 2, logarithms.sample(rng, n), box.sample(rng, n))
 
 
+def discrete_values(run: Run, x: Floats) -> tuple[float, ...]:
+    box = run.context.box
+    return tuple(np.delete(box.snap(x), box.continuous).tolist())
+
+
+def untried_neighbours(run: Run) -> list[Floats]:
+    """Return the best point with an integer one step away or with another choice, unless a fit has had those values."""
+    assert run.context.best is not None
+    box, found = run.context.box, []
+    x = box.snap(run.context.best.X[0])
+    for column in np.flatnonzero(box.grid.integer):
+        values = np.arange(box.lower[column] + 0.5, box.upper[column]) if box.grid.unordered[column] else x[column] + [-1, 1]
+        found += [box.snap(np.where(np.arange(box.dim) == column, value, x)) for value in values]
+    tried = run.findings.fitted_choices | {discrete_values(run, x)}
+    return [neighbour for neighbour in found if discrete_values(run, neighbour) not in tried]
+
+
 class FitStart:
     """Tell it the results of `batch` until that is None. Then descend from `point`, if that has `residuals`.
 
