@@ -28,9 +28,9 @@ _HINTED_LOG_WEIGHT = 0.15  # of logarithms beside the linear scale's 1, while th
 
 def can_fit(run: Run) -> bool:
     """Whether the objective has given residuals, and there is time for a Jacobian of them and a step."""
-    problem, _, settings, context = run
+    problem, context = run.problem, run.context
     is_possible = context.fit is not None and context.best is not None and 0 < problem.real <= _FIT_VARIABLES
-    return is_possible and run.left > problem.real and settings.uses("least squares")
+    return is_possible and run.left > problem.real
 
 
 def is_plain_fit(run: Run) -> bool:

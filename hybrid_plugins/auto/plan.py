@@ -27,7 +27,18 @@ PLAN = Plan(
     # With many variables: short turns, for the one that has lately gained most per evaluation.
     by_gain=[SweepStage, RedrawStage, Blocks, HalvingStage, Steps, LBFGS],
     # The rest of the budget, in proportion to their weights and their results.
-    pool=[FitNeighbour, FitHop, FitRestart, Annealing, Ridge, CMAESStage, Restart, BasinHopping, ShortDE, NeighbourDescent],
+    pool=[
+        FitNeighbour,
+        FitHop,
+        FitRestart,
+        Annealing,
+        Ridge,
+        CMAESStage,
+        Restart,
+        BasinHopping,
+        ShortDE,
+        NeighbourDescent,
+    ],
     # Beside a turn, on the workers that it leaves idle: further descents, and then the first filler that suits.
     side_stages=[FitHop, FitRestart, Restart, BasinHopping],
     fillers=[CMAESStage, Annealing],

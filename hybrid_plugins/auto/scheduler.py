@@ -55,6 +55,7 @@ class Scheduler(Strategy):
         self.spent: Counter[int] = Counter()  # by serial number, the evaluations since a stage's last outcome
         self.began_at = 0.0  # the progress at the start of the main stage's turn
         self.must_make_way = False  # whether that turn is to end early
+        self.knows_residuals = context.fit is not None  # whether the objective has given any
         self.inherited: Points | None = None  # the population from a checkpoint, until the first stage starts
 
     # ---- What the host reads
@@ -166,6 +167,8 @@ class Scheduler(Strategy):
         return True
 
     def _observe(self, points: Points) -> None:
+        if self.context.fit is not None and not self.knows_residuals:  # the stage was chosen without regard to them
+            self.knows_residuals = self.must_make_way = True
         self.state.observe(points)
         self.noise_handling.race.margins.observe(points)
         if has_small_budget(self.run):

@@ -9,6 +9,7 @@ from . import (
     claims,
     cluster,
     discrete,
+    fits,
     kinds,
     large,
     long_runs,
@@ -24,7 +25,7 @@ from . import (
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [ablation, speed, solving, rivals]
+_MODULES += [fits, ablation, speed, solving, rivals]
 STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
 
 

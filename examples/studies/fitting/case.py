@@ -23,8 +23,8 @@ def decades(first: int, last: int) -> Array:
     return np.logspace(first, last, 5 * (first - last) + 1)
 
 
-class BudgetSpentError(Exception):
-    pass
+class FinishedError(Exception):
+    """The budget is spent, or the last target is reached."""
 
 
 class Meter:
@@ -32,17 +32,20 @@ class Meter:
 
     def __init__(self, case: Case, budget: int, digits: int | None = None) -> None:
         self.case, self.budget, self.digits = case, budget, digits
-        self.sums: list[float] = []
+        self.calls, self.lowest = 0, np.inf
 
     def __call__(self, x: Array) -> Array:
-        if len(self.sums) >= self.budget:
-            raise BudgetSpentError
+        if self.calls >= self.budget or self._error <= self.case.targets[-1]:
+            raise FinishedError
         with np.errstate(all="ignore"):
             exact = self.case.residuals(x)
-            self.sums.append(float(np.vdot(exact, exact).real))
+            self.calls, self.lowest = self.calls + 1, np.fmin(self.lowest, exact @ exact)
             return exact if self.digits is None else self.case.residuals(x, self.digits)
 
-    def share(self, evaluations: int | None = None) -> float:
-        """Return the share of the targets that were reached, within so many evaluations or within all."""
-        lowest = np.fmin.reduce(self.sums[:evaluations], initial=np.inf)
-        return float(np.mean((lowest - self.case.least) / self.case.unit <= self.case.targets))
+    @property
+    def _error(self) -> float:
+        return (self.lowest - self.case.least) / self.case.unit
+
+    def share(self) -> float:
+        """Return the share of the targets that have been reached."""
+        return float(np.mean(self._error <= self.case.targets))

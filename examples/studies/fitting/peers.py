@@ -1,13 +1,12 @@
 """The least-squares solvers that AutoHybrid is compared with. Each runs once from a start, within the bounds."""
 
 import contextlib
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from .case import Array, BudgetSpentError, Case, Meter
+from .case import Array, Case, Meter
 
 _FAILURE = 1e50  # stands for a residual that is no number, which these solvers cannot take
 Solver = Callable[[Callable[[Array], Array], Case, np.random.Generator, Array | None], None]
@@ -44,15 +43,13 @@ def dfo_ls(residuals: Callable[[Array], Array], case: Case, rng: np.random.Gener
 
 
 def restarted(solver: Solver, meter: Meter, seed: int) -> None:
-    """Run a solver from the guess if there is one, and from random points until the budget is spent."""
+    """Run a solver from the guess if there is one, and from random points until the meter ends the run."""
     rng, guess = np.random.default_rng(seed), meter.case.guess
 
     def residuals(x: Array) -> Array:
         return np.clip(np.nan_to_num(meter(x), nan=_FAILURE), -_FAILURE, _FAILURE)
 
-    with contextlib.suppress(BudgetSpentError), warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        while True:
-            with contextlib.suppress(np.linalg.LinAlgError, ValueError):
-                solver(residuals, meter.case, rng, guess)
-            guess = None
+    while True:
+        with contextlib.suppress(np.linalg.LinAlgError, ValueError):
+            solver(residuals, meter.case, rng, guess)
+        guess = None

@@ -7,7 +7,7 @@ from ...operators.types import Floats, Mask
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
 from ..budget import polish_time, race_time
-from ..methods import is_tuning, uses_lattice
+from ..methods import is_plain_fit, is_tuning, uses_lattice
 from ..problem import Problem
 from ..run import Run
 from ..state import Neighbourhood
@@ -167,7 +167,7 @@ class DiscretePolish(Annealing):
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
         must_wait = are_gaining(run) and run.context.progress < polish_time(run)
-        is_replaced = uses_lattice(run) and not run.context.box.grid.unordered.any()
+        is_replaced = (uses_lattice(run) or is_plain_fit(run)) and not run.context.box.grid.unordered.any()
         return None if must_wait or is_replaced else "no walk has ended there"
 
     def _starts_at_best(self) -> bool:

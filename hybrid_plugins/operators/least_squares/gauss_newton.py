@@ -28,6 +28,7 @@ _SLOW = 0.2  # the relative gain of a Jacobian below which the residuals count a
 _MEMORY = 2  # the Jacobians over which its progress is judged
 _OPTIMISM = 3.0  # times that progress, in the logarithm of the sum, is the most that it expects to gain
 _CONVERGED = 1e-4  # of the tolerance: a step that promises a smaller relative gain is not worth an evaluation
+_WALL_TOLERANCE = 0.05  # where evaluations fail. It would creep up to a wall, which other methods can follow
 _PENALTY = 2.0  # times a constraint's multiplier; above 1, the merit's minimum is the constrained one
 _ROOM = 0.3  # of the allowance for a curved inequality is added to it, so that the next try ends inside
 _WEAKEST = 100  # the most by which the difference of a variable with a weak effect is longer than the others
@@ -86,7 +87,7 @@ class GaussNewton:
         return np.clip([self.point.x + step.d for step in self.trials], self.space.lower, self.space.upper)
 
     def tell(self, results: list[Evaluated]) -> None:
-        self.has_met_wall |= any(result.residuals is None for result in results)
+        self.has_met_wall |= any(one.has_failed and not (one.constraints > 0).any() for one in results)
         if self.differences is None:
             self._judge(*min(zip(self.trials, results, strict=True), key=lambda pair: self._merit(pair[1])))
             return
@@ -127,7 +128,6 @@ class GaussNewton:
 
     def _update(self, new: Evaluated) -> None:
         """Apply Broyden's update, the least change of the Jacobian that explains a new result."""
-        assert new.residuals is not None and self.point.residuals is not None
         d = new.x - self.point.x
         weights = d / (d @ d or 1.0)
         self.J = self.J + np.outer(new.residuals - self.point.residuals - self.J @ d, weights)
@@ -139,7 +139,8 @@ class GaussNewton:
         merit = self._merit(self.point)
         self.gains.append(math.log(self._merit(self.measured) / merit) if merit else 0.0)
         gain, lag = sum(self.gains), np.log(merit / self.cutoff) if self.cutoff else math.inf
-        self.done = len(self.gains) == _MEMORY and (gain < self.tolerance or is_hopeless(lag, gain, _OPTIMISM))
+        tolerance = max(self.tolerance, _WALL_TOLERANCE * self.has_met_wall)
+        self.done = len(self.gains) == _MEMORY and (gain < tolerance or is_hopeless(lag, gain, _OPTIMISM))
         if not self.done:
             self._measure()
 
@@ -167,7 +168,8 @@ class GaussNewton:
             wanted = _PENALTY * self.trials[0].multipliers
             self.penalties = np.maximum(wanted, (self.penalties + wanted) / 2)  # they fall slowly (Powell, 1978)
         gain = max((self._predicted_gain(step.d) for step in self.trials), default=0.0)
-        if gain > _CONVERGED * self.tolerance * self._merit(self.point) and self.radius > _LEAST_RADIUS:
+        least = _WALL_TOLERANCE**2 if self.has_met_wall else _CONVERGED * self.tolerance
+        if gain > least * self._merit(self.point) and self.radius > _LEAST_RADIUS:
             return
         if self.bends is not None:  # the allowance has left nothing to gain, so a shorter step is tried without it
             self.bends, self.radius = None, self.radius / 4

@@ -13,7 +13,6 @@ class Differences:
     """
 
     def __init__(self, origin: Evaluated, steps: Floats, lower: Floats, upper: Floats) -> None:
-        assert origin.residuals is not None
         self.origin, self.lower, self.upper = origin, lower, upper
         self.steps = np.where(origin.x + steps <= upper, steps, -steps)
         self.J, self.A = np.zeros((len(origin.residuals), len(steps))), np.zeros((len(origin.constraints), len(steps)))
@@ -30,10 +29,9 @@ class Differences:
     def tell(self, results: list[Evaluated]) -> None:
         failed = []
         for column, result in zip(self.open, results, strict=True):
-            if result.total == np.inf:
+            if result.has_failed:
                 failed.append(column)
                 continue
-            assert result.residuals is not None and self.origin.residuals is not None
             self.J[:, column] = (result.residuals - self.origin.residuals) / self.steps[column]
             self.A[:, column] = (result.constraints - self.origin.constraints) / self.steps[column]
         other_side = self.origin.x - self.steps

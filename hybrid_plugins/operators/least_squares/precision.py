@@ -43,10 +43,10 @@ class Precision:
         return clip(self.start.x + self.distance * _PAIR[:, None] * self.direction, self.lower, self.upper)
 
     def tell(self, results: list[Evaluated]) -> None:
-        origin, near, far = self.start.residuals, results[0].residuals, results[1].residuals
-        if origin is None or near is None or far is None:
+        if any(result.has_failed for result in results):
             self.done = True
             return
+        origin, near, far = self.start.residuals, results[0].residuals, results[1].residuals
         change = float(np.linalg.norm(far - origin)) / _PAIR[1]
         weights = np.array([_PAIR[1] - 1, -_PAIR[1], 1])  # which cancel a straight line
         error = float(np.linalg.norm(weights @ [origin, near, far]) / np.linalg.norm(weights))

@@ -1,5 +1,6 @@
 """What a least-squares method knows of a point."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,14 @@ from ..types import Floats
 
 class Evaluated(NamedTuple):
     x: Floats
-    residuals: Floats | None  # or None if the evaluation has failed
+    residuals: Floats  # which are empty if the evaluation has failed
     constraints: Floats  # c ≤ 0
+
+    @property
+    def has_failed(self) -> bool:
+        return not (self.residuals.size and np.isfinite(self.constraints).all())
 
     @property
     def total(self) -> float:
         """The sum of squares."""
-        is_valid = self.residuals is not None and np.isfinite(self.constraints).all()
-        return float(self.residuals @ self.residuals) if self.residuals is not None and is_valid else np.inf
+        return math.inf if self.has_failed else float(self.residuals @ self.residuals)

@@ -54,11 +54,11 @@ class Coordinates:
         read = self.run.context.constraints
         U = self.scale.box.snap(self.scale.warp.forward(points.X))[:, self.columns] / self.widths
         values = read(points) if read else np.zeros((len(points), 0))
-        has_failed = (np.delete(values, self.known, axis=1) > 0).any(axis=1)
-        rows = zip(
-            np.clip(U, self.space.lower, self.space.upper), residuals, values[:, self.known], has_failed, strict=True
-        )
-        return [Evaluated(u, None if failed else vector, c) for u, vector, c, failed in rows]
+        results = []
+        for u, vector, c in zip(np.clip(U, self.space.lower, self.space.upper), residuals, values, strict=True):
+            has_failed = vector is None or (np.delete(c, self.known) > 0).any()
+            results.append(Evaluated(u, np.zeros(0) if has_failed else np.asarray(vector), c[self.known]))
+        return results
 
     def slopes(self, search: GaussNewton, basis: Floats, root: Floats) -> Slopes:
         """Return the Jacobian that a search has last measured, which is basis·root, in the user's units."""

@@ -28,12 +28,12 @@ PHASE = "least squares"
 _EXACT = 1e-12  # a resolution below this is that of double precision, and is not measured again
 _LANDING_STEP = 1e-3  # the first of SQP, from a fit that is nearly feasible
 _HEAD_START = 200  # evaluations per variable before the pool opens, whose first turns cost as much as many fits
-_NOISY_HEAD_START = 30  # the same under random noise, which a population averages out and a descent does not
+_SHORT_HEAD_START = 30  # the same under random noise or at a wall, where a population does better than a descent
 _COARSE_TIME = 30  # evaluations per variable in which a better minimum is worth more than the digits of this one
 
 
 def _has_head_start(run: Run) -> bool:
-    length = _NOISY_HEAD_START if run.state.noise.is_random else _HEAD_START
+    length = _SHORT_HEAD_START if run.state.noise.is_random or run.findings.has_ridges else _HEAD_START
     return is_plain_fit(run) and run.context.evaluations < length * run.problem.dim
 
 
@@ -64,13 +64,13 @@ class FitStage(Stage):
         self._keep_best(point)
         self.point, self.coordinates = point, Coordinates(self.run, point, self.MOVES_INTEGERS)
         (self.first,) = self.coordinates.results(point, [residuals])
-        if self.first.total == math.inf:
+        if self.first.has_failed:
             return
         # Rounding errors follow the size of the values, so they are measured again at each new best point.
         if self.resolution is None or (self.resolution > _EXACT and self._leads):
             lower, upper, grains, _ = self.coordinates.space
-            bounds = (np.where(grains > 0, self.first.x, bound) for bound in (lower, upper))
-            self.precision = Precision(self.first, *bounds, rng=self.context.rng, expected=self.resolution or 0.0)
+            lower, upper = np.where(grains > 0, self.first.x, [lower, upper])  # integers stay as they are
+            self.precision = Precision(self.first, lower, upper, self.context.rng, self.resolution or 0.0)
         else:
             self._descend()
 
@@ -80,13 +80,14 @@ class FitStage(Stage):
 
     def _descend(self) -> None:
         assert self.first is not None and self.coordinates is not None and self.context.fit is not None
-        slopes = self.context.fit.slopes
+        slopes, best = self.context.fit.slopes, self.context.best
+        is_behind = not self._leads and best is not None and not best.cv[0]
         self.search = GaussNewton(
             self.first,
             self.coordinates.space,
             resolution=self.resolution or 0.0,
             tolerance=self.TOLERANCE,
-            cutoff=math.inf if slopes is None or self._leads or self.context.best.cv[0] else slopes.total,
+            cutoff=slopes.total if is_behind and slopes is not None else math.inf,
             cautious=self.is_random,
             workers=self.context.workers,
         )
@@ -193,7 +194,11 @@ class FitNeighbour(FitStage):
 
     name = "fit neighbour"
     MOVES_INTEGERS = False
-    WEIGHT = 24.0  # as the neighbours are few, and each is tried only once
+    WEIGHT = 200.0  # with one discrete variable. Its neighbours are few, and are all worth a try before any hop
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return cls.WEIGHT / run.problem.discrete
 
     @classmethod
     def suits(cls, problem: Problem) -> bool:

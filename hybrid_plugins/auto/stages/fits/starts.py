@@ -30,7 +30,9 @@ def untried_neighbours(run: Run) -> list[Floats]:
     box, found = run.context.box, []
     x = box.snap(run.context.best.X[0])
     for column in np.flatnonzero(box.grid.integer):
-        values = np.arange(box.lower[column] + 0.5, box.upper[column]) if box.grid.unordered[column] else x[column] + [-1, 1]
+        values = (
+            np.arange(box.lower[column] + 0.5, box.upper[column]) if box.grid.unordered[column] else x[column] + [-1, 1]
+        )
         found += [box.snap(np.where(np.arange(box.dim) == column, value, x)) for value in values]
     tried = run.findings.fitted_choices | {discrete_values(run, x)}
     return [neighbour for neighbour in found if discrete_values(run, neighbour) not in tried]
@@ -68,7 +70,7 @@ class Hop(FitStart):
     whose change is most nearly opposite to the misfit, once all is left out that the present fit can do by itself.
     """
 
-    ROUNDS = 3  # each has about as many candidates as a Jacobian has probes, so they cost half of a short descent
+    ROUNDS = 4  # each has about as many candidates as a Jacobian has probes, so they cost as much as a short descent
     LEAST_CHANCE = 0.2  # of a variable to be redrawn, however well it is determined
     FAINT = 1e-3  # a change below this share of the misfit says nothing, whatever its direction
 
