@@ -87,6 +87,13 @@ def test_the_plate_is_feasible_and_its_journal_serves_the_next_run():
     assert page.thinner.F[0] <= page.result.F[0]
 
 
+def test_the_fit_finds_both_peaks_within_their_errors():
+    page = run("docs/how-to/fits.md")
+    centres = np.argsort(page.fit.values[[2, 5]]) * 3 + 2
+    assert (np.abs(page.fit.values[centres] - [30, 44]) < 5 * page.fit.stderr[centres]).all()
+    assert page.optimizer.fit.names == ["height", "rate"] and Path("fit.png").exists()
+
+
 def test_every_page_with_python_is_run():
     named = set(re.findall(r'run\("(.*?\.md)"\)', Path(__file__).read_text(encoding="utf-8")))
     assert {name for name, text in PAGES.items() if BLOCK.search(text)} == named | {TOOLS}

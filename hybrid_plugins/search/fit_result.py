@@ -32,7 +32,8 @@ class FitResult:
 
     Attributes
     ----------
-    names, values : Those of the parameters. All other arrays are in their order.
+    names : Those of the parameters. Every array but the residuals is in their order.
+    values : The parameters at the result.
     residuals : The vector at the result.
     covariance : A parameter that has no error has NaN in its row and column.
     notes : For each parameter that is fixed, discrete, at a bound or not determined by the data, which of these it is.

@@ -116,14 +116,17 @@ class FitRecord:
         """No array in it ever changes, so the copies in a pymoo history share them."""
         return FitRecord(self.length, self.kept.copy(), self.lowest, self.is_plain, self.slopes, self.minima)
 
+    def check(self, vector: Floats) -> None:
+        if len(vector) != self.length:
+            raise changed_length(self.length, len(vector))
+
     def add(self, box: Box, points: Points, needed: Iterable[Points], least_kept: int) -> None:
         """Take the residuals of new points. Those of the `needed` points stay, however old they are."""
         assert points.residuals is not None
         for key, vector, value in zip(_keys(box, points.X), points.residuals, points.f.tolist(), strict=True):
             if vector is None or value == math.inf or (total := sum_of_squares(vector)) == math.inf:
                 continue
-            if len(vector) != self.length:
-                raise changed_length(self.length, len(vector))
+            self.check(vector)
             self.kept[key] = vector
             self.kept.move_to_end(key)
             if not math.isclose(total, self.lowest[0], rel_tol=_SAME_SUM) and value != self.lowest[1]:

@@ -206,6 +206,8 @@ class HybridOptimizer(base.Optimizer):
                 f"tell needs a candidate, got {candidate!r}; make one with parametrization.spawn_child(new_value=...)"
             )
         told = Told.of(loss, constraint_violation)
+        if told.residuals is not None and self._search is not None and self._search.context.fit is not None:
+            self._search.context.fit.check(told.residuals)
         # Nevergrad's own bookkeeping gets numbers that it does not warn about.
         tame = min(max(told.loss, -internals.LARGEST_LOSS), internals.LARGEST_LOSS)
         uid = self._answered_ask(candidate)

@@ -7,6 +7,10 @@ from typing import Any
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 
+from ...operators.sizes import BATCH_NUMBERS
+from ...operators.types import Floats
+from ...search.points import Points
+from ...search.protocol import Context
 from ..interrupts import shield
 from .evaluation import checking_layout, has_short_cut, hides_layout, layers, objective
 from .gradients import add_derivatives, wanted_derivatives
@@ -57,21 +61,43 @@ def _run_on_arrays(running: Running) -> None:
     has_gradients, is_direct = search.context.has_gradients, has_short_cut(problem)
     # Empty G and H cost pymoo time, but wrappers of problems expect them to be asked for.
     outputs = ["F"] if is_direct or (_is_plain(type(problem)) and not problem.n_constr) else OUTPUTS
-    while True:
+
+    def evaluated(X: Floats) -> Points:
         derivatives = wanted_derivatives(search, problem) if has_gradients else None
         wanted = [*OUTPUTS, *derivatives] if derivatives else outputs
         given = variables.decode(X)
         out = objective(problem, given) if is_direct and not derivatives else None
         out = out or _evaluate(running, problem.evaluate, given, return_values_of=wanted, return_as_dictionary=True)
+        points = from_outputs(X, out, algorithm.n_iter)
+        if derivatives:
+            add_derivatives(points, derivatives, out.get, variables, search.context)
+        return points
+
+    while True:
+        points = evaluated(X) if search.context.fit is None else _in_parts(evaluated, X, search.context)
         with shield:
-            points = from_outputs(X, out, algorithm.n_iter)
-            if derivatives:
-                add_derivatives(points, derivatives, out.get, variables, search.context)
             algorithm.evaluator.n_eval += len(X)
             if running.tell(search, points, points):
                 break
             X = search.affordable(search.ask())
     algorithm._post_advance()
+
+
+def _in_parts(evaluated: Callable[[Floats], Points], X: Floats, context: Context) -> Points:
+    """The residuals of a whole population could fill the memory. Then only those of each part's best point are kept."""
+    assert context.fit is not None
+    size = max(context.box.dim + 2, BATCH_NUMBERS // context.fit.length)  # which holds the probes of a Jacobian
+    size += -size % context.workers
+    if len(X) <= size:
+        return evaluated(X)
+    parts, residuals = [], list[Floats | None]()
+    for start in range(0, len(X), size):
+        parts.append(part := evaluated(X[start : start + size]))
+        best, vectors, part.residuals = part.best_row(), part.residuals, None
+        residuals += [vectors[row] if vectors and row == best else None for row in range(len(part))]
+    points = Points.join(parts)
+    points.residuals = residuals
+    return points
 
 
 def _is_plain(kind: type[Problem]) -> bool:

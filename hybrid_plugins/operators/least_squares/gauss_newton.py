@@ -99,6 +99,7 @@ class GaussNewton:
 
     def _measure(self) -> None:
         """A variable whose effect is weak needs a longer difference, for that to stand out from the errors."""
+        self.J = self.measured_J  # which frees the memory of the updated one
         lengths, step = np.linalg.norm(self.J, axis=0), step_for(self.resolution)
         factors = np.sqrt(lengths.max() / np.maximum(lengths, lengths.max() / _WEAKEST**2)) if lengths.any() else 1.0
         steps = np.maximum(np.minimum(step * factors, LONGEST_STEP), self.space.grains)
@@ -148,7 +149,7 @@ class GaussNewton:
 
     def _merit(self, point: Evaluated) -> float:
         total = point.total
-        return total + 2 * self.penalties @ np.maximum(point.constraints, 0) if total < math.inf else total
+        return total + 2 * float(self.penalties @ np.maximum(point.constraints, 0)) if total < math.inf else total
 
     def _predicted_gain(self, d: Floats) -> float:
         change, c = self.J @ d, self.point.constraints

@@ -1,5 +1,6 @@
 """One Levenberg–Marquardt step, within the bounds, the linearised constraints and a trust region."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ def _damped(g: Floats, H: Floats, radius: float) -> tuple[Floats, float]:
         length = float(np.linalg.norm(p := -inverse @ g))
         if not length > _RADIUS_TOLERANCE * radius:
             break
-        damping += abs((length / radius - 1) * length**2 / (p @ inverse @ p))
+        damping += math.fabs((length / radius - 1) * length**2 / (p @ inverse @ p))
     return p, damping
 
 
