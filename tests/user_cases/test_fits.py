@@ -309,5 +309,5 @@ def test_many_residuals_do_not_pile_up():
 
 
 def test_compare_takes_a_problem_that_sets_only_residuals(tmp_path):
-    runs = compare(["AutoHybrid", "pymoo.DE"], problems=[Each(plain)], budget=30, runs=1, out=tmp_path, workers=1)
+    runs = compare(["AutoHybrid", "pymoo:DE"], problems=[Each(plain)], budget=30, runs=1, out=tmp_path, workers=1)
     assert np.isfinite(runs["value"]).all()
