@@ -16,10 +16,10 @@ from pymoo.optimize import minimize
 from hybrid_plugins import AutoHybrid, Residuals
 
 from ..data import Data
-from ..fitting import peers
 from ..fitting.case import Case, FinishedError, Meter
 from ..fitting.models import MODELS, model_case
 from ..fitting.more_wild import PROBLEMS, more_wild_case
+from ..fitting.peers import dfo_ls, plain, restarted, tuned
 from ..jobs import UNSEEN, Job, Session, Team, by_run
 from ..pages import Output, Table, best_in_bold
 
@@ -66,9 +66,9 @@ def in_nevergrad(meter: Meter, seed: int) -> None:
 
 OURS = {"pymoo": in_pymoo, "Nevergrad": in_nevergrad, "sum only": partial(in_pymoo, has_residuals=False)}
 PEERS = {
-    "`least_squares`": partial(peers.restarted, peers.plain),
-    "tuned": partial(peers.restarted, peers.tuned),
-    "DFO-LS": partial(peers.restarted, peers.dfo_ls),
+    "`least_squares`": partial(restarted, plain),
+    "tuned": partial(restarted, tuned),
+    "DFO-LS": partial(restarted, dfo_ls),
 }
 TOO_SLOW = {("models-1000", "DFO-LS")}
 
