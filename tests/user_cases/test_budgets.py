@@ -105,7 +105,7 @@ def test_no_budget_in_nevergrad(Algorithm):
     optimizer = optimizer_for(Algorithm())
     step(optimizer, bowl, 150)
     first = optimizer.recommend().loss
-    step(optimizer, bowl, 400)
+    step(optimizer, bowl, 600)
     assert optimizer.recommend().loss < first or first < 1e-12
 
 

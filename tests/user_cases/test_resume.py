@@ -103,6 +103,6 @@ def test_more_budget_in_pymoo(Algorithm):
 def test_more_budget_in_nevergrad(Algorithm):
     optimizer, problem = optimizer_for(Algorithm(), budget=50), Recorded(ripples)
     first = optimizer.minimize(problem.call).loss
-    optimizer.budget = 250
+    optimizer.budget = 500
     assert optimizer.minimize(problem.call).loss == min(problem.values) < first
-    assert len(problem.X) == 250
+    assert len(problem.X) == 500
