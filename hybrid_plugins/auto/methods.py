@@ -127,6 +127,13 @@ def can_follow_ridge(run: Run, point: Points) -> bool:
     return is_exact and has_plain_value and not run.problem.is_large and run.has_left(LEAST_GRADIENTS)
 
 
+def asks_one_by_one(run: Run) -> bool:
+    """Whether several workers each ask when they are free, and a descent's differences can go out that way."""
+    problem, context = run.problem, run.context
+    is_plain = not (problem.discrete or problem.is_large or problem.has_gradients or run.state.noise.is_random)
+    return context.workers > 1 and not context.in_rounds and is_plain
+
+
 def looks_ahead(run: Run) -> bool:
     """Whether idle workers probe the gradient at a trial step. Under noise they do more good in CMA-ES."""
     problem = run.problem

@@ -31,7 +31,8 @@ _REPEAT_CHARGE = 4
 class Scheduler(Strategy):
     """Runs one main stage at a time. If its turn ends before it is over, it is paused until it is chosen again.
 
-    Workers that the main stage leaves idle go to side stages, and then to a stage that can use any number of points.
+    Workers that the main stage's batch leaves idle go to its urgent spares, then to side stages, and then to a stage
+    that can use any number of points.
     Each stage has a serial number, which goes out with its points, so that a late result finds its way back.
     """
 
@@ -216,6 +217,8 @@ class Scheduler(Strategy):
         if self.noise_handling.is_in_final_race:
             return self.noise_handling.race.repeats(n)
         self._retire_side_stages()
+        if self.stage is not None and (point := self.stage.urgent_spare()) is not None:
+            return _signed(point, self.stage)
         self._add_side_stage()
         for side in self.side_stages:
             if (point := side.next_point()) is not None:

@@ -28,6 +28,16 @@ class LocalSearch:
     def tell_gradient(self, g: Floats) -> None:
         raise NotImplementedError
 
+    def probed_point(self) -> Floats | None:
+        """Return the point that it is trying or probing, and in further rows the probes of a gradient there.
+
+        Idle workers can then begin on those. It is None for a search that takes no such differences.
+        """
+        return None
+
+    def revise(self, f: float) -> None:
+        """Take the value at the point whose probes are about to be told, as that of a probe may have stood in."""
+
 
 class Resumable(LocalSearch):
     """A search that never ends. It can pause between two of its steps, and go on from another point."""

@@ -53,6 +53,18 @@ class ConstrainedPolish:
         X = self.box.from_unit(self.search.ask(), self.results[0].X)
         return Batch(X, self.phase, None, self.search.wants_gradient, self.search.wants_gradient)
 
+    def probed_point(self) -> Floats | None:
+        X = None if self.search.done else self.search.probed_point()
+        return None if X is None else self.box.from_unit(X, self.results[0].X)
+
+    def feasible_neighbour(self, cutoff: float) -> Floats | None:
+        x = self.search.feasible_neighbour(cutoff)
+        return None if x is None else self.box.from_unit(x[None], self.results[0].X)[0]
+
+    def revise(self, point: Points) -> None:
+        if (values := self.read(point)).shape[1] == len(self.known):
+            self.search.revise(constraint_results(point, values, self.known)[0])
+
     def tell(self, points: Points) -> None:
         row, values = points.best_row(), self.read(points)
         if points.key(row) < self.results[0].key():

@@ -66,6 +66,15 @@ class Polish:
         X = parts[0] if len(parts) == 1 else np.concatenate(parts)
         return Batch(X, self.phase, None, any(job.search.wants_gradient for job, _ in self.asked))
 
+    def probed_point(self) -> Floats | None:
+        """As for a `LocalSearch`, if there is a single one and it lowers the objective."""
+        if len(self.jobs) != 1 or not (job := self.jobs[0]).feasible or job.search.done:
+            return None
+        return None if (X := job.search.probed_point()) is None else self.box.from_unit(X, job.best.X)
+
+    def revise(self, point: Points) -> None:
+        self.jobs[0].search.revise(float(point.f[0]))
+
     def tell(self, points: Points) -> None:
         end = 0
         values = np.where(points.cv > 0, np.inf, points.f) if np.count_nonzero(points.cv) else points.f

@@ -138,7 +138,10 @@ class Strategy:
         return None
 
     def ask(self) -> Batch:
-        """Return the next batch, which is never empty. `tell` is called before the next `ask`."""
+        """Return the next batch. `tell` is called before the next `ask`, unless the batch is empty.
+
+        It may be empty only if the host does not work in rounds. The worker that has asked then gets a spare.
+        """
         raise NotImplementedError
 
     def tell(self, points: Points) -> bool:

@@ -217,6 +217,9 @@ class Search:
 
     def _from_batch(self) -> Ticket | None:
         if self.collector is None:
+            if not len(self.ask().X):
+                self.batch, self.spares = None, []
+                return self._spare()
             self.collector, self.serial = Collector(self.ask(), self.context), self.serial + 1
         collector = self.collector
         while (row := collector.next_row()) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...search.constrained_polish import has_constraint_values
 from ...search.points import Points
-from ...search.protocol import Batch
+from ...search.protocol import Batch, Notes
 from .. import methods
 from ..findings import Findings
 from ..methods import Descent
@@ -19,7 +19,8 @@ from ..state import Neighbourhood, Outcome
 from .cmaes import CMAESStage
 from .holding import HoldingDescent
 from .lattice import LatticeStart
-from .local import FIRST_STEP, best_value
+from .local import FIRST_STEP, LocalDescent, best_value
+from .lookahead import Lookahead
 from .scan import Scan
 from .stage import Stage
 from .starts import GuessStart, NeighbourStart, PlateauStart, RandomStart, Start
@@ -48,6 +49,7 @@ class DescentStage(Stage):
         self.start, self.reach, self.cutoff = start, reach, cutoff
         self.point: Points | None = None  # where the descent is, once the start has been found
         self.descent: HoldingDescent | None = None  # made when it is first asked, after the noise has been measured
+        self.lookahead: Lookahead | None = None  # which hands out its points, if workers ask for them one by one
         self.has_held_integers = False  # whether its descent on the lattice could move only some of them
         self.unresolved = 0  # for how many gradients in a row a variable has been too small for the scale
         self._descend_if_ready()
@@ -67,6 +69,38 @@ class DescentStage(Stage):
         return methods.descent_method(self.run, point, self.must_reach_last_digits)
 
     def _ask(self) -> Batch | None:
+        """With a lookahead, the points go out as urgent spares, and the batch is empty while they are awaited."""
+        while True:
+            if (lookahead := self.lookahead) is None or lookahead.batch is None or self._is_outdated(lookahead.descent):
+                batch = self._next_batch()
+                if batch is None or (lookahead := self.lookahead) is None or not lookahead.begin(batch):
+                    return batch
+            assert lookahead.batch is not None and self.point is not None
+            if (answer := lookahead.answer()) is None:
+                return lookahead.batch._replace(X=lookahead.batch.X[:0])
+            if isinstance(answer, Batch):
+                return answer
+            self._follow(answer)
+            if lookahead.are_workers_uneven:
+                lookahead.descent.switch_to_line_searches(self.point)
+
+    def _urgent_spare(self) -> Batch | None:
+        run, best = self.run, self.context.best
+        is_unbegun = self.descent is None and self.point_for_noise is not None
+        if is_unbegun and methods.asks_one_by_one(run) and not run.findings.flat.any():
+            self._ask()  # the first probes need not wait while the noise is measured
+        return None if self.lookahead is None else self.lookahead.next_point(best is None or self.key <= best.key())
+
+    def inject(self, points: Points, notes: Notes) -> None:
+        super().inject(points, notes)
+        if self.point is not None and points.key() < self.point.key():
+            self.point = points
+
+    def _inject(self, points: Points, notes: Notes) -> None:
+        if self.lookahead is not None:
+            self.lookahead.inject(points, notes)
+
+    def _next_batch(self) -> Batch | None:
         if self.point is None:
             return self.start.batch
         if not self.run.problem.real:
@@ -78,6 +112,7 @@ class DescentStage(Stage):
         if self.descent is None or self._is_outdated(self.descent):
             method = self._method(self.point)
             self.descent = HoldingDescent(self.run, self.scale, self.point, self.reach, method, self.cutoff)
+            self.lookahead = Lookahead(self.run, self.descent) if methods.asks_one_by_one(self.run) else None
         return self.descent.ask()
 
     def _is_on_plateau(self, point: Points) -> bool:
@@ -85,7 +120,7 @@ class DescentStage(Stage):
         state = self.run.state
         return point.f[0] == state.ceiling and not state.is_constrained and self._method(point) is Descent.TRUST_REGION
 
-    def _is_outdated(self, descent: HoldingDescent) -> bool:
+    def _is_outdated(self, descent: LocalDescent) -> bool:
         """Whether the values have turned out inexact, or the budget too large for a model of all points."""
         has_outgrown = descent.method is Descent.TRUST_REGION and not methods.has_small_budget(self.run)
         return has_outgrown or (self.run.state.noise.is_inexact and not descent.knows_noise)
@@ -95,10 +130,14 @@ class DescentStage(Stage):
             self.start.tell(points)
             self._descend_if_ready()
             return
-        assert self.descent is not None and self.latest is not None
-        self.descent.tell(points)
+        assert self.latest is not None
         if points.key(row := points.best_row()) < self.point.key():
             self.point = self.latest.take([row])
+        self._follow(points)
+
+    def _follow(self, points: Points) -> None:
+        assert self.descent is not None and self.point is not None
+        self.descent.tell(points)
         is_gradient = len(points) > 1 or points.gradients is not None
         has_own_scale = self.descent.method in (Descent.TRUST_REGION, Descent.R_ALGORITHM)
         if is_gradient and not has_own_scale and self._needs_logarithms(points):
@@ -123,7 +162,8 @@ class DescentStage(Stage):
         self._keep_best(point)
         if self._method(point) is Descent.R_ALGORITHM:  # logarithms would bend a ridge
             kind = LinearScale
-        self.point, self.scale, self.descent = point, kind(self.context.box, self.settings, point), None
+        self.point, self.scale = point, kind(self.context.box, self.settings, point)
+        self.descent = self.lookahead = None
 
     def _needs_logarithms(self, probes: Points) -> bool:
         """Return whether a wide variable has stayed too small for the linear scale, and is not just passing 0."""
@@ -160,12 +200,14 @@ class FirstDescent(DescentStage):
     is_independent = tests_order = True
     can_open_again = True  # for a guess that comes later
     GUESS_STEP = 0.01  # the first of a model from a guess, whose first points would otherwise cover the box
+    ROUNDS = 25  # of the workers for each variable, which are enough for most descents and then a scan
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        # With many workers a descent can take the whole run, so a scan cannot wait for its end.
+        # With few rounds of the workers a descent can take the whole run, so a scan cannot wait for its end.
+        has_few_rounds = methods.looks_ahead(run) and not run.has_left(cls.ROUNDS * run.context.workers)
         scan_is_ready = run.settings.uses(Scan.name) and not Scan.has_run(run) and Scan.reason_to_run(run)
-        if not cls.is_needed(run) or (methods.looks_ahead(run) and scan_is_ready):
+        if not cls.is_needed(run) or (has_few_rounds and scan_is_ready):
             return None
         return "a guess beats all descents so far" if cls.has_unused_guess(run) else "no descent has run"
 

@@ -26,6 +26,7 @@ from ..scales import SMALL, Scale
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
 _BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
 _SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
+_RANK_ONE_STEPS = 4  # per variable, in which the rank-one method solves a nearly quadratic function
 
 
 def best_value(run: Run) -> float:
@@ -54,6 +55,8 @@ class LocalDescent:
         self.run, self.scale, self.reach, self.method, self.cutoff = run, scale, reach, method, cutoff
         self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
+        self.has_switched = False  # from the rank-one method to line searches
+        self.inverse_hessian: Floats | None = None  # which that hands over
         log(run.context, "a descent on the %s scale uses %s", scale.name, method.in_words)
         self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
 
@@ -67,6 +70,17 @@ class LocalDescent:
             self.search = ConstrainedPolish(context, start, sqp, self.method.phase)
         else:
             self.search = Polish(context, start, self._factory(), self.method.phase)
+
+    def switch_to_line_searches(self, point: Points) -> None:
+        """Let BFGS go on from a point, if this is the rank-one method and it has taken long.
+
+        Its valley is then curved, and line searches get along that in fewer gradients.
+        """
+        search = self.search.searches[0] if isinstance(self.search, Polish) and self.search.jobs else None
+        if isinstance(search, RankOneDescent) and not search.done and search.steps >= _RANK_ONE_STEPS * len(search.x):
+            self.method, self.has_switched, self.inverse_hessian = Descent.BFGS, True, search.inverse_hessian
+            log(self.run.context, "the descent goes on by BFGS, because it is long and the workers are out of step")
+            self._begin(self.scale.to_stage(point), self.held)
 
     @property
     def best(self) -> Points | None:
@@ -117,7 +131,8 @@ class LocalDescent:
             return partial(TrustRegion, noise=noise.at, **options)
         if self.method is Descent.NOISE_TOLERANT_BFGS:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
-        return partial(QuasiNewton, ahead=looks_ahead(run), **options)
+        options["inverse_hessian"], self.inverse_hessian = self.inverse_hessian, None
+        return partial(QuasiNewton, ahead=looks_ahead(run) and not self.has_switched, **options)
 
     def _first_metric(self) -> Floats:
         """From the best point it goes on with the steps that led there. In loose bounds they follow the sizes."""

@@ -107,6 +107,10 @@ class Stage:
         self._keep_best(points)
         self._tell(self.scale.to_stage(points))
 
+    def urgent_spare(self) -> Batch | None:
+        """Return one point that brings the stage's next step nearer, and so comes before all other spares."""
+        return self._to_user(self._urgent_spare())
+
     def spare(self, n: int) -> Batch | None:
         """Return further points for idle workers, or None if the stage has no use for any."""
         return self._to_user(self._spare(n))
@@ -132,6 +136,9 @@ class Stage:
 
     def _tell(self, points: Points) -> None:
         """Take the results of the last batch. `best` and `latest` include them already."""
+
+    def _urgent_spare(self) -> Batch | None:
+        return None
 
     def _spare(self, n: int) -> Batch | None:
         return None

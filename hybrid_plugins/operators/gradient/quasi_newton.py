@@ -28,7 +28,8 @@ class QuasiNewton(Descent):
 
     It also stops when it keeps running into failed points, along which it could only creep, or once its
     recent gains are small beside what it lacks to beat the value `cutoff`. With `ahead`, for workers that
-    would otherwise wait, each trial step comes with the probes of its gradient.
+    would otherwise wait, each trial step comes with the probes of its gradient. It can go on from another
+    search's `inverse_hessian`.
     """
 
     def __init__(
@@ -42,10 +43,11 @@ class QuasiNewton(Descent):
         cutoff: float = math.inf,
         reach: float = 0.1,
         ahead: bool = False,
+        inverse_hessian: Floats | None = None,
     ) -> None:
         self.cutoff, self.ahead, self.recent = cutoff, ahead, deque([f], maxlen=5)
         self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
-        curvature = BFGS() if len(x) <= DENSE_UP_TO else LBFGS(30)
+        curvature = BFGS(inverse_hessian) if len(x) <= DENSE_UP_TO else LBFGS(30)
         line_search, probes = BriefWolfe if ahead else Parabolic, 0 if supplied else 1
         super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
 
@@ -60,6 +62,18 @@ class QuasiNewton(Descent):
         super().tell(values)
         if self.ahead and was_trial and self.line is not None and self.line.wants_gradient:
             super().tell(values[1:])
+
+    def probed_point(self) -> Floats | None:
+        if self.stencil is not None:
+            return np.vstack([self.x, self.stencil.points()])
+        if self.line is None or not self.probes:
+            return None
+        return np.vstack([self.line.point, self._stencil_at(self.line.point).points()])
+
+    def revise(self, f: float) -> None:
+        self.f = f
+        if self.line is not None:
+            self.line.f = f
 
     def _stencil_at(self, x: Floats) -> Stencil:
         step = _STEPS[self.probes]

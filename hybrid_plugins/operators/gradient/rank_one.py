@@ -21,10 +21,15 @@ _ROUNDS = 12  # without a gain, after which it ends
 _RECENT, _OPTIMISM = 4, 3  # for giving up: the rounds whose gain counts, and the multiple of it that may still come
 
 
+def _absolute_spectrum(B: Floats) -> tuple[Floats, Floats]:
+    values, axes = np.linalg.eigh(B)
+    return np.abs(values) + 1e-14 * np.abs(values).max(), axes
+
+
 def bounded_step(B: Floats, g: Floats, radius: float) -> Floats:
     """Return about the lowest point of gᵀs + ½·sᵀ|B|s within a radius. |B| has the sizes of B's eigenvalues."""
-    values, axes = np.linalg.eigh(B)
-    values, slopes, shift = np.abs(values) + 1e-14 * np.abs(values).max(), g @ axes, 0.0
+    values, axes = _absolute_spectrum(B)
+    slopes, shift = g @ axes, 0.0
     for _ in range(30):
         step = slopes / (values + shift)
         length = np.linalg.norm(step)
@@ -42,13 +47,23 @@ class RankOneDescent(LocalSearch):
     ) -> None:
         super().__init__(x, f, lower, upper)
         self.cutoff, self.radius, self.recent = cutoff, reach, deque([f], maxlen=_ROUNDS)
+        self.steps = 0
         self.g: Floats | None = None
         self.B: Floats = np.zeros((len(x), len(x)))
         self.stencil = Stencil(x, lower, upper, 1)
 
+    @property
+    def inverse_hessian(self) -> Floats:
+        """That of |B|, from which BFGS can go on."""
+        values, axes = _absolute_spectrum(self.B)
+        return (axes / values) @ axes.T
+
     def ask(self) -> Floats:
         probes = self.stencil.points()
         return probes if self.g is None else np.vstack((self.stencil.x, probes))
+
+    def probed_point(self) -> Floats:
+        return np.vstack((self.stencil.x, self.stencil.points()))
 
     def tell(self, values: Floats) -> None:
         x, f = self.stencil.x, self.f if self.g is None else float(values[0])
@@ -61,6 +76,7 @@ class RankOneDescent(LocalSearch):
             if f < self.f:
                 self.x, self.f, self.g = x, f, g
             self.recent.append(self.f)
+            self.steps += 1
         self._aim(self.g)
 
     def _learn(self, s: Floats, f: float, y: Floats, g: Floats) -> None:

@@ -27,6 +27,8 @@ _LEAST_PENALTY = 0.01  # times the multiplier that the constraint would have alo
 _BAND = 2e-15  # the relative width that an equality needs, so that its two halves do not contradict each other
 _LANDINGS = 8  # the most steps to a feasible point at the end
 _RESERVE = 6  # evaluations that are kept for them
+_LANDING_DEPTH = 0.1  # by which they aim inside, as a share of the way to the constraints
+_NEIGHBOUR_DEPTH = 0.5  # the same on the way, where the Jacobian is that of the step before
 
 
 def _is_barred(Y: Floats) -> bool:
@@ -84,6 +86,17 @@ class SQP:
         if self.landing is not None:
             return self.landing[None]
         return (self.x if self.wants_gradient or self.line is None else self.line.point)[None]
+
+    def probed_point(self) -> Floats | None:
+        """As for a `LocalSearch`."""
+        if self.stencil is not None:
+            return np.vstack((self.x, self.stencil.points()))
+        if self.supplied or self.landing is not None or self.line is None:
+            return None
+        return np.vstack((self.line.point, Stencil(self.line.point, self.lower, self.upper, 1, self.step).points()))
+
+    def revise(self, y: Floats) -> None:
+        self.y = y
 
     def tell(self, Y: Floats) -> None:
         self.evaluations -= len(Y)
@@ -192,19 +205,33 @@ class SQP:
 
     def _land(self) -> None:
         """Step just inside the constraints, by a margin that grows until that succeeds."""
+        self.done = self.landings >= _LANDINGS or not self._is_worth_landing(self.cutoff)
+        if not self.done:
+            self.landings += 1
+            self.landing = self._inside(_LANDING_DEPTH)
+            self.done = self.landing is None
+
+    def feasible_neighbour(self, cutoff: float) -> Floats | None:
+        """Return a point near x that is likely to be feasible, if x is not, and might beat the value `cutoff`.
+
+        The steps approach curved constraints from outside. So without such points, none is of use before the end.
+        """
+        is_possible = self.line is not None and not self.is_equality.any() and self._is_worth_landing(cutoff)
+        return self._inside(_NEIGHBOUR_DEPTH) if is_possible else None
+
+    def _is_worth_landing(self, cutoff: float) -> bool:
+        return bool((self.y > 2 * self._bands(self.J))[1:].any()) and not cutoff < self.y[0] < math.inf
+
+    def _inside(self, depth: float) -> Floats | None:
+        """Return the nearest point that is inside the linearised constraints, by `depth` times the way to them."""
         x, c, A = self.x, (self.y - 2 * self._bands(self.J))[1:], self.J[1:]
-        self.done = not (c > 0).any() or self.landings >= _LANDINGS or self.cutoff < self.y[0] < math.inf
-        if self.done:
-            return
-        self.landings += 1
         lengths = np.linalg.norm(A, axis=1)
         distance = float((c[lengths > 0] / lengths[lengths > 0]).max(initial=0.0))
-        margins = 0.1 * distance * lengths + 1e-15 * 4**self.landings * (np.abs(A) @ (1 + np.abs(x)))
+        margins = depth * distance * lengths + 1e-15 * 4**self.landings * (np.abs(A) @ (1 + np.abs(x)))
         margins = np.where(self.is_equality, self._bands(self.J), np.r_[0.0, margins])[1:]
         program = program_of(identity(len(x)), A)
         for aim in (c + margins, c + np.where(c > 0, margins, 0.0), c):  # a thin region has no room for the margins
             solution = program.solve(np.zeros(len(x)), aim, self.lower - x, self.upper - x)
             if solution is not None:
-                self.landing = clip(x + solution[0], self.lower, self.upper)
-                return
-        self.done = True
+                return clip(x + solution[0], self.lower, self.upper)
+        return None
