@@ -18,6 +18,7 @@ from . import (
     readme,
     rivals,
     solving,
+    sooner,
     speed,
     terminations,
     tuning,
@@ -25,7 +26,7 @@ from . import (
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [fits, ablation, speed, solving, rivals]
+_MODULES += [sooner, fits, ablation, speed, solving, rivals]
 STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
 
 

@@ -134,6 +134,7 @@ class Probes:
         return estimate
 
 
+@np.errstate(invalid="ignore")
 def _extend(values: Floats, start: Floats, share: float) -> None:
     """Move values that lie at a share of the way from `start` to the end of that way. Yes/no answers stay."""
     extended = start + (values - start) / share

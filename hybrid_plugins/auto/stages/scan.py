@@ -11,13 +11,15 @@ from .stage import Stage
 
 _LEAST_POINTS = 20  # on each axis, which a scan needs to find the best of several basins
 _MOST_POINTS = 400  # on each axis, in which it converges
+_GOOD_WIDTH = 3  # points on each axis at once, which leave fewer workers waiting, and refine the best one too
 _SHARE = 0.8  # the most of what is left that it may take, so that its result can still be refined
 _WAIT_IF_LARGE = 20  # evaluations per variable, in which the searches for many variables make the first gains sooner
 
 
 def _width(run: Run) -> int:
-    """Return the points on each axis in one batch. That many fit into a round of the workers."""
-    return max(1, run.context.workers // run.problem.dim)
+    """Return the points on each axis in one batch. That many fit into a round of the workers, or a few into two."""
+    workers, dim = run.context.workers, run.problem.dim
+    return max(1, workers // dim, min(2 * (workers - 1) // dim, _GOOD_WIDTH))
 
 
 def _affordable_points(run: Run) -> int:
