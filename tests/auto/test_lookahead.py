@@ -57,6 +57,10 @@ class Workers:
         return self
 
     @property
+    def noise(self):
+        return self.optimizer._search.strategy.state.noise
+
+    @property
     def lookahead(self):
         return self.optimizer._search.strategy.stage.lookahead
 
@@ -117,14 +121,14 @@ def test_sqp_finds_a_good_feasible_point_on_its_way_and_ends_at_the_optimum():
     ids=["idle variables", "a wall", "printed"],
 )
 def test_a_point_that_is_still_out_is_not_taken_for_a_crash(f):
-    pool = Workers(5, 8, spread=1.0).run(f, 400)
-    assert "at random" not in pool.optimizer.message and "noisy" not in pool.optimizer.message
+    noise = Workers(5, 8, spread=1.0).run(f, 400).noise
+    assert not noise.has_crashes and not noise.is_random
 
 
 def test_crashes_are_tried_again():
     rng = np.random.default_rng(2)
     pool = Workers(4, 8).run(lambda x: np.nan if rng.random() < 0.2 else bowl(x), 600, goal=1e-10)
-    assert pool.optimizer.recommend().loss < 1e-10 and "at random" in pool.optimizer.message
+    assert pool.optimizer.recommend().loss < 1e-10 and pool.noise.has_crashes
 
 
 def test_a_descent_goes_on_from_a_checkpoint_while_its_points_are_out():
