@@ -82,3 +82,20 @@ def test_win_or_lose_is_found_to_be_noise():
     loss = game()
     problem = Recorded(lambda x: loss(x[0]), 1, 0, 9, vtype=int)
     assert run(problem, 400).X[0] == 7 and len(problem.X) == 400
+
+
+def test_no_option_is_dropped_for_one_unlucky_value():
+    """Option 2 is the best by its mean, but its first two values are the highest."""
+    rng, calls = np.random.default_rng(0), itertools.count()
+
+    def loss(x):
+        return rng.normal(0, 0.3) + (1 if x[0] != 2 else 2 if next(calls) < 2 else 0)
+
+    result = run(Recorded(loss, 1, 0, 4, vtype=int), 300)
+    assert result.X[0] == 2 and "fail" not in result.message
+
+
+def test_crashes_of_infeasible_points_are_no_noise():
+    calls = itertools.count()
+    problem = Recorded(lambda x: np.nan if next(calls) % 2 else bowl(x), 3, -5.0, 5.0, {"G": lambda x: 1 + bowl(x)})
+    assert "nois" not in run(problem, 200).message

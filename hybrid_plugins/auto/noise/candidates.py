@@ -7,6 +7,7 @@ from operator import add
 
 import numpy as np
 
+from ...operators.gradient.difference_table import TABLE_FREEDOM
 from ...operators.types import Floats
 from ...search.constraints import Constraints
 from ...search.points import Points
@@ -25,18 +26,18 @@ class Moments:
 
     count: int
     mean: Floats
-    scatter: Floats  # the root of the summed squares about the mean. Equal rows give exactly 0
+    scatter: Floats  # the root mean square about the mean. Equal rows give exactly 0, and huge ones do not overflow
 
     @classmethod
     def of(cls, rows: Floats) -> "Moments":
         mean = rows[0] + ((rows - rows[0]) / len(rows)).sum(axis=0)
-        return cls(len(rows), mean, np.hypot.reduce(np.abs(rows - mean), axis=0))
+        return cls(len(rows), mean, np.hypot.reduce(np.abs(rows - mean) / math.sqrt(len(rows)), axis=0))
 
     def __add__(self, other: "Moments") -> "Moments":
         """Join two sets of rows, by the formula of Chan, Golub and LeVeque (1979)."""
         count, shift = self.count + other.count, other.mean - self.mean
-        between = shift * math.sqrt(self.count * other.count / count)
-        scatter = np.hypot(np.hypot(self.scatter, other.scatter), between)
+        own, others = math.sqrt(self.count / count), math.sqrt(other.count / count)
+        scatter = np.hypot(np.hypot(own * self.scatter, others * other.scatter), own * others * shift)
         return Moments(count, self.mean + shift * (other.count / count), scatter)
 
     def widened(self, columns: int, value: float) -> "Moments":
@@ -47,7 +48,7 @@ class Moments:
 
     @property
     def deviation(self) -> Floats:
-        return self.scatter / math.sqrt(max(1, self.count - 1))
+        return self.scatter * math.sqrt(self.count / max(1, self.count - 1))
 
 
 @dataclass
@@ -82,7 +83,7 @@ class Standings:
         told = [candidate.constraints.widened(read.inequalities + read.equalities, _HOLDS) for candidate in candidates]
         self.told_means = np.array([moments.mean for moments in told])
         self.constraints = read.values(self.told_means)
-        scatter = np.hypot.reduce([moments.scatter for moments in told], axis=0)
+        scatter = np.hypot.reduce([moments.scatter * math.sqrt(moments.count) for moments in told], axis=0)
         scatter = np.r_[scatter, scatter[read.inequalities :]]  # an equality stands twice
         pooled_deviation = scatter / np.sqrt(max(1, (self.counts - 1).sum()))
         self.constraint_errors = pooled_deviation / np.sqrt(self.counts)[:, None]
@@ -96,14 +97,26 @@ class Standings:
         return np.maximum(self.constraints + errors * self.constraint_errors, 0).sum(axis=1)
 
     def lags(self, leader: int) -> Floats:
-        """Return by how many standard errors each candidate's mean is above the leader's."""
-        outputs, noise = self.candidates[leader].outputs, self.run.state.noise
-        level = outputs.deviation[0] if outputs.count > 2 else noise.at(self.means[leader])
-        if not self.run.state.has_many_values:  # a few wins in a row do not show that it never loses
-            together = reduce(add, (candidate.outputs for candidate in self.candidates))
-            level = max(level, together.scatter[0] / math.sqrt(together.count))
-        errors = level * np.sqrt(1 / self.counts + 1 / self.counts[leader])
-        return (self.means - self.means[leader]) / np.maximum(errors, np.finfo(float).tiny)
+        """Return by how many standard errors each candidate's mean is above the leader's.
+
+        The noise is pooled from the repeats of the two and from earlier measurements. While those are few, Student's
+        distribution discounts a lag, and without any there is none.
+        """
+        from scipy.special import ndtri, stdtr
+
+        state, counts = self.run.state, self.counts
+        measured = TABLE_FREEDOM if state.noise.levels else 0
+        freedom = counts + counts[leader] - 2 + measured
+        if not freedom.all():
+            return np.zeros(len(counts))
+        scatters = np.array([candidate.outputs.scatter[0] for candidate in self.candidates])
+        levels = np.hypot(scatters * np.sqrt(counts / freedom), scatters[leader] * np.sqrt(counts[leader] / freedom))
+        levels = np.hypot(levels, state.noise.at(self.means[leader]) * np.sqrt(measured / freedom))
+        if not state.has_many_values:  # a few wins in a row do not show that it never loses
+            levels = np.maximum(levels, reduce(add, (candidate.outputs for candidate in self.candidates)).scatter[0])
+        errors = np.maximum(levels * np.sqrt(1 / counts + 1 / counts[leader]), np.finfo(float).tiny)
+        lags: Floats = -ndtri(stdtr(freedom, (self.means[leader] - self.means) / errors))
+        return lags
 
     def survivors(self) -> list[Candidate]:
         """Return the candidates that are not clearly infeasible or clearly worse, from the best."""
@@ -116,7 +129,7 @@ class Standings:
             is_out[:] = False
         # A few repeats cannot tell close points apart, so the one with the most support leads until it is beaten.
         supports = -np.array([candidate.support for candidate in self.candidates])
-        ranked = np.lexsort((lags, supports, lags > _SIGNIFICANT, violations))
+        ranked = np.lexsort((self.means, supports, lags > _SIGNIFICANT, violations))
         return [self.candidates[i] for i in ranked if not is_out[i]]
 
     def typical(self, candidate: Candidate) -> Points:

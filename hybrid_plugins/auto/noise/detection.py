@@ -65,6 +65,7 @@ class Detection:
         state = self.run.state
         before, again = self._results(self.tested), self._results(points)
         is_same = np.isclose(before, again, rtol=SAME_VALUE, atol=SAME_VALUE * min(1, self.first_size), equal_nan=True)
+        is_same[np.isinf(before[:, 0]) | np.isinf(again[:, 0])] = True  # even if its violation is known
         state.noise.is_random = not is_same[~state.crashes(points, is_near=True)].all()
         state.noise.is_ruled_out = not state.noise.is_random and state.has_visited_all
         verdict = "found, because a repeat differs" if state.noise.is_random else "not found, because repeats agree"

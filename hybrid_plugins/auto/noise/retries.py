@@ -46,8 +46,10 @@ class Retries:
             self.attempt, failed = 0, self._evaluated(points, state.crashes(points, is_near_best))
         else:
             still = self._evaluated(points, state.crashes(points) | (points.f == self.held.f[self.rows]))
-            self.recovered[self.attempt] += int(np.count_nonzero(np.delete(points.cv, still) < np.inf))
-            state.noise.has_crashes = any(self.recovered.values())
+            recovered = np.delete(self.rows, np.union1d(still, np.flatnonzero(points.cv == np.inf)))
+            self.recovered[self.attempt] += len(recovered)
+            # A value that was only suspect may have been high by chance.
+            state.noise.has_crashes |= bool(state.crashes(self.held)[recovered].any())
             self.attempt, failed = self.attempt + 1, self.rows[still]
             points = self._merged(self.held, points)
         if not len(failed):
