@@ -59,10 +59,10 @@ class Race:
         return winner
 
     def nominate(self, stage: Stage) -> None:
-        """Take a stage's estimates of its best point, if it is among the best stages so far."""
+        """Take a stage's estimates of its best point, if it is among the best stages so far. The newer wins a tie."""
         if self.run.state.noise.is_random and stage.best is not None:
             self.nominees[stage.serial] = stage.key, [Candidate(x, support) for x, support in stage.estimates()]
-            ranked = sorted(self.nominees, key=lambda serial: self.nominees[serial][0])
+            ranked = sorted(self.nominees, key=lambda serial: (self.nominees[serial][0], -serial))
             self.nominees = {serial: self.nominees[serial] for serial in ranked[:_FINALISTS]}
 
     def resume(self, winner: Belief, best: Points) -> None:

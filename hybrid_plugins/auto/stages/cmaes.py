@@ -236,6 +236,8 @@ class CMAESStage(Stage):
     def _should_stop(self) -> bool:
         history, longest_axis = self.history, self.es.sigma * self.es.lengths[-1]
         has_collapsed_or_diverged = not _PRECISION < longest_axis < math.sqrt(FAR)
+        if self.run.state.noise.is_random and not self.run.state.has_many_values:  # wins and losses set no records
+            return has_collapsed_or_diverged
         if has_collapsed_or_diverged or history.has_stagnated:
             return True
         if len(history.bests) < history.window:
