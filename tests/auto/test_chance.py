@@ -99,3 +99,19 @@ def test_crashes_of_infeasible_points_are_no_noise():
     calls = itertools.count()
     problem = Recorded(lambda x: np.nan if next(calls) % 2 else bowl(x), 3, -5.0, 5.0, {"G": lambda x: 1 + bowl(x)})
     assert "nois" not in run(problem, 200).message
+
+
+def test_a_guess_in_a_narrow_well_is_searched_at_its_scale():
+    rng = np.random.default_rng(0)
+    problem = Recorded(lambda x: rng.normal(1, 0.02) - np.exp(-np.sum((x - 3) ** 2)), 5, 0.0, 10.0)
+    assert np.sum((run(problem, 400, x0=np.full(5, 3.4)).X - 3) ** 2) < 0.1
+
+
+def test_a_noisy_time_that_is_cut_off_near_the_lowest_so_far():
+    rng, times = np.random.default_rng(0), [np.inf]
+
+    def capped(x):
+        times.append(min((1 + np.sum((x - 1) ** 2)) * rng.lognormal(0, 0.02), 1.5 * min(times)))
+        return times[-1]
+
+    assert np.sum((run(Recorded(capped, 4, -5.0, 5.0), 600).X - 1) ** 2) < 0.05

@@ -35,6 +35,9 @@ _SURROGATE_VARIABLES = 20  # the most for a surrogate, which is refitted in ever
 _MODEL_GENERATIONS = 5  # with several workers, so many run on a perfect surrogate for each one that is evaluated
 _DROWNED = 1.5  # in deviations of the noise. Values that scatter less are ranked mostly by luck
 _WIDENING = 1.2  # the factor on the step size after such a generation
+_NARROWING = 3  # the divisor of the step size after a generation that is clearly worse than a known point
+_CLEARLY = 2  # worse is by so many deviations of the noise
+_CAPPED = 10  # times the least difference of two values. Nearer to the best, equal values may be counts or rounded
 _WINDOW = 7  # the least number of generations over which progress is judged. Small populations get more
 _PATIENCE = 4  # the windows without a better best or median value, after which a run has stagnated
 _OPTIMISM = 3  # the multiple of the spread in its window that it may still gain, or √D if that is larger
@@ -102,6 +105,7 @@ class CMAESStage(Stage):
         evaluations = planned_evaluations(run)
         guesses = run.state.given if is_first else None
         self.is_independent = guesses is None  # a guess is where the first descent has started too
+        self.anchor = guesses  # a point that its samples have yet to match
         self.es = self._new_es(population_size(run, evaluations), self._first_mean(guesses, is_first))
         self.turn = evaluations / _TURNS
         self.surrogate = Surrogate(self.es.lower, self.es.upper) if uses_surrogate(run) else None
@@ -185,9 +189,11 @@ class CMAESStage(Stage):
             self.samples, self.results = [], []
 
     def _learn(self, samples: Floats, points: Points) -> None:
+        marked = self._without_capped(self.run.state.with_failures(points))
+        if self.run.state.noise.is_random and self._narrow_to_anchor(marked):
+            return
         order = points.order()
         self.history.add(points.key(order[0]), median := points.key(order[len(order) // 2]))
-        marked = self.run.state.with_failures(points)
         if self.surrogate is not None:
             samples, order = self._ranked_by_surrogate(self.surrogate, samples, marked)
         self.es.learn(samples, self._with_failures_ordered(samples, order, np.flatnonzero(marked.f == np.inf)))
@@ -198,12 +204,36 @@ class CMAESStage(Stage):
                 self._evolve_on_model(self.surrogate)
         if self.run.state.noise.is_random and math.isfinite(median[1]):
             self.history.means.append((self.es.mean, median[1]))
-            self._keep_above_noise(points.f, median[1])
+            self._keep_above_noise(marked.f[marked.f < math.inf], median[1])
         self.is_over = self._should_stop()
+
+    def _without_capped(self, points: Points) -> Points:
+        """Under noise, equal values far above the best are a cap, as on a running time. They count as failures."""
+        state, best = self.run.state, self.context.best
+        if not state.noise.is_random or best is None or np.count_nonzero(is_top := points.f == points.f.max()) < 2:
+            return points
+        marked, finest = points.copy(), np.diff(np.unique(state.first_results.f)).min(initial=math.inf)
+        marked.f[is_top & (points.f > best.f[0] + _CAPPED * finest)] = math.inf
+        return marked
+
+    def _narrow_to_anchor(self, points: Points) -> bool:
+        """Return whether all samples are clearly worse than the anchor. Then the next are drawn closer around that.
+
+        So a guess is searched at the scale at which it is good, and so is the best point if all samples have failed.
+        """
+        lowest, noise = points.f.min(), self.run.state.noise
+        anchor = self.anchor = self.context.best if lowest == math.inf and len(points) > self.es.mu else self.anchor
+        if anchor is None or points.cv.min() < anchor.cv[0] or lowest <= anchor.f[0] + _CLEARLY * noise.at(anchor.f[0]):
+            self.anchor = None
+            return False
+        self.es.mean = self.scale.to_stage(anchor).X[0] / self.scale.box.scale
+        self.es.sigma /= _NARROWING
+        self.is_over = self.es.sigma < _PRECISION
+        return True
 
     def _keep_above_noise(self, values: Floats, median: float) -> None:
         """Samples whose differences drown in the noise teach nothing, so they widen, at most to their first spread."""
-        is_drowned = values[np.isfinite(values)].std() < _DROWNED * self.run.state.noise.at(median)
+        is_drowned = 2 * len(values) > self.es.size and values.std() < _DROWNED * self.run.state.noise.at(median)
         if is_drowned and self.es.sigma * self.es.lengths[-1] < _FIRST_DEVIATION and self.settings.uses("widening"):
             self.es.sigma *= _WIDENING
 
