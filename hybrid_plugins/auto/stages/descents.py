@@ -185,7 +185,7 @@ class DescentStage(Stage):
         if self.descent is None:
             return
         flat, best = self.descent.held, self.run.state.best_reported
-        if self.is_independent:
+        if self.is_independent or not flat.all():
             findings.has_no_slopes = bool(flat.all())
         if best is None or self.key <= best.key():
             findings.flat, findings.idle = flat, findings.idle & flat

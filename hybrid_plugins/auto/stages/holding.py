@@ -10,6 +10,7 @@ from ...search.protocol import Batch
 from ..methods import Descent
 from ..run import Run
 from ..scales import Scale
+from ..shares import WORST
 from .local import LocalDescent
 
 _NUDGE = 1e-6  # is long enough to survive rounding at a minimum, and too short to reach the next stair
@@ -37,25 +38,29 @@ class HoldingDescent(LocalDescent):
         takes_differences = self.method in (Descent.BFGS, Descent.SR1) and not self.run.problem.has_gradients
         self.is_at_first_gradient = self.may_hold and takes_differences
 
+    @property
+    def _end(self) -> Points:
+        """Where it has got to. It has no best point if all variables are held."""
+        return self.best or self.start
+
     def ask(self) -> Batch | None:
         batch, box = super().ask(), self.scale.box
         if batch is not None and self.is_at_first_gradient:
             # The way through the unit box can change the last digit of the other variables, and with it the value.
             X = self.start.X
             return batch._replace(X=np.where(np.abs(batch.X - X) <= 2 * np.spacing(np.abs(X)), X, batch.X))
-        if batch is not None or self.best is None or self.has_nudged or not self.held.any():
+        if batch is not None or self.has_nudged or not self.held.any() or self.start.key() == WORST:
             return batch
         self.is_nudging = self.has_nudged = True
         nudge = _NUDGE * box.scale * self.run.context.rng.standard_normal(box.dim)
-        return Batch(box.clip(self.best.X + np.outer([1, -1], np.where(self.held, nudge, 0))), "gauge")
+        return Batch(box.clip(self._end.X + np.outer([1, -1], np.where(self.held, nudge, 0))), "gauge")
 
     def tell(self, points: Points) -> None:
         if self.is_nudging:
-            assert self.best is not None
             self.is_nudging = False
-            if self.best.key() not in (points.key(0), points.key(1)):
+            if self._end.key() not in (points.key(0), points.key(1)):
                 self.may_hold = False
-                self._begin(self.best, np.zeros_like(self.held))
+                self._begin(self._end, np.zeros_like(self.held))
         elif self.is_at_first_gradient and (flat := self._flat_variables(points)).any():
             self._begin(self.start, self.held | flat)
             self.is_at_first_gradient = False
