@@ -6,10 +6,11 @@ from ...operators.discrete.walk import Walk
 from ...operators.types import Floats, Mask
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
-from ..budget import polish_time, race_time
+from ..budget import is_too_early_to_polish, polish_time, race_time
 from ..methods import is_plain_fit, is_tuning, uses_lattice
 from ..problem import Problem
 from ..run import Run
+from ..shares import WORST, gap
 from ..state import Neighbourhood
 from .encoding import GridEncoding, OrderEncoding
 from .many_variables import are_gaining
@@ -155,7 +156,12 @@ class Annealing(Stage):
 
 
 class DiscretePolish(Annealing):
-    """Walks downhill from the best point, and ends where the annealing would begin."""
+    """Walks downhill from the best point, and ends where the annealing would begin.
+
+    Without real variables no descent has shown what local search can do, and a walk may be far better than CMA-ES or
+    far worse. So the first one does not wait for CMA-ES to converge. It is on trial until it has tried about every
+    move, and goes on only if it has gained faster than the run before it.
+    """
 
     name = "discrete polish"
     is_global = False
@@ -170,8 +176,24 @@ class DiscretePolish(Annealing):
         is_replaced = (uses_lattice(run) or is_plain_fit(run)) and not run.context.box.grid.unordered.any()
         return None if must_wait or is_replaced else "no walk has ended there"
 
+    @classmethod
+    def has_new_best(cls, run: Run) -> bool:
+        is_first_walk = not run.problem.real and run.state.local_optima[Neighbourhood.DISCRETE] == WORST
+        return super().has_new_best(run) or (is_first_walk and is_too_early_to_polish(run))
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.start_key, self.rate_to_beat = self.key, 0.0  # a gain per evaluation, while it is on trial
+        if is_too_early_to_polish(run) and len(first := run.state.first_results):
+            usual = first.key(first.order()[len(first) // 2])
+            self.rate_to_beat = gap(self.key, usual) / max(run.context.evaluations, 1)
+
     def _starts_at_best(self) -> bool:
         return True
 
     def _is_over(self, walk: Walk) -> bool:
+        if self.rate_to_beat and self.spent >= min(self.encoding.neighbourhood, _SHARE * self.run.left):
+            if gap(self.key, self.start_key) < self.rate_to_beat * self.spent:
+                return True
+            self.rate_to_beat = 0.0
         return self._has_stalled(walk)
