@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...operators.direct.stairs import NUDGE
 from ...operators.types import Mask
 from ...search.points import Points
 from ...search.protocol import Batch
@@ -12,8 +13,6 @@ from ..run import Run
 from ..scales import Scale
 from ..shares import WORST
 from .local import LocalDescent
-
-_NUDGE = 1e-6  # is long enough to survive rounding at a minimum, and too short to reach the next stair
 
 
 class HoldingDescent(LocalDescent):
@@ -52,7 +51,7 @@ class HoldingDescent(LocalDescent):
         if batch is not None or self.has_nudged or not self.held.any() or self.start.key() == WORST:
             return batch
         self.is_nudging = self.has_nudged = True
-        nudge = _NUDGE * box.scale * self.run.context.rng.standard_normal(box.dim)
+        nudge = NUDGE * box.scale * self.run.context.rng.standard_normal(box.dim)
         return Batch(box.clip(self._end.X + np.outer([1, -1], np.where(self.held, nudge, 0))), "gauge")
 
     def tell(self, points: Points) -> None:

@@ -1,16 +1,20 @@
 """Going on where a descent has stopped at a kink or a wall, and not at a minimum."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...operators.gradient.kinks import probes_for_kink, shows_kink
+from ...operators.direct.stairs import FlatSearch
+from ...operators.gradient.kinks import is_smooth, probes_for_kink, shows_kink
 from ...search.points import Points
+from ...search.polish import Polish
 from ...search.protocol import Batch
 from ..findings import Findings
 from ..methods import Descent, can_follow_ridge, scale_at
 from ..run import Run
-from ..state import Neighbourhood
+from ..state import Neighbourhood, Outcome
 from .cmaes import CMAESStage
 from .local import LocalDescent
 from .stage import Stage
@@ -20,7 +24,9 @@ _LINE = 4  # the evaluations in a usual line search of the r-algorithm
 _TURN = 2  # the sweeps in which it gains a digit or two, and shows whether it gets far
 _ALL_DIGITS = 14  # the sweeps that it needs for those. With fewer left, it no longer shares while it leads
 _LEAST_DISTANCE = 1e-6  # if it gets no further than this, the descent had ended at the minimum
-_LEAST_GAIN = 0.1  # the relative gain that it needs as well on the plateaus of loose bounds, where any search drifts
+_LEAST_GAIN = (
+    0.1  # the relative gain that it needs as well on a smooth slope or a plateau, where any search gains a little
+)
 _SETTLED_STEP = 1e-3  # with shorter steps it only adds digits
 
 
@@ -32,7 +38,7 @@ def _sweep(run: Run) -> int:
 class Ridge(Stage):
     """Six evaluations test the best point for a kink or a wall. If there is one, the r-algorithm follows it.
 
-    That takes long, so it is paused now and then.
+    That takes long, so it is paused now and then, and at a kink a quick search of any flat variables goes first.
     """
 
     name = "ridge"
@@ -73,6 +79,8 @@ class Ridge(Stage):
         assert self.context.best is not None
         self.start = self.best = self.context.best
         self.latest = None
+        self.is_smooth = False  # whether it has met no kink and no wall, even if the start is no minimum
+        self.flats: Polish | None = None  # until that search has ended without a gain
         self.descent: LocalDescent | None = None
 
     @property
@@ -88,6 +96,10 @@ class Ridge(Stage):
         return spent >= _TURN * _sweep(self.run)
 
     def _ask(self) -> Batch | None:
+        if self.flats is not None:
+            if (batch := self.flats.ask()) is not None or self.flats.searches[0].f < self.start.f[0]:
+                return batch
+            self._follow_ridge()
         if self.latest is not None:
             return None if self.descent is None else self.descent.ask()
         scale = scale_at(self.run, self.start)(self.context.box, self.settings, self.start)
@@ -96,21 +108,42 @@ class Ridge(Stage):
         return Batch(scale.to_user(box.from_unit(probes, X)), "gauge")
 
     def _tell(self, points: Points) -> None:
-        if self.descent is not None:
-            self.descent.tell(points)
+        run, f = self.run, self.start.f[0]
+        values = np.where(points.cv > 0, math.inf, run.state.with_failures(points).f)
+        meets_wall = math.inf in values
+        if (search := self.flats or self.descent) is not None:
+            self.is_smooth &= not meets_wall
+            search.tell(points)
             return
-        run = self.run
-        if shows_kink(self.start.f[0], np.where(points.cv > 0, math.inf, run.state.with_failures(points).f)):
-            method = Descent.R_ALGORITHM
-            self.descent = LocalDescent(run, self.scale, self.start, _FIRST_STEP, method, held=run.findings.flat)
+        self.is_smooth = is_smooth(f, values)
+        if not shows_kink(f, values):
+            return
+        box = self.context.box.holding(run.findings.flat)  # the stage `Stairs` has searched those
+        if self.is_smooth or meets_wall or not len(box.continuous):
+            self._follow_ridge()
+        else:
+            factory = partial(FlatSearch, rng=self.context.rng)
+            self.flats = Polish(replace(self.context, box=box), self.start, factory, "stairs")
+
+    def _follow_ridge(self) -> None:
+        self.flats, held = None, self.run.findings.flat
+        self.descent = LocalDescent(self.run, self.scale, self.start, _FIRST_STEP, Descent.R_ALGORITHM, held=held)
+
+    def outcome(self) -> Outcome:
+        """A gain in flat variables leads to a new point, from which a descent can go on."""
+        outcome = super().outcome()
+        return outcome._replace(local_optimum=None) if self.flats else outcome
 
     def report(self, findings: Findings) -> None:
         steps = None if self.descent is None else self.descent.ridge_steps
         findings.has_settled_on_ridge = steps is not None and bool(np.linalg.norm(steps) < _SETTLED_STEP)
-        findings.has_ridges |= steps is not None and self._has_got_far()
+        if steps is not None and self._has_got_far():
+            findings.has_ridges = True
+        elif self.is_smooth:
+            findings.has_ridges = False
 
     def _has_got_far(self) -> bool:
         assert self.best is not None
         distance = np.abs((self.best.X - self.start.X) / self.context.box.scale).max()
-        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * self.run.findings.has_loose_bounds
+        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * (self.is_smooth or self.run.findings.has_loose_bounds)
         return bool(distance > _LEAST_DISTANCE and self.start.f[0] - self.best.f[0] > least_gain)

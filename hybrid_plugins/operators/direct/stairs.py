@@ -9,11 +9,16 @@ import itertools
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.random import Generator
+
 from ..bounds import clip
+from ..gradient.differences import along_axes
 from ..local_search import LocalSearch
 from ..types import Floats
 
 FIRST_STEP = 1 / 32  # for a variable whose stairs have not been measured
+NUDGE = 1e-6  # is long enough to survive rounding at a minimum, and too short to reach the next stair
 _PAIRS = 3  # that are tried for each variable
 
 
@@ -93,3 +98,36 @@ class StairSearch(LocalSearch):
             points.append(point := self.x.copy())
             point[[a.column, b.column]] = a.target, b.target
         return points
+
+
+class FlatSearch(LocalSearch):
+    """Probes each variable once, and then searches the stairs of those in which the function is flat.
+
+    A function that clips something inside is flat in some variables near its kinks, and no gradient leads off there.
+    """
+
+    def __init__(self, x: Floats, f: float, lower: Floats, upper: Floats, supplied: bool, *, rng: Generator) -> None:
+        super().__init__(x, f, lower, upper)
+        self.columns = np.arange(len(x))
+        steps = NUDGE * rng.choice([-1, 1], len(x))
+        self.nudged = np.where(clip(x + steps, lower, upper) == x + steps, x + steps, x - steps)
+        self.stairs: StairSearch | None = None
+
+    def ask(self) -> Floats:
+        if self.stairs is None:
+            return along_axes(self.x, self.columns, self.nudged[self.columns])
+        point = self.x.copy()
+        point[self.columns] = self.stairs.point
+        return point[None]
+
+    def tell(self, values: Floats) -> None:
+        if self.stairs is None:
+            flat = self.columns = self.columns[values == self.f]
+            steps = np.full(len(flat), FIRST_STEP)
+            self.stairs = StairSearch(self.x[flat], self.f, self.lower[flat], self.upper[flat], False, steps=steps)
+        else:
+            self.stairs.tell(values)
+        if self.stairs.f < self.f:
+            self.x, self.f = self.x.copy(), self.stairs.f
+            self.x[self.columns] = self.stairs.x
+        self.done = self.stairs.done

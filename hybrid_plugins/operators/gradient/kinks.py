@@ -24,6 +24,15 @@ def probes_for_kink(rng: Generator, x: Floats, lower: Floats, upper: Floats) -> 
     return clip(x + distances * np.where(has_room, direction, 0.0), lower, upper)
 
 
+def is_smooth(f: float, values: Floats) -> bool:
+    """Take the values at x and at those points, and return whether second differences grow as a parabola's do.
+
+    They cancel the slope, so this holds on a smooth function even where a descent has stopped short of the minimum.
+    """
+    near, middle, far = np.abs((values - f).reshape(3, 2).sum(axis=1))
+    return bool(_SMOOTH[0] * near < middle < _SMOOTH[1] * near and far < _SMOOTH[1] ** 2 * middle)
+
+
 def shows_kink(f: float, values: Floats) -> bool:
     """Take the values at x and at those points."""
     near, middle, far = (values - f).reshape(3, 2)
