@@ -43,13 +43,14 @@ class Retries:
         state = self.run.state
         if self.held is None:
             is_near_best = self.batch is not None and self.batch.phase in ("gauge", REPEAT)
-            self.attempt, failed = 0, self._evaluated(points, state.crashes(points, is_near_best))
+            self.attempt, failed = 0, self._worth_retrying(points, state.crashes(points, is_near_best))
         else:
-            still = self._evaluated(points, state.crashes(points) | (points.f == self.held.f[self.rows]))
+            still = self._worth_retrying(points, state.crashes(points) | (points.f == self.held.f[self.rows]))
             recovered = np.delete(self.rows, np.union1d(still, np.flatnonzero(points.cv == np.inf)))
             self.recovered[self.attempt] += len(recovered)
             # A value that was only suspect may have been high by chance.
-            state.noise.has_crashes |= bool(state.crashes(self.held)[recovered].any())
+            crashed = [row for row in recovered if self.held.tags[row] is not SKIPPED]
+            state.noise.has_crashes |= bool(state.crashes(self.held)[crashed].any())
             self.attempt, failed = self.attempt + 1, self.rows[still]
             points = self._merged(self.held, points)
         if not len(failed):
@@ -60,10 +61,16 @@ class Retries:
         self.held = points if len(self.rows) else None
         return None if len(self.rows) else points
 
-    def _evaluated(self, points: Points, has_failed: Mask) -> Indices:
-        """Return the rows that have failed, without those whose results were lost or cut off by the budget."""
-        rows = has_failed.nonzero()[0].tolist()
-        return np.array([row for row in rows if points.tags[row] is not SKIPPED], dtype=int)
+    def _worth_retrying(self, points: Points, has_failed: Mask) -> Indices:
+        """Return the rows that have failed, and those whose results are lost and needed.
+
+        A descent needs every result, whereas a stage that puts notes on its points can do without some. With several
+        workers a missing result may only be late, and in a host that waits for its batch, the budget has cut it off.
+        """
+        context, rows = self.run.context, has_failed.nonzero()[0]
+        if self.batch is not None and self.batch.notes is None and context.workers == 1 and not context.in_rounds:
+            return rows
+        return np.array([row for row in rows.tolist() if points.tags[row] is not SKIPPED], dtype=int)
 
     def _merged(self, held: Points, new: Points) -> Points:
         if len(new) == len(held):  # as is the one point of a batch that wants derivatives
