@@ -52,7 +52,7 @@ def stages(turns, part):
         (Recorded(ripples, vtype=int), 900, {}, []),
         (Recorded(bowl, 30, 0, 1, vtype=bool), 300, {}, ["annealing"]),
         (Recorded(ripples, 12), 200, {"sampling": PermutationRandomSampling()}, ["annealing"]),
-        (Recorded(n_var=201), 1500, {}, ["sample", "opening"]),
+        (Recorded(n_var=201), 1500, {}, ["sample", "opening de"]),
     ],
     ids=["smooth", "guess", "workers", "small", "no gradient", "tuning", "integers", "bits", "order", "many variables"],
 )

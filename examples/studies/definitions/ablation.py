@@ -90,7 +90,7 @@ KINDS = [
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("`bbob` with 32 workers", ["sr1", "model generations"], ODD, runs.with_workers, (32,)),
     many(
-        "opening",
+        "opening de",
         "three smooth or kinked functions",
         ["rotated ellipsoid", "rotated absolute", "rosenbrock"],
         5000,

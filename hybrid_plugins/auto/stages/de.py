@@ -139,7 +139,7 @@ class ShortDE(_WithDE):
 class OpeningDE(_WithDE):
     """The first generations of jSO, which make large gains in many variables at once."""
 
-    name = "opening"
+    name = "opening de"
     POPULATION = 20  # a small one makes the first gains soonest
     GENERATIONS = 50  # after so many, searches in a few variables at a time gain more
 
