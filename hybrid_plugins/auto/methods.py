@@ -76,8 +76,9 @@ def cannot_afford_differences(run: Run) -> bool:
 
 
 def is_too_rough(run: Run) -> bool:
-    """Whether the errors in the values hide the slope over any short step."""
-    return run.state.noise.step >= _COARSEST_STEP
+    """Whether the errors in the values hide the slope over any short step, and no equality calls for SQP anyway."""
+    read = run.context.constraints
+    return run.state.noise.step >= _COARSEST_STEP and not (read and read.equalities)
 
 
 def has_small_budget(run: Run) -> bool:

@@ -115,3 +115,10 @@ def test_a_noisy_time_that_is_cut_off_near_the_lowest_so_far():
         return times[-1]
 
     assert np.sum((run(Recorded(capped, 4, -5.0, 5.0), 600).X - 1) ** 2) < 0.05
+
+
+def test_under_noise_sqp_goes_on_along_an_equality():
+    rng = np.random.default_rng(0)
+    problem = Recorded(lambda x: x.sum() + rng.normal(0, 0.05), 3, -5.0, 5.0, {"H": lambda x: x @ x - 3})
+    result = run(problem, 600)
+    assert result.X.sum() < -2.8 and result.phases["sqp"].evaluations > 150
