@@ -11,6 +11,7 @@ from .shares import most_deserving
 
 _SMALL_BUDGET = 300  # so few evaluations are probably expensive, and a model of all points is worth its time
 _SMALL_BUDGET_PER_VARIABLE = 30  # a budget is also small if it pays for no more gradients than this
+_NOISY_BUDGET = 600  # under noise CMA-ES is the other choice, and it draws level with a model only this late
 _QUADRATIC_VARIABLES = 50  # with more, fitting a quadratic to all points takes too long
 _TUNING_BUDGET = 500  # up to this many evaluations, Bayesian optimisation is worth its time
 _TUNING_VARIABLES = 20  # the most for it, as it refits its model at every step
@@ -87,6 +88,7 @@ def has_small_budget(run: Run) -> bool:
     if problem.discrete:
         return is_tuning(run)
     is_small = run.context.budget <= largest_small_budget(problem.dim)
+    is_small |= bool(run.state.noise.is_random) and not run.context.constraints and run.context.budget <= _NOISY_BUDGET
     return is_small and problem.dim <= _QUADRATIC_VARIABLES and not problem.has_gradients
 
 

@@ -122,3 +122,9 @@ def test_under_noise_sqp_goes_on_along_an_equality():
     problem = Recorded(lambda x: x.sum() + rng.normal(0, 0.05), 3, -5.0, 5.0, {"H": lambda x: x @ x - 3})
     result = run(problem, 600)
     assert result.X.sum() < -2.8 and result.phases["sqp"].evaluations > 150
+
+
+def test_a_noisy_funnel_is_followed_by_a_model_beyond_the_small_budget_of_exact_values():
+    rng = np.random.default_rng(0)
+    problem = Recorded(lambda x: np.log(1e-8 + np.sum((x - 1) ** 2)) + rng.normal(0, 0.1), 3, -5.0, 5.0)
+    assert np.sum((run(problem, 301, x0=np.full(3, 2.0)).X - 1) ** 2) < 1e-7

@@ -105,7 +105,8 @@ class DescentStage(Stage):
             return self.start.batch
         if not self.run.problem.real:
             return None
-        if methods.is_too_rough(self.run) and not self.must_reach_last_digits:
+        is_too_rough = methods.is_too_rough(self.run) and self._method(self.point) is not Descent.TRUST_REGION
+        if is_too_rough and not self.must_reach_last_digits:
             return None  # the values have turned out too rough, so CMA-ES makes better use of the evaluations
         if self._is_on_plateau(self.point):
             return None
