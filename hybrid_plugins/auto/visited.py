@@ -1,4 +1,4 @@
-"""Keeps a problem with discrete variables from being asked the same thing twice, so that no stage has to."""
+"""Keeps a problem from being asked the same thing twice, so that no stage has to."""
 
 import itertools
 import math

@@ -128,3 +128,8 @@ def test_a_noisy_funnel_is_followed_by_a_model_beyond_the_small_budget_of_exact_
     rng = np.random.default_rng(0)
     problem = Recorded(lambda x: np.log(1e-8 + np.sum((x - 1) ** 2)) + rng.normal(0, 0.1), 3, -5.0, 5.0)
     assert np.sum((run(problem, 301, x0=np.full(3, 2.0)).X - 1) ** 2) < 1e-7
+
+
+def test_descents_into_one_corner_do_not_repeat_its_points():
+    run(problem := Recorded(np.sum, 2), 500)
+    assert len(np.unique(problem.X, axis=0)) > 450
