@@ -173,8 +173,8 @@ class State:
             self.best_reported, self.gained_at, self.findings.ridge_steps = point, self.context.evaluations, None
             if not is_same:
                 self.finders = set()
-            box = self.context.box
-            if self.context.cache is None and ((point.X == box.lower) | (point.X == box.upper)).all():
+            box, x = self.context.box, point.X[0]
+            if self.context.cache is None and ((x == box.lower) | (x == box.upper)).all():
                 self.visited = Visited(self.context)  # in a corner, searches of real variables meet exactly too
             if not np.allclose(key, before, rtol=_LEAST_ADVANCE, atol=_LEAST_ABSOLUTE_ADVANCE):
                 self.advanced_at = self.context.evaluations
