@@ -11,10 +11,11 @@ from .algorithms.jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
 from .algorithms.olpso import OLPSO
 from .algorithms.rivals import EBLSHADE, ELSHADE, ODE, OXDE, AMECoDEs, LSHADEEpSin, SaDE
 from .algorithms.shade import JSO, LSHADE, SHADE
+from .hosts.answers.confirmed import Confirmed
 from .hosts.pymoo.checkpoint import Checkpoint
 from .plotting import plot_run
 from .problems.random_keys import RandomKeys
-from .search.fit_result import FitResult
+from .search.answers.fit_result import FitResult
 from .search.residuals import Residuals
 
 __version__ = "0.2.0"
@@ -43,6 +44,7 @@ __all__ = [
     "AutoHybrid",
     "Checkpoint",
     "ClassicDE",
+    "Confirmed",
     "EBOwithCMAR",
     "FitResult",
     "LSHADEEpSin",

@@ -13,7 +13,9 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from . import _checks as check
 from .algorithms.auto import AutoHybrid
+from .hosts.answers.confirmed import Confirmed
 from .hosts.pymoo.algorithm import HybridAlgorithm, overridden_hooks
+from .search.schedule import EVALUATIONS_PER_VARIABLE
 
 if TYPE_CHECKING:
     from .hosts.solve.calls import Objective
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 def solve(
     f: Any,
     bounds: Any = None,
-    budget: int | None = None,
+    budget: int | Confirmed | None = None,
     workers: int | Executor = 1,
     timeout: float | None = None,
     seed: int | None = None,
@@ -32,6 +34,7 @@ def solve(
     known: Any = None,
     *,
     algorithm: HybridAlgorithm | None = None,
+    stop: Confirmed | None = None,
     x0: Any = None,
     progress: bool | None = None,
     calls_at_once: int | None = None,
@@ -58,6 +61,7 @@ def solve(
     known : Earlier results, as a pandas DataFrame or the path of a CSV file with the columns of a journal. They cost
         no budget, apart from an evaluation of the best one, which shows that they still hold.
     algorithm : An instance of one of our algorithms; by default ``AutoHybrid()``.
+    stop : `Confirmed`, to end the run once independent searches agree. Then the budget may be left out.
     x0 : A guess, or several, to evaluate first.
     progress : Whether to show a progress bar; by default in a terminal or a notebook.
     calls_at_once : How many calls to give an executor at the same time; by default as many as it has workers, or
@@ -66,8 +70,9 @@ def solve(
     Returns
     -------
     pymoo.core.result.Result
-        It has ``X``, ``F``, ``G``, ``H``, ``CV``, ``success``, ``message``, ``phases``, ``noise`` and ``fit``, as in
-        pymoo, and `plot_run` draws it. ``outputs`` are the other outputs at ``X``, ``table`` is a DataFrame of all
+        It has ``X``, ``F``, ``G``, ``H``, ``CV``, ``success``, ``message``, ``phases``, ``noise``, ``fit``,
+        ``confirmations``, ``alternatives``, ``prices`` and ``summary()``, as in pymoo,
+        and `plot_run` draws it. ``outputs`` are the other outputs at ``X``, ``table`` is a DataFrame of all
         evaluations with the journal's columns, ``evaluations`` counts them, and ``is_interrupted`` tells of Ctrl-C.
 
     Examples
@@ -83,17 +88,24 @@ def solve(
     if isinstance(f, Problem) and isinstance(bounds, Integral) and budget is None:
         bounds, budget = None, int(bounds)
     algorithm = _checked(AutoHybrid() if algorithm is None else algorithm)
-    budget = check.integer("budget", int(budget) if isinstance(budget, float) and budget.is_integer() else budget, 1)
+    if isinstance(budget, Confirmed):
+        budget, stop = None, budget
+    if not isinstance(stop, Confirmed | None):
+        raise TypeError(f"stop must be Confirmed(...), got {stop!r}")
     seed = check.optional_integer("seed", algorithm.seed if seed is None else seed, 0)
     known = algorithm.known if known is None else known
     _check_files(journal, known)
     space = space_of(f, bounds, algorithm.x0 if x0 is None else x0, algorithm)
     algorithm._check_size(len(space.layout.names))
+    if stop is not None:
+        limits = [limit for limit in (budget, stop.budget) if limit is not None]
+        budget = min(limits, default=EVALUATIONS_PER_VARIABLE * len(space.layout.names))
+    budget = check.integer("budget", int(budget) if isinstance(budget, float) and budget.is_integer() else budget, 1)
     with opened(journal) as file, closing(_pool(space.objective, workers, timeout, calls_at_once)) as pool:
         if getattr(algorithm, "workers", 1) not in (1, pool.size):
             raise ValueError(f"the algorithm plans for other workers than the {pool.size} of solve; leave its own out")
         run = Run(space, algorithm, pool, file, progress)
-        run.prepare(budget, seed, known)
+        run.prepare(budget, seed, known, 0 if stop is None else stop.count)
         return run.finish(algorithm.return_least_infeasible)
 
 

@@ -4,6 +4,7 @@ from .planner import Plan
 from .stages.annealing import Annealing, DiscretePolish
 from .stages.bayesian import Bayesian
 from .stages.cmaes import CMAESStage
+from .stages.confirming import ConfirmingFit, ConfirmingRestart
 from .stages.de import LongDE, OpeningDE, ShortDE
 from .stages.descents import BasinHopping, FirstDescent, NeighbourDescent, Polishing, Restart
 from .stages.fits.stages import FirstFit, FitHop, FitNeighbour, FitPolish, FitRestart
@@ -17,7 +18,18 @@ PLAN = Plan(
     # Whenever a search of discrete variables finds no new points.
     when_stuck=[Enumeration],
     # Once each, in this order.
-    opening=[Bayesian, Annealing, Sample, FirstFit, IdleTest, FirstDescent, OpeningDE, Scan],
+    opening=[
+        Bayesian,
+        Annealing,
+        Sample,
+        FirstFit,
+        ConfirmingFit,
+        IdleTest,
+        FirstDescent,
+        ConfirmingRestart,
+        OpeningDE,
+        Scan,
+    ],
     # In this order, at each best point that is new to them. One that has paused may go on.
     at_a_new_best=[FitPolish, DiscretePolish, Polishing, Stairs, Ridge],
     # With residuals: they share the first part of the budget, as the pool shares the rest.

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ..search.answers.limits import Prices
 from ..search.points import Points
 from ..search.protocol import Batch, Belief, Context, Notes, Strategy, Summary
 from ..search.spares import Rounds
@@ -14,6 +15,7 @@ from .methods import has_small_budget, leading_scale
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
 from .noise.retries import Retries
+from .origins import origin_of, reached_by
 from .plan import PLAN
 from .run import Run
 from .scales import LogScale
@@ -36,7 +38,7 @@ class Scheduler(Strategy):
     Each stage has a serial number, which goes out with its points, so that a late result finds its way back.
     """
 
-    has_stable_layout = False
+    has_stable_layout, can_confirm = False, True
 
     def __init__(self, context: Context, settings: Settings) -> None:
         self.context = context
@@ -111,11 +113,20 @@ class Scheduler(Strategy):
             found.append("the function has kinks or walls")
         if state.findings.idle.any():
             found.append(f"{state.findings.idle.sum()} of the variables had no effect")
-        if state.is_confirmed:
-            found.append(f"{len(state.finders)} independent searches reached this result")
         if leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
             found.append("a logarithmic scale did best")
         return found
+
+    def confirmations(self, point: Points) -> int:
+        return self.state.confirmations(point, reached_by(self.stage))
+
+    @property
+    def minima(self) -> list[Points]:
+        return [one.point for one in self.state.minima.reached if one.is_end]
+
+    @property
+    def prices(self) -> Prices | None:
+        return self.state.prices
 
     def outlook(self) -> float:
         return outlook(self.context)
@@ -198,15 +209,25 @@ class Scheduler(Strategy):
 
     def _take_outcome(self, stage: Stage, goes_on: bool = False) -> None:
         spent = max(1, self.spent.pop(stage.serial, 0))  # a turn never comes free, or it could be chosen for ever
-        self.state.add_outcome(stage.name, stage.serial, stage.outcome(), spent, not stage.turns, goes_on)
+        self.state.add_outcome(stage.name, stage.outcome(), spent, not stage.turns, goes_on)
         message = "%s is %s; its own best has a violation of %g and a value of %g, on the %s scale"
         log(self.context, message, stage.name, "paused" if goes_on else "over", *stage.key, stage.scale.name)
+        self._note_place(stage, is_end=not goes_on and stage.ends_at_minimum and not self.must_make_way)
         stage.report(self.state.findings)
         self.noise_handling.race.nominate(stage)
         stage.turns += 1
 
+    def _note_place(self, stage: Stage, is_end: bool) -> None:
+        if stage.best is not None:
+            start = stage.best_at_start if type(stage) in self.plan.at_a_new_best else None
+            self.state.minima.add(stage.best, origin_of(stage), is_end, start)
+
     def _start(self, kind: type[Stage]) -> Stage:
+        for other in (*self.paused.values(), *(side.stage for side in self.side_stages)):
+            if self.context.best is not None and other.key == self.context.best.key():  # it may not have said so yet
+                self._note_place(other, is_end=False)
         stage = kind(self.run)
+        stage.inherited_origin = self.state.minima.origin_at(self.context.best)
         self.serial += 1
         stage.serial = self.serial
         return stage

@@ -8,18 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..operators.types import Mask
+from ..search.answers.limits import Prices
+from ..search.answers.minima import Minima, Reached
 from ..search.points import Points
 from ..search.protocol import Context
 from .findings import Findings
 from .log import log
-from .noise.estimate import SAME_VALUE, NoiseEstimate
+from .noise.estimate import NoiseEstimate
 from .problem import Problem
 from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale
 from .settings import Settings
 from .shares import WORST, Key, Record
 from .visited import Visited
 
-_SAME_POINT = 1e-6  # two searches that end this close to each other have found one minimum
 _LEAST_ADVANCE = 1e-6  # a smaller relative gain only adds digits
 _LEAST_ABSOLUTE_ADVANCE = 1e-13  # and so does a smaller gain near 0, where every gain is relatively large
 _FIRST_RESULTS = 32  # are kept to show how often different points share a value
@@ -70,19 +71,24 @@ class State:
         self.given: Points | None = None  # the user's points, best first
         # `add_local_optimum`
         self.local_optima = dict.fromkeys(Neighbourhood, WORST)  # the best that is known in each
+        # The scheduler adds to `minima`, and a descent reports the `prices`.
+        self.minima = Minima(context.box)
+        self.prices: Prices | None = None
         # `add_outcome`
         self.stages: dict[str, Record] = defaultdict(Record)
         self.scales = {kind.name: Record() for kind in (LinearScale, LogScale)}
         self.converging: Key = WORST  # the best result of a paused population
         self.best_reported: Points | None = None  # the best point that a stage has reported
-        self.finders: set[int] = set()  # the serial numbers of the independent stages that reached it
         self.gained_at = 0  # the evaluations at the end of the last turn that improved on that point
         self.advanced_at = 0  # the same for the last turn that improved on it by more than its last digits
 
     @property
     def is_confirmed(self) -> bool:
         """Whether two independent searches have ended at the best point."""
-        return len(self.finders) > 1 and self._is_same_as_best(self.context.best)
+        return self.context.best is not None and self.confirmations(self.context.best) > 1
+
+    def confirmations(self, point: Points, running: Reached | None = None) -> int:
+        return self.minima.confirmations(point, self.worst_value, running)
 
     @property
     def has_visited_all(self) -> bool:
@@ -138,6 +144,9 @@ class State:
         if len(self.archive) > 2 * (kept := max(math.ceil(self.context.budget), _LEAST_ARCHIVE)):
             self.archive = self.archive.take(self.archive.order()[:kept])
 
+    def clear_archive(self) -> None:
+        self.archive = self.archive.take(range(0))
+
     def add_given(self, points: Points) -> None:
         given = points if self.given is None else Points.join([self.given, points])
         self.given = given.take(given.order()[:_KEPT_GUESSES])
@@ -147,8 +156,8 @@ class State:
         if neighbourhood is Neighbourhood.RIDGE:
             self.add_local_optimum(Neighbourhood.REAL, key)
 
-    def add_outcome(self, name: str, serial: int, outcome: Outcome, spent: int, is_first: bool, goes_on: bool) -> None:
-        """Take the outcome of a turn, which may be the first, of the stage with this name and serial number."""
+    def add_outcome(self, name: str, outcome: Outcome, spent: int, is_first: bool, goes_on: bool) -> None:
+        """Take the outcome of a turn, which may be the first, of the stage with this name."""
         key = WORST if outcome.best is None else outcome.best.key()
         record = self.stages[name]
         record.add(key, spent, is_first)
@@ -164,23 +173,18 @@ class State:
         elif key <= self.converging:  # that population has ended, or another stage has caught up with it
             self.converging = WORST
         if outcome.best is not None:
-            self._compare_with_best(outcome.best, serial, outcome)
+            self._compare_with_best(outcome.best, outcome)
 
-    def _compare_with_best(self, point: Points, serial: int, outcome: Outcome) -> None:
+    def _compare_with_best(self, point: Points, outcome: Outcome) -> None:
         key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
-        is_same = self._is_same_as_best(point)
         if key < before:
             self.best_reported, self.gained_at, self.findings.ridge_steps = point, self.context.evaluations, None
-            if not is_same:
-                self.finders = set()
             box, x = self.context.box, point.X[0]
             if self.context.cache is None and ((x == box.lower) | (x == box.upper)).all():
                 self.visited = Visited(self.context)  # in a corner, searches of real variables meet exactly too
             if not np.allclose(key, before, rtol=_LEAST_ADVANCE, atol=_LEAST_ABSOLUTE_ADVANCE):
                 self.advanced_at = self.context.evaluations
                 self._review_bounds(point, outcome)
-        if outcome.is_independent and (is_same or key < before):
-            self.finders.add(serial)
 
     def _review_bounds(self, point: Points, outcome: Outcome) -> None:
         """Let a new best point confirm or refute that the bounds are loose."""
@@ -191,13 +195,3 @@ class State:
         elif findings.has_loose_bounds and not linear.has_small(point.X[0], FAIRLY_SMALL):
             findings.has_loose_bounds = False
             log(self.context, "the bounds count as tight, because the best point is not near 0")
-
-    def _is_same_as_best(self, point: Points | None) -> bool:
-        best = self.best_reported
-        if point is None or best is None or point.cv[0] or best.cv[0]:
-            return False
-        ranges = self.context.box.scale
-        if self.findings.has_loose_bounds:  # then the size of a variable says more than its bounds
-            ranges = np.minimum(ranges, np.abs(best.X) / SMALL)
-        is_near = bool((np.abs(point.X - best.X) <= _SAME_POINT * ranges).all())
-        return is_near or math.isclose(point.f[0], best.f[0], rel_tol=SAME_VALUE)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..operators.sqp.multipliers import multipliers
 from ..operators.sqp.sqp import SQP
 from ..operators.types import Floats, Mask
 from .points import Points
@@ -46,6 +47,20 @@ class ConstrainedPolish:
         y = constraint_results(point, self.read(point), self.known)[0]
         halves = int(self.known[len(self.known) - self.halves :].sum())
         self.search = self.factory(x, y, lower, upper, supplied, halves)
+
+    def multipliers(self) -> Floats | None:
+        """Return one for each inequality and equality, if the search has ended at a minimum."""
+        search, inequalities = self.search, self.read.inequalities
+        count = inequalities + self.read.equalities
+        if not search.done or len(self.known) != count + self.read.equalities:
+            return None
+        own = np.flatnonzero(self.known[:count])  # the second halves of the equalities say nothing new
+        y, J, bounds = search.y[: len(own) + 1], search.J[: len(own) + 1], np.array([search.lower, search.upper])
+        if (found := multipliers(search.x, y, J, bounds, own >= inequalities, search.step)) is None:
+            return None
+        values = np.zeros(count)
+        values[own] = found
+        return values
 
     def ask(self) -> Batch | None:
         if self.search.done:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..operators.types import Floats
+from .answers.limits import Prices
 from .box import Box
 from .cache import Cache
 from .constraints import Constraints
@@ -75,6 +76,7 @@ class Context:
     is_noisy: bool | None = None  # whether a point gives another value each time, if the user has said so
     patience: float = 2.0  # the rounds of the workers after which a missing result counts as failed
     cache: Cache | None = None  # if the host or the strategy wants to avoid repeats
+    wanted_confirmations: int = 0  # the independent searches at whose agreement the user will stop
     fit: FitRecord | None = None  # once an evaluation has come with residuals
 
     def use_workers(self, available: int) -> None:
@@ -98,6 +100,7 @@ class Strategy:
     size: int  # how many points it starts from
     elites: "list[Elite] | None" = None
     has_stable_layout = True  # whether later releases can open its objects. If not, it must be able to `resume`
+    can_confirm = False  # whether it runs several searches that are independent
 
     @property
     def population(self) -> Points:
@@ -132,6 +135,19 @@ class Strategy:
     def findings(self) -> list[str]:
         """What it has learned of the problem, as phrases for the user."""
         return []
+
+    def confirmations(self, point: Points) -> int:
+        """Return how many independent searches have reached a feasible point."""
+        return 1
+
+    @property
+    def minima(self) -> list[Points]:
+        """The points where its searches have ended."""
+        return []
+
+    @property
+    def prices(self) -> Prices | None:
+        return None
 
     def outlook(self) -> float | None:
         """Return the evaluations to plan for in an open-ended run, or None for the usual horizon."""

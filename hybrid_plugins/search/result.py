@@ -7,6 +7,8 @@ from .points import Points
 from .protocol import Context, Strategy
 from .trace import Trace
 
+CONFIRMED = "enough independent searches have reached the result"  # as a cause of the end
+
 
 class Result(NamedTuple):
     point: Points  # the best one, or under noise the one that is believed best
@@ -14,6 +16,7 @@ class Result(NamedTuple):
     noise: float | None  # their deviation, if the strategy has found them noisy
     success: bool  # whether the point has a value and meets the constraints
     evaluations: int
+    confirmations: int  # the independent searches that have reached it
     findings: list[str]  # what the run has learned of the problem, as phrases for the user
 
     @classmethod
@@ -27,7 +30,8 @@ class Result(NamedTuple):
             return None
         success = context.constraints.are_met(point, as_result=True) if context.constraints else not point.cv[0]
         value = point.key()[1] if value is None else value
-        return cls(point, value, noise, success, context.evaluations, strategy.findings)
+        confirmations = strategy.confirmations(point) if success else 0
+        return cls(point, value, noise, success, context.evaluations, confirmations, strategy.findings)
 
     @property
     def violation(self) -> float:
@@ -48,6 +52,8 @@ class Result(NamedTuple):
             lack = "" if self.success else ", with no feasible point so far"
             return f"still running after {self.evaluations} evaluations{lack}"
         outcome, findings = "stopped", self.findings
+        if self.confirmations > 1 and cause != CONFIRMED:
+            findings = [*findings, f"{self.confirmations} independent searches reached this result"]
         if self.value == math.inf:
             findings = ["the objective had no value at the least infeasible point, nor at any feasible one", *findings]
         if not self.success:

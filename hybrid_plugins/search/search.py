@@ -8,6 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ..operators.types import Floats
+from .answers.alternatives import alternatives
+from .answers.limits import larger_sizes
+from .answers.options import Options
 from .box import Box
 from .cache import Cache
 from .collector import Collector
@@ -69,6 +72,8 @@ class Search:
         self.strategy = Strategy()  # which stands in until there is a budget to build the real one for
         self.strategies = 0  # how often it has been replaced
         self.starts, self.trace = Starts(), Trace()
+        self.options = Options(box) if box.grid.unordered.any() else None
+        self.constraint_sizes: Floats | None = None  # how large they were at the first points
         self.batch: Batch | None = None  # the one that is out
         # These serve `ask_one`.
         self.collector: Collector | None = None  # of the batch's results
@@ -270,6 +275,8 @@ class Search:
             context.best, best = points.take([row]), new
         if context.cache is not None:
             context.cache.add(points)
+        if self.options is not None:
+            self.options.observe(points)
         if points.residuals is not None:
             self._keep_residuals(points)
         if counted:
@@ -291,6 +298,8 @@ class Search:
         context = self.context
         constraints = context.constraints = context.constraints or Constraints(0)
         constraints.observe(points)
+        if context.evaluations <= context.box.dim or self.constraint_sizes is None:
+            self.constraint_sizes = larger_sizes(self.constraint_sizes, points)
         if constraints.sizes is None:
             return
         if context.best is not None and context.best.key()[0] and constraints.are_met(context.best):
@@ -315,6 +324,7 @@ class Search:
         """As for `Strategy.edit`, while no batch is out."""
         if is_stale:
             self.context.best = self.context.near_best = self.context.fit = None
+            self.options = self.options and Options(self.context.box)
             if self.context.cache is not None:
                 self.context.cache.results.clear()
         if len(population):
@@ -330,6 +340,25 @@ class Search:
     @property
     def result(self) -> Result | None:
         return Result.of(self.context, self.strategy, self.trace)
+
+    def alternatives(self, result: Points) -> list[Points]:
+        options = [] if self.options is None else list(self.options.points.values())
+        return alternatives(self.context.box, result, self.strategy.minima, options)
+
+    def seek_confirmations(self, count: int) -> None:
+        """Say that the user will stop once so many independent searches agree."""
+        if count and not (self.strategy.can_confirm or self.is_in_prelude):
+            raise TypeError("Confirmed needs AutoHybrid, which runs several searches. This algorithm has only one")
+        self.context.wanted_confirmations = count
+
+    def is_confirmed(self, count: int) -> bool:
+        return count > 0 and (result := self.result) is not None and result.confirmations >= count
+
+    def is_past(self, budget: int | None) -> bool:
+        """Return whether a budget is spent. A run that has no limit at all gets the usual one."""
+        if budget is None and self.context.is_open_ended:
+            budget = EVALUATIONS_PER_VARIABLE * self.context.box.dim
+        return budget is not None and self.context.evaluations >= budget
 
     def course(self) -> Course:
         belief, spent = self.strategy.belief, {name: phase.evaluations for name, phase in self.trace.phases.items()}

@@ -78,6 +78,10 @@ class LongDE(_WithDE):
         if run.state.given is not None:
             self.inject(run.state.given, ())
 
+    @property
+    def has_borrowed(self) -> bool:
+        return self.run.state.given is not None
+
     def _ask(self) -> Batch | None:
         progress = (self.context.progress - self.first_progress) / self.share
         if self.context.is_open_ended:  # the horizon of the run grows, but its own stays

@@ -5,7 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...search.constrained_polish import has_constraint_values
+from ...search.answers.limits import Prices
+from ...search.answers.minima import SAME_POINT, distances
+from ...search.constrained_polish import ConstrainedPolish, has_constraint_values
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from .. import methods
@@ -36,6 +38,7 @@ class DescentStage(Stage):
     """
 
     neighbourhood = Neighbourhood.REAL
+    keeps_choices = True
     must_reach_last_digits: ClassVar[bool] = False  # which it need not if a polish can follow
     # Whether it finds out if the integers are only labels. Near a minimum it could not, as both ways go uphill.
     tests_order: ClassVar[bool] = False
@@ -185,6 +188,14 @@ class DescentStage(Stage):
     def report(self, findings: Findings) -> None:
         if self.descent is None:
             return
+        if (
+            isinstance(self.descent.search, ConstrainedPolish)
+            and self.context.best is not None
+            and self.best is not None
+        ):
+            is_at_best = distances(self.context.box, self.context.best.X[0], self.best.X)[0] <= SAME_POINT
+            if is_at_best and (values := self.descent.search.multipliers()) is not None:
+                self.run.state.prices = Prices(self.best.X[0], values)
         flat, best = self.descent.held, self.run.state.best_reported
         if self.is_independent or not flat.all():
             findings.has_no_slopes = bool(flat.all())
@@ -266,6 +277,11 @@ class Restart(DescentStage):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, RandomStart(run, methods.restart_scale(run)), FIRST_STEP, best_value(run))
+
+    @property
+    def has_borrowed(self) -> bool:
+        """On a small budget, its model is fitted to the points of all searches."""
+        return self.descent is not None and self.descent.method is Descent.TRUST_REGION
 
 
 class BasinHopping(DescentStage):

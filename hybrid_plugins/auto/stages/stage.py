@@ -1,5 +1,6 @@
 """What every stage looks like."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import ClassVar
 
@@ -26,6 +27,7 @@ class Stage:
 
     name: ClassVar[str]
     is_independent = False  # whether it starts elsewhere than other stages, and so can confirm their result
+    keeps_choices: ClassVar[bool] = False  # whether it is a descent, which moves its discrete variables little or never
     is_global: ClassVar[bool] = False  # whether a run has to try it before it counts as converged
     stops_for_polish: ClassVar[bool] = False  # whether it is paused near the end of the run
     stops_for_last_fit: ClassVar[bool] = True  # whether it is paused when a fit has just the time for its errors
@@ -75,12 +77,25 @@ class Stage:
         self.run, self.context, self.settings = run, run.context, run.settings
         self.scale = scale(run.context.box, run.settings, run.context.best)
         self.best: Points | None = None
+        self.first: Points | None = None  # the best of its first batch
+        self.best_at_start = run.context.best  # of the whole run
+        self.inherited_origin: Hashable = None  # that point's
         self.latest: Points | None = None  # the last batch
         self.serial = self.turns = 0  # the scheduler numbers the stages, and counts the turns that each has had
 
     @property
     def key(self) -> Key:
         return WORST if self.best is None else self.best.key()
+
+    @property
+    def ends_at_minimum(self) -> bool:
+        """Whether its best point is the bottom of a basin once it is over, as that of a sample is not."""
+        return self.is_global or self.keeps_choices or self.is_independent or self.neighbourhood is not None
+
+    @property
+    def has_borrowed(self) -> bool:
+        """Whether it has started at a point of its own, but has learned from those of other searches."""
+        return False
 
     @property
     def population(self) -> Points | None:
@@ -159,6 +174,7 @@ class Stage:
         row = points.best_row()
         if self.best is None or points.key(row) < self.best.key():
             self.best = points.take([row])
+            self.first = self.first or self.best
 
     def _is_hopeless(self, spread: float, optimism: float) -> bool:
         """Return whether it is too far behind the run's best point, for results that spread this much."""

@@ -26,9 +26,9 @@ from . import engine as engines
 Plain = dict[str, Any]
 _OF_CONTEXT = (
     *("evaluations", "budget", "progress", "workers", "patience"),
-    *("has_gradients", "has_jacobians", "is_noisy"),
+    *("has_gradients", "has_jacobians", "is_noisy", "wanted_confirmations"),
 )
-_OF_SEARCH = "strategies", "serial", "barren", "idle"
+_OF_SEARCH = "strategies", "serial", "barren", "idle", "constraint_sizes"
 _OF_SCHEDULE = "limit", "expected", "is_timed", "horizon", "warm_up", "planned"
 _OF_BOX = "low", "high", "scale"
 _OF_CONSTRAINTS = "inequalities", "equalities", "inequality_tolerance", "equality_tolerance"
@@ -75,6 +75,7 @@ def saved(search: Search, owner: object) -> tuple[Plain, Plain]:
         "best": plain_points(context.best),
         "near_best": plain_points(context.near_best),
         "fit": context.fit and vars(context.fit) | {"slopes": context.fit.slopes and context.fit.slopes._asdict()},
+        "options": [plain_points(one) for one in search.options.points.values()] if search.options else [],
         "population": plain_points(summary.population),
         "given": plain_points(summary.given),
         "archive": plain_points(summary.archive),
@@ -95,6 +96,9 @@ def restore(search: Search, core: Plain, engine: Plain | None, owner: object) ->
     context = search.context
     _restore_context(context, core)
     set_attributes(search, core, _OF_SEARCH)
+    if search.options is not None:
+        for points in core["options"]:
+            search.options.observe(points_from(points))
     search.schedule = Schedule(**{name: core[name] for name in _OF_SCHEDULE})
     search.trace = Trace(
         core["trace"], ((name, Phase(*phase)) for name, phase in core["phases"].items()), core["phase"]

@@ -4,10 +4,10 @@ import copy
 import inspect
 import math
 import warnings
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 import numpy as np
@@ -17,14 +17,16 @@ from nevergrad.parametrization import parameter as p
 
 from ... import _checks as check
 from ..._files import write_atomically
-from ...search.fit_result import FitResult, fit_result
+from ...search.answers.fit_result import FitResult, fit_result
 from ...search.parameters import Parameters
 from ...search.protocol import EXTERNAL
-from ...search.result import Result
+from ...search.result import CONFIRMED, Result
 from ...search.schedule import Clock
 from ...search.search import Search
 from ...search.trace import Phase
 from .. import checkpoints, matching
+from ..answers.answers import Answers
+from ..answers.summary import Summary
 from ..checkpoints.names import watched
 from ..interrupts import shield
 from ..tables.known import read_known
@@ -36,6 +38,9 @@ from .concurrency import Concurrency
 from .results import Told
 from .state import Running
 from .variables import Variables
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Configured(base.ConfiguredOptimizer):
@@ -97,6 +102,8 @@ class HybridOptimizer(base.Optimizer):
         """How the run stands, and what the algorithm has learned of the problem."""
         if (result := self._result) is None:
             return "nothing has been evaluated"
+        if self._search is not None and self._search.is_confirmed(self._search.context.wanted_confirmations):
+            return result.message(CONFIRMED)
         if self.budget is not None and result.evaluations >= self.budget:
             return result.message("the budget of evaluations is spent")
         return result.message("the time is up" if result.evaluations == self._out_of_time_at else None)
@@ -112,6 +119,30 @@ class HybridOptimizer(base.Optimizer):
         if (running := self._running) is None:
             return None
         return fit_result(running.search.result, running.search.context, running.variables.naming)
+
+    @property
+    def confirmations(self) -> int:
+        """How many independent searches have reached the recommendation."""
+        return 0 if self._result is None else self._result.confirmations
+
+    @property
+    def alternatives(self) -> "DataFrame":
+        """The recommendation, and the best feasible point of each other basin or set of choices that the run met."""
+        return self._answers().alternatives()
+
+    @property
+    def prices(self) -> dict[str, float]:
+        """For each constraint that binds, how much the loss falls per unit of relaxation, or NaN if not known."""
+        return self._answers().prices()
+
+    def summary(self) -> Summary:
+        """Return what has been measured of the recommendation, to print or to show in a notebook."""
+        return self._answers().summary(self.message, self.fit)
+
+    def _answers(self) -> Answers:
+        if self._running is None or (result := self._result) is None:
+            raise RuntimeError("there is no result yet: nothing has been told")
+        return Answers(self._running.search, result, partial(NevergradLayout, self._running.variables))
 
     @property
     def elite_archive(self) -> list[p.Parameter] | None:
@@ -199,7 +230,8 @@ class HybridOptimizer(base.Optimizer):
         if isinstance(candidate, p.MultiobjectiveReference) or (not isinstance(loss, float) and np.size(loss) != 1):
             raise ValueError(
                 f"{self.name} minimises one objective and got {np.size(loss)} losses; "
-                "use one of Nevergrad's multi-objective optimizers, such as DE, and its pareto_front()"
+                "use one of Nevergrad's multi-objective optimizers, such as DE, and its pareto_front(), or cap one "
+                'objective as the manual shows under "Trade two objectives"'
             )
         if not isinstance(candidate, p.Parameter):
             raise TypeError(

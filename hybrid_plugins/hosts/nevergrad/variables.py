@@ -10,8 +10,8 @@ from nevergrad.parametrization import parameter as p
 
 from ...operators.bounds import clip
 from ...operators.types import Floats, Indices
+from ...search.answers.fit_result import Naming
 from ...search.box import SIGMAS, Box
-from ...search.fit_result import Naming
 from ...search.grid import Branch, Grid, sorted_choices
 from . import internals
 

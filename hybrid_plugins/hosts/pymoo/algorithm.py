@@ -57,7 +57,8 @@ class HybridAlgorithm(Options):
         if problem.n_obj != 1:
             raise ValueError(
                 f"{type(self).__name__} minimises one objective and the problem has n_obj={problem.n_obj}; "
-                "use one of pymoo's multi-objective algorithms, such as NSGA2"
+                "use one of pymoo's multi-objective algorithms, such as NSGA2, or cap one objective "
+                'as the manual shows under "Trade two objectives"'
             )
         if isinstance(self, AdaptiveConstraintHandling):
             raise ValueError(

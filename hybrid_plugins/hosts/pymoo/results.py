@@ -7,8 +7,12 @@ from pymoo.core.population import Population
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
-from ...search.fit_result import Naming, fit_result
+from ...search.answers.fit_result import Naming, fit_result
+from ...search.result import CONFIRMED
 from ...search.search import Search
+from ..answers.answered import Answered
+from ..answers.answers import Answers
+from ..tables.of_pymoo import PymooLayout
 from .points import with_best
 from .running import Running
 from .termination import limits, reason
@@ -37,7 +41,12 @@ def completed(running: Running, search: Search, make: Callable[[], Result]) -> R
     if search.strategy.elites is not None:
         parts = [running.individuals(elite.point) for elite in search.strategy.elites]
         result.elite_archive = Population([individual for part in parts for individual in part])
-    return result
+    if found is None:
+        return result
+    answered = Answered()
+    vars(answered).update(vars(result))
+    answered._take(Answers(search, found, partial(PymooLayout, running.variables)))
+    return answered
 
 
 def naming(variables: Variables) -> Naming:
@@ -52,5 +61,7 @@ def _ending(running: Running, search: Search) -> str | None:
         return "every variable is fixed"
     if search.strategy.is_exhausted:
         return "the search space is exhausted, as every point has been tried"
+    if search.is_confirmed(search.context.wanted_confirmations) and reason(termination):
+        return CONFIRMED
     is_spent = isinstance(termination, Termination) and algorithm.evaluator.n_eval >= limits(termination, algorithm)[0]
     return reason(termination, is_spent)

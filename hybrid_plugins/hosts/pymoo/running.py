@@ -19,7 +19,7 @@ from .checkpoint import claim_files
 from .constraints import constraints_of
 from .points import from_individuals, to_population
 from .stalls import TOLERANCES, Stalls
-from .termination import criteria, generations, is_timed, limits, mend_targets
+from .termination import criteria, generations, is_timed, limits, mend_targets, wanted_confirmations
 from .variables import Variables
 from .views import Views
 
@@ -150,6 +150,7 @@ class Running:
             self.update_limits(search)
             if not self.spent:
                 is_counted = bool(parts := self._criteria()) and generations(parts) < math.inf
+                search.seek_confirmations(wanted_confirmations(parts))
                 self.least = self.algorithm._generation_size(search.context.budget, is_counted)
         batch = search.ask()
         return search, search.affordable(batch) if self.asked is None else batch.X[: len(self.asked)]
@@ -169,6 +170,7 @@ class Running:
             search.add(evaluated, search.trace.phase)
         if search.strategies != strategies and not search.is_in_prelude:
             self._draw_starts(search)
+        ended = ended or search.is_confirmed(search.context.wanted_confirmations)
         return ended or before < 1 <= search.context.progress or self.is_exhausted
 
     def end_generation(self) -> None:

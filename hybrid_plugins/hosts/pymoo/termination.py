@@ -18,6 +18,8 @@ from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.termination.robust import RobustTermination
 from pymoo.termination.xtol import DesignSpaceTermination
 
+from ..answers.confirmed import Confirmed
+
 _UNLIMITED = (math.inf, None)
 
 
@@ -31,6 +33,8 @@ def limits(termination: Termination, algorithm: Any) -> tuple[float, float | Non
             return most, algorithm.evaluator.n_eval / most
         most = _limit("n_eval", termination.n_max_evals)
         return _UNLIMITED if most is None else (math.ceil(most), algorithm.evaluator.n_eval / most)
+    if isinstance(termination, Confirmed) and termination.budget:
+        return termination.budget, algorithm.evaluator.n_eval / termination.budget
     if isinstance(termination, MaximumGenerationTermination):
         most = _limit("n_gen", termination.n_max_gen)
         return _UNLIMITED if most is None else (math.inf, algorithm._running.generations() / most)
@@ -106,6 +110,10 @@ def generations(criteria: list[Termination]) -> float:
     return min(filter(None, given), default=math.inf)
 
 
+def wanted_confirmations(criteria: list[Termination]) -> int:
+    return max((c.count for c in criteria if isinstance(c, Confirmed)), default=0)
+
+
 def is_timed(criteria: list[Termination]) -> bool:
     return any(isinstance(c, TimeBasedTermination) and c.max_time < math.inf for c in criteria)
 
@@ -157,6 +165,7 @@ _REASONS = {
     SingleObjectiveSpaceTermination: "the best value changes by less than ftol",
     DesignSpaceTermination: "the best point moves by less than xtol",
     ConstraintViolationTermination: "the violation meets its tolerance, or no longer changes",
+    Confirmed: "the budget of evaluations is spent",  # if the searches agree, the result says that instead
     Converged: "the search has converged",
 }
 

@@ -21,7 +21,7 @@ class Asked(NamedTuple):
 
 
 class Driver:
-    def __init__(self, space: Space, search: Search, budget: int, workers: int) -> None:
+    def __init__(self, space: Space, search: Search, budget: int, workers: int, confirmations: int) -> None:
         self.space, self.search = space, search
         self.out: dict[int, Asked] = {}  # by the count of the asks before it
         self.asks = 0
@@ -29,6 +29,11 @@ class Driver:
         if space.counts is not None:
             space.set_counts(search, *space.counts)
         space.begin(search, budget)
+        search.seek_confirmations(confirmations)
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.search.is_confirmed(self.search.context.wanted_confirmations)
 
     @property
     def left(self) -> int:
@@ -44,7 +49,7 @@ class Driver:
         """Ask for a point for each free worker. Only while known results are being checked do the others wait."""
         search = self.search
         room = min(self.left, self.workers if search.starts.known is None else 1)
-        while len(self.out) < room and not search.strategy.is_exhausted:
+        while len(self.out) < room and not (search.strategy.is_exhausted or self.is_confirmed):
             search.set_limits(self.budget)
             ticket = self.space.ask(search)
             self.out[self.asks] = Asked(ticket, self.space.layout.cells(ticket.x))

@@ -7,7 +7,7 @@ from nevergrad.parametrization import parameter as p
 from numpy.random import Generator
 
 from ...operators.types import Floats
-from ...search.fit_result import Naming
+from ...search.answers.fit_result import Naming
 from ...search.points import Points
 from ...search.search import Build, Search
 from ...search.spares import Ticket

@@ -4,9 +4,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pymoo.core.result import Result
 
-from ...search.fit_result import fit_result
+from ...search.answers.fit_result import fit_result
+from ...search.result import CONFIRMED
+from ..answers.answered import Answered
+from ..answers.answers import Answers
 from ..tables.columns import CRASH, ERROR, FAILED, OK, PHASE, REASON, STATUS, TIMEOUT
 from .driver import Driver
 from .log import Log
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 _FAILURES = {FAILED: "had no value", ERROR: "raised an error", CRASH: "crashed", TIMEOUT: "timed out"}
 
 
-class Solution(Result):
+class Solution(Answered):
     """pymoo's result, without the entries that only an ``Algorithm`` has. `solve` describes it."""
 
     def __init__(self, driver: Driver, log: Log, is_interrupted: bool, shows_infeasible: bool) -> None:
@@ -31,6 +33,7 @@ class Solution(Result):
         self.fit = fit_result(found, search.context, space.naming)
         self._picture = tuple(search.course())  # for `plot_run`
         self._log = log
+        self._take(Answers(search, found, lambda: space.layout))
         choices = [column.name for column in space.layout.columns if column.labels and not column.is_numeric]
         self._texts = [*choices, STATUS, REASON, PHASE]
         if found.success or (shows_infeasible and not found.failure):
@@ -54,6 +57,8 @@ def _cause(driver: Driver, is_interrupted: bool) -> str:
         return "it was interrupted"
     if driver.space.has_one_point:
         return "every variable is fixed"
+    if driver.is_confirmed:
+        return CONFIRMED
     if driver.left:
         return "the search space is exhausted, as every point has been tried"
     return "the budget of evaluations is spent"

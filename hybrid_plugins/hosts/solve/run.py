@@ -45,8 +45,9 @@ class Run:
 
     # ---- The start
 
-    def prepare(self, budget: int, seed: int | None, known: Any) -> None:
+    def prepare(self, budget: int, seed: int | None, known: Any, confirmations: int) -> None:
         """Make the search, and bring it to where the journal ends."""
+        self.confirmations = confirmations
         self.known = read_known(known, self.space.layout, *self.space.counts or (None, None))
         table = None if self.journal is None else self.journal.read()
         earlier = resuming.earlier_settings(table)
@@ -72,7 +73,7 @@ class Run:
         rng = np.random.default_rng([settings.seed, settings.anew])
         search = self.space.search(self.algorithm._strategy, rng, settings.workers)
         search.starts.begin_with(self.known and replace(self.known, repeats=[]))
-        self.driver = Driver(self.space, search, settings.budget, settings.workers)
+        self.driver = Driver(self.space, search, settings.budget, settings.workers, self.confirmations)
         return self.driver
 
     def _resume(self, replay: resuming.Replay, earlier: list[Settings], present: Settings) -> list[str]:

@@ -16,7 +16,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...operators.types import Floats
-from ...search.fit_result import Naming
+from ...search.answers.fit_result import Naming
 from ...search.search import Build, Search
 from ...search.spares import Ticket
 from ..pymoo.constraints import constraints_of
@@ -136,7 +136,10 @@ def space_of(f: Any, bounds: Any, x0: Any, algorithm: Any) -> Space:
         if bounds is not None:
             raise ValueError("a pymoo problem has its own bounds, so call solve(problem, budget=...)")
         if f.n_obj != 1:
-            raise ValueError(f"solve minimises one objective and the problem has n_obj={f.n_obj}; use pymoo's NSGA2")
+            raise ValueError(
+                f"solve minimises one objective and the problem has n_obj={f.n_obj}; use pymoo's NSGA2, or cap one "
+                'objective as the manual shows under "Trade two objectives"'
+            )
         return PymooSpace(f, f, x0, algorithm)
     if not callable(f):
         raise TypeError(f"f must be a function or a pymoo problem, got {f!r:.200}")

@@ -61,9 +61,12 @@ def _is_alike(cell: str, label: str) -> bool:
 class Layout:
     """A subclass translates between its host's points and *numbers*, which are in the user's own units."""
 
+    cheap_constraints = 0  # which stand before the others in a point's results, and have no columns
+
     def __init__(self, columns: Sequence[Column]) -> None:
         self.columns: list[Column] = []
         self.names: list[str] = []
+        self.places = np.arange(len(columns))  # of the search's variables among the columns
         for column in columns:
             self.names.append(free_name(column.name, "x", self.names))
             self.columns.append(column._replace(name=self.names[-1]))

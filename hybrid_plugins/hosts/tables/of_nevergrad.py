@@ -30,6 +30,7 @@ class NevergradLayout(Layout):
                 bounds = (-math.inf, math.inf) if leaf.is_rescaled else (variables.lower[place], variables.upper[place])
                 columns.append(Column(own, float(bounds[0]), float(bounds[1]), leaf.discrete, labels))
         super().__init__(columns)
+        self.cheap_constraints = len(variables.cheap_constraints(variables.parametrization)[1])
 
     @property
     def text(self) -> str:

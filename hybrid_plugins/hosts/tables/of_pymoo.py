@@ -23,6 +23,7 @@ class PymooLayout(Layout):
         limits = zip(variables.lower.tolist(), variables.upper.tolist(), variables.integer.tolist(), strict=True)
         pairs = zip(declared.items(), limits, strict=True)
         super().__init__([Column(name, *limit, labels=self._labels(var)) for (name, var), limit in pairs])
+        self.places = variables.free
 
     def _labels(self, var: object) -> list[str]:
         if isinstance(var, Choice):

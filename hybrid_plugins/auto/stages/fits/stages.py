@@ -40,7 +40,7 @@ def _has_head_start(run: Run) -> bool:
 class FitStage(Stage):
     """Lets a `FitStart` find a point, and descends from it. If that ends outside the constraints, SQP steps inside."""
 
-    stops_for_last_fit = False
+    stops_for_last_fit, keeps_choices = False, True
     MOVES_INTEGERS: ClassVar[bool] = True
     TOLERANCE: ClassVar[float] = 1e-2  # a slower gain is left to the polish, which only the best fit gets
 
@@ -48,7 +48,7 @@ class FitStage(Stage):
         super().__init__(run)
         self.start, self.is_random = start, is_random
         self.coordinates: Coordinates | None = None  # these are made once the start has been found
-        self.first: Evaluated | None = None
+        self.origin: Evaluated | None = None
         self.precision: Precision | None = None
         self.search: GaussNewton | None = None
         self.landing: LocalDescent | None = None
@@ -63,14 +63,14 @@ class FitStage(Stage):
             return
         self._keep_best(point)
         self.point, self.coordinates = point, Coordinates(self.run, point, self.MOVES_INTEGERS)
-        (self.first,) = self.coordinates.results(point, [residuals])
-        if self.first.has_failed:
+        (self.origin,) = self.coordinates.results(point, [residuals])
+        if self.origin.has_failed:
             return
         # Rounding errors follow the size of the values, so they are measured again at each new best point.
         if self.resolution is None or (self.resolution > _EXACT and self._leads):
             lower, upper, grains, _ = self.coordinates.space
-            lower, upper = np.where(grains > 0, self.first.x, [lower, upper])  # integers stay as they are
-            self.precision = Precision(self.first, lower, upper, self.context.rng, self.resolution or 0.0)
+            lower, upper = np.where(grains > 0, self.origin.x, [lower, upper])  # integers stay as they are
+            self.precision = Precision(self.origin, lower, upper, self.context.rng, self.resolution or 0.0)
         else:
             self._descend()
 
@@ -79,11 +79,11 @@ class FitStage(Stage):
         return self.context.best is None or self.key <= self.context.best.key()
 
     def _descend(self) -> None:
-        assert self.first is not None and self.coordinates is not None and self.context.fit is not None
+        assert self.origin is not None and self.coordinates is not None and self.context.fit is not None
         slopes, best = self.context.fit.slopes, self.context.best
         is_behind = not self._leads and best is not None and not best.cv[0]
         self.search = GaussNewton(
-            self.first,
+            self.origin,
             self.coordinates.space,
             resolution=self.resolution or 0.0,
             tolerance=self.TOLERANCE,

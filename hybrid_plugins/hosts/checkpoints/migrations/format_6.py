@@ -139,7 +139,7 @@ def _upgrade_nevergrad(host: Plain, core: Plain, records: _Records) -> None:
 def _upgraded_search(old: Plain, records: _Records) -> Plain:
     search = old | {name: records.points(old.get(name)) for name in _POINTS}
     search |= {"constraints": None, "equality_sizes": None, "near_best": None, "unconfirmed": [], "lessons": None}
-    search |= {"fit": None, "known": None}
+    search |= {"fit": None, "known": None, "options": [], "constraint_sizes": None, "wanted_confirmations": 0}
     search |= {"serial": 0, "barren": 0, "idle": 0, "collector": None, "spares": []}
     if belief := old.get("belief"):
         search["belief"] = belief | {"point": records.points(belief["point"])}

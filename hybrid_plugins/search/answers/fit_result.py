@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..operators.types import Floats, Indices
+from ...operators.types import Floats, Indices
+from ..protocol import Context
+from ..residuals import sum_of_squares
+from ..result import Result
 from .fit_errors import errors_at
-from .protocol import Context
-from .residuals import sum_of_squares
-from .result import Result
 
 _STEP = 1e-6  # of a variable's range, for the slope of a change of units
 

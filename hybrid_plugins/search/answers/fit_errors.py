@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..operators.least_squares.covariance import covariance
-from ..operators.types import Floats, Mask
-from .box import Box
-from .residuals import FitRecord, Slopes
+from ...operators.least_squares.covariance import covariance
+from ...operators.types import Floats, Mask
+from ..box import Box
+from ..residuals import FitRecord, Slopes
 
 DISCRETE, AT_BOUND, UNDETERMINED = "discrete", "at a bound", "not determined by the data"
 _TOUCHING = 1e-3  # a bound or a constraint binds within this share of the error that the parameters would have alone
