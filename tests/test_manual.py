@@ -94,6 +94,18 @@ def test_the_fit_finds_both_peaks_within_their_errors():
     assert page.optimizer.fit.names == ["height", "rate"] and Path("fit.png").exists()
 
 
+def test_the_beam_is_of_wood_and_has_the_other_materials_as_alternatives():
+    result = run("docs/how-to/results.md").result
+    assert result.X["material"] == "wood" and "at its lower bound" in str(result.summary()) and result.prices["g0"] > 0
+    assert set(result.alternatives["material"]) == {"wood", "steel", "aluminium"}
+
+
+def test_each_cap_is_met_and_costs_some_of_the_other_objective():
+    page = run("docs/how-to/two-objectives.md")
+    sags, masses = np.transpose(page.front)
+    assert (sags <= page.caps).all() and (np.diff(masses) > 0).all()
+
+
 def test_every_page_with_python_is_run():
     named = set(re.findall(r'run\("(.*?\.md)"\)', Path(__file__).read_text(encoding="utf-8")))
     assert {name for name, text in PAGES.items() if BLOCK.search(text)} == named | {TOOLS}

@@ -6,6 +6,7 @@ The keys are part of the stored format. Those that are missing keep the value th
 from typing import Any
 
 from ..search.answers.limits import Prices
+from ..search.answers.minima import Reached
 from ..search.points import Points
 from .noise.handling import NoiseHandling
 from .run import Run
@@ -28,14 +29,16 @@ def lessons_of(run: Run, noise_handling: NoiseHandling) -> Lessons:
         "stages": {name: _finished(record) for name, record in state.stages.items()},
         "scales": {name: _finished(record) for name, record in state.scales.items()},
         "local_optima": {kind.name.lower(): key for kind, key in state.local_optima.items()},
-        "minima": [
-            (one.point.X, one.point.Y, one.point.C, len(one.origins)) for one in state.minima.reached if one.is_end
-        ],
+        "minima": [_plain(one) for one in state.minima.reached if one.is_end],
         "prices": state.prices and tuple(state.prices),
         "problem": findings | {name: getattr(state, name) for name in _OF_STATE},
         "noise": {name: getattr(state.noise, name) for name in _OF_NOISE},
         "noise_measured_at": noise_handling.measurement.sizes,
     }
+
+
+def _plain(reached: Reached) -> tuple[Any, ...]:
+    return reached.point.X, reached.point.Y, reached.point.C, len(reached.origins), reached.is_bottom
 
 
 def _finished(record: Record) -> Lessons:
@@ -51,9 +54,9 @@ def recall(lessons: Lessons, run: Run, noise_handling: NoiseHandling) -> None:
         records.update({name: Record(**record) for name, record in lessons.get(name, {}).items()})
     for name, key in lessons.get("local_optima", {}).items():
         state.add_local_optimum(Neighbourhood[name.upper()], key)
-    for X, Y, C, count in lessons.get("minima", ()):
-        for origin in range(-count, 0):  # no new stage has such a serial number
-            state.minima.add(Points(X, Y, None, C), origin, is_end=True)
+    for X, Y, C, count, is_bottom in lessons.get("minima", ()):
+        origins = frozenset(range(-count, 0))  # no new stage has such a serial number
+        state.minima.add(Reached(Points(X, Y, None, C), origins, True, is_bottom))
     state.prices = Prices(*lessons["prices"]) if lessons.get("prices") else None
     for key, value in lessons.get("problem", {}).items():
         setattr(state if key in _OF_STATE else state.findings, _OF_FINDINGS.get(key, key), value)

@@ -13,6 +13,7 @@ Stages = Sequence[type[Stage]]
 
 class Plan(NamedTuple):
     when_stuck: Stages = ()
+    confirming: Stages = ()
     opening: Stages = ()
     at_a_new_best: Stages = ()
     head_start: Stages = ()
@@ -32,8 +33,10 @@ class Plan(NamedTuple):
         opening = [stage for stage in self.opening if not stage.has_run(run) or stage.can_open_again]
         at_best = [stage for stage in self.at_a_new_best if stage.has_new_best(run) or stage.record(run).is_paused]
         scheduled = [stage for stage in self.scheduled if not stage.has_run(run)]
+        is_confirming = run.context.wanted_confirmations and run.state.minima.reached
         stage = (
             _first(run, "when stuck", self.when_stuck)
+            or _first(run, "confirming", self.confirming if is_confirming else ())
             or _first(run, "opening", opening)
             or _first(run, "at a new best", at_best)
             or _by_results(run, "head start", [stage for stage in self.head_start if stage.reason_to_run(run)])

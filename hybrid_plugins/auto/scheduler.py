@@ -15,7 +15,7 @@ from .methods import has_small_budget, leading_scale
 from .noise.handling import NoiseHandling
 from .noise.race import NOISE_SERIAL
 from .noise.retries import Retries
-from .origins import origin_of, reached_by
+from .origins import reached_by
 from .plan import PLAN
 from .run import Run
 from .scales import LogScale
@@ -122,7 +122,7 @@ class Scheduler(Strategy):
 
     @property
     def minima(self) -> list[Points]:
-        return [one.point for one in self.state.minima.reached if one.is_end]
+        return [one.point for one in self.state.minima.reached if one.is_bottom]
 
     @property
     def prices(self) -> Prices | None:
@@ -212,15 +212,15 @@ class Scheduler(Strategy):
         self.state.add_outcome(stage.name, stage.outcome(), spent, not stage.turns, goes_on)
         message = "%s is %s; its own best has a violation of %g and a value of %g, on the %s scale"
         log(self.context, message, stage.name, "paused" if goes_on else "over", *stage.key, stage.scale.name)
-        self._note_place(stage, is_end=not goes_on and stage.ends_at_minimum and not self.must_make_way)
+        self._note_place(stage, is_end=not goes_on and not self.must_make_way)
         stage.report(self.state.findings)
         self.noise_handling.race.nominate(stage)
         stage.turns += 1
 
     def _note_place(self, stage: Stage, is_end: bool) -> None:
-        if stage.best is not None:
-            start = stage.best_at_start if type(stage) in self.plan.at_a_new_best else None
-            self.state.minima.add(stage.best, origin_of(stage), is_end, start)
+        if (reached := reached_by(stage, is_end)) is not None:
+            start = stage.best_at_start if type(stage) in (*self.plan.at_a_new_best, *self.plan.by_gain) else None
+            self.state.minima.add(reached, start)
 
     def _start(self, kind: type[Stage]) -> Stage:
         for other in (*self.paused.values(), *(side.stage for side in self.side_stages)):

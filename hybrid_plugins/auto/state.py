@@ -88,7 +88,8 @@ class State:
         return self.context.best is not None and self.confirmations(self.context.best) > 1
 
     def confirmations(self, point: Points, running: Reached | None = None) -> int:
-        return self.minima.confirmations(point, self.worst_value, running)
+        usual = float(np.median(self.first_results.f)) if len(self.first_results) else self.worst_value
+        return self.minima.confirmations(point, usual, running)
 
     @property
     def has_visited_all(self) -> bool:

@@ -14,6 +14,8 @@ from .protocol import Batch, Context
 # how many of the last constraints are halves of equalities.
 Factory = Callable[[Floats, Floats, Floats, Floats, bool, int], SQP]
 
+_LAST_STEP = 1e-4  # gradients that were measured further from the end may have changed too much for its multipliers
+
 
 def has_constraint_values(context: Context, point: Points) -> bool:
     """Return whether some constraint has a number at this point, as a yes/no constraint has not."""
@@ -52,7 +54,8 @@ class ConstrainedPolish:
         """Return one for each inequality and equality, if the search has ended at a minimum."""
         search, inequalities = self.search, self.read.inequalities
         count = inequalities + self.read.equalities
-        if not search.done or len(self.known) != count + self.read.equalities:
+        is_measured = np.abs(search.x - search.measured_at).max(initial=0) <= _LAST_STEP
+        if not (search.done and is_measured) or len(self.known) != count + self.read.equalities:
             return None
         own = np.flatnonzero(self.known[:count])  # the second halves of the equalities say nothing new
         y, J, bounds = search.y[: len(own) + 1], search.J[: len(own) + 1], np.array([search.lower, search.upper])

@@ -8,6 +8,7 @@ from . import (
     catalogues,
     claims,
     cluster,
+    confirming,
     discrete,
     fits,
     kinds,
@@ -21,12 +22,13 @@ from . import (
     sooner,
     speed,
     terminations,
+    trading,
     tuning,
     workers,
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [sooner, fits, ablation, speed, solving, rivals]
+_MODULES += [sooner, fits, confirming, trading, ablation, speed, solving, rivals]
 STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
 
 

@@ -110,6 +110,10 @@ class ShortDE(_WithDE):
     LEAST_POPULATION = 10  # a smaller one has too few differences to draw from
     SQP_TRIAL = 100  # the evaluations per variable in which restarts of SQP agree, if it suits the constraints
 
+    @property
+    def ends_at_minimum(self) -> bool:
+        return True
+
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
         if not run.has_left(2 * cls.FIRST_LENGTH):

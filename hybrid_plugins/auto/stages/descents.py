@@ -249,6 +249,11 @@ class FirstDescent(DescentStage):
             start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
 
+    @property
+    def has_borrowed(self) -> bool:
+        """Its start may be the result of a walk."""
+        return True
+
     def report(self, findings: Findings) -> None:
         super().report(findings)
         findings.has_labels |= isinstance(self.start, LatticeStart) and not self.start.search.has_order

@@ -90,7 +90,7 @@ class Stage:
     @property
     def ends_at_minimum(self) -> bool:
         """Whether its best point is the bottom of a basin once it is over, as that of a sample is not."""
-        return self.is_global or self.keeps_choices or self.is_independent or self.neighbourhood is not None
+        return self.is_global or self.keeps_choices or self.neighbourhood is not None
 
     @property
     def has_borrowed(self) -> bool:

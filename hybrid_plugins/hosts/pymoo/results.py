@@ -44,7 +44,7 @@ def completed(running: Running, search: Search, make: Callable[[], Result]) -> R
     if found is None:
         return result
     answered = Answered()
-    vars(answered).update(vars(result))
+    answered.__dict__ = vars(result)
     answered._take(Answers(search, found, partial(PymooLayout, running.variables)))
     return answered
 

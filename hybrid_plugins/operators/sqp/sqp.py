@@ -67,6 +67,7 @@ class SQP:
         self.supplied, self.cutoff, self.reach, self.evaluations = supplied, cutoff, reach, evaluations
         self.is_equality = np.arange(len(y)) >= len(y) - halves
         self.J: Floats = np.zeros((len(y), len(x)))
+        self.measured_at = x + math.inf  # where J was
         self.B: Floats | None = None
         self.multipliers: Floats = np.zeros(len(y) - 1)
         self.penalties, self.least = self.multipliers, y  # `least` is each function's lowest value so far
@@ -124,7 +125,7 @@ class SQP:
             change = J - self.J
             self.B = damped_bfgs(self.B, self.x - self.line.origin, change[0] + self.multipliers @ change[1:])
             self.has_learned = True
-        self.J, self.margins = J, self._margins(J)
+        self.J, self.measured_at, self.margins = J, self.x, self._margins(J)
         y = self.y + self.margins
         line = self._start_line(y) if math.isfinite(y[0]) and not is_partial else None
         self.line = line or Restoration(self.x, y, J, self.lower, self.upper)

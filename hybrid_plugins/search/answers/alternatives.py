@@ -4,9 +4,8 @@ import numpy as np
 
 from ..box import Box
 from ..points import Points
-from .minima import distances
+from .minima import SAME_BASIN, distances
 
-_OTHER_BASIN = 0.02  # of the ranges. A search that has ended closer to a better point has probably stopped short of it
 _MOST_BASINS = 10
 
 
@@ -17,7 +16,7 @@ def alternatives(box: Box, result: Points, minima: list[Points], options: list[P
         X = np.concatenate([one.X for one in chosen])
         labels = box.meaning(np.vstack((point.X, X)))[:, box.grid.unordered]
         has_new_options = not (labels[1:] == labels[0]).all(axis=1).any()
-        is_new_basin = point in minima and distances(box, point.X[0], X).min() > _OTHER_BASIN
+        is_new_basin = point in minima and distances(box, point.X[0], X).min() > SAME_BASIN
         if (has_new_options and point in options) or (is_new_basin and basins < _MOST_BASINS):
             chosen.append(point)
             basins += point not in options

@@ -169,6 +169,11 @@ class FirstFit(FitStage):
         best, given = run.context.best, run.state.given
         super().__init__(run, FitStart(run, given.take([0]) if given and given.f[0] < math.inf else best), not given)
 
+    @property
+    def has_borrowed(self) -> bool:
+        """Its start may be the result of a walk."""
+        return True
+
 
 class FitHop(FitStage):
     """From the best fit with a few variables redrawn."""
