@@ -195,6 +195,39 @@ def test_values_with_five_digits_give_the_same_fit():
     assert_is_curve_fits(run(Each(printed)).fit, within=0.003)
 
 
+def test_values_that_are_too_coarse_for_the_slopes_give_no_false_error():
+    fit = run(Each(lambda x: {"residuals": decay(TIMES, *x).round(2) - DATA}), 200).fit
+    assert np.isnan(fit.stderr).all() or fit.stderr == pytest.approx(STDERR, rel=0.2)
+
+
+def test_a_tiny_parameter_without_bounds_has_its_right_error():
+    optimizer = ng.optimizers.registry["AutoHybrid"](ng.p.Array(init=GUESS * [1, 1e-9, 1]), 150)
+    optimizer.minimize(lambda x: Residuals(misfit(x * [1, 1e9, 1])))
+    assert optimizer.fit.stderr == pytest.approx(STDERR * [1, 1e-9, 1], rel=0.01)
+
+
+def test_a_constant_that_stands_for_a_failure_gives_no_false_error():
+    problem = Each(lambda x: {"residuals": np.full(len(TIMES), 1e6) if x[1] > 0.6 else misfit(x)})
+    fit = run(problem, 300, [2, 0.4, 0.1]).fit
+    assert np.isnan(fit.stderr).all() and fit.rival is None
+
+
+def test_data_without_noise_have_tiny_errors_and_no_rival():
+    fit = run(Each(lambda x: {"residuals": decay(TIMES, *x) - decay(TIMES, 3, 0.7, 0)}), 300).fit
+    assert fit.stderr.max() < 1e-6 and fit.rival is None
+
+
+def test_a_parameter_of_an_option_that_is_not_chosen_is_not_in_use():
+    floor = ng.p.Choice([BEST[2], ng.p.Scalar(lower=2, upper=3)])
+    parameters = ng.p.Instrumentation(
+        height=ng.p.Scalar(2, lower=0, upper=9), rate=ng.p.Scalar(1, lower=0, upper=9), floor=floor
+    )
+    parameters.random_state.seed(1)
+    optimizer = ng.optimizers.registry["AutoHybrid"](parameters, 300)
+    optimizer.minimize(named_misfit)
+    assert sorted(optimizer.fit.notes.values()) == ["discrete", "not in use"] and (optimizer.fit.stderr[:2] > 0).all()
+
+
 def test_a_little_random_noise_does_not_spoil_the_fit():
     rng = np.random.default_rng(1)
     result = run(Each(lambda x: {"residuals": misfit(x) + 1e-3 * rng.normal(size=len(TIMES))}), 200)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...operators.types import Floats
-from ...search.residuals import Residuals
+from ...search.residuals import Residuals, as_vector
 from ..pymoo.residuals import RESIDUALS, value_and_vector
 from ..tables.columns import ERROR, FAILED, OK
 from ..tracebacks import user_traceback
@@ -51,7 +51,7 @@ class WithArguments:
 def call(objective: Objective, argument: Any) -> Outcome:
     started, clock = time.time(), time.perf_counter()
     try:
-        value, G, H, outputs, residuals = _results(objective(argument))
+        value, G, H, outputs, residuals = _results(returned := objective(argument))
     except (Exception, SystemExit) as error:
         is_unusable = isinstance(error, UnusableResult)
         reason = str(error) if is_unusable else f"{type(error).__name__}: {error}"
@@ -62,10 +62,18 @@ def call(objective: Objective, argument: Any) -> Outcome:
         )
     outcome = Outcome(OK, started, time.perf_counter() - clock, value, G, H, outputs, residuals)
     if not math.isfinite(value):
-        return outcome._replace(status=FAILED, reason=f"the value is {value}")
+        return outcome._replace(status=FAILED, reason=_lack_of_value(returned, value))
     if any(map(math.isnan, (*G, *H))):
         return outcome._replace(status=FAILED, reason="a constraint is nan")
     return outcome
+
+
+def _lack_of_value(returned: Any, value: float) -> str:
+    out = returned if isinstance(returned, Mapping) else {"F": returned}
+    given = out.get(RESIDUALS, getattr(out.get("F"), RESIDUALS, None))
+    vector = np.zeros(0) if given is None else as_vector(given)
+    faulty = np.flatnonzero(~np.isfinite(vector))
+    return f"residual {faulty[0]} is {vector[faulty[0]]}" if len(faulty) else f"the value is {value}"
 
 
 def _results(returned: Any) -> tuple[float, list[float], list[float], dict[str, Any], Floats | None]:

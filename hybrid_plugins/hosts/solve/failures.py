@@ -1,11 +1,14 @@
 """Telling a broken objective from one that fails at some points."""
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 
-from ..tables.columns import ERROR, FAILED, OK
+from ..tables.columns import ERROR, FAILED, OK, TIMEOUT
 from .calls import Outcome
 
 _FIRST_CALLS = 20  # that must all fail. An objective that fails in two thirds of its box does so in 1 run of 3,000
+_TRIES = 5  # of the best point, as the objective may also fail at random
 
 
 class FirstCalls:
@@ -32,10 +35,38 @@ class FirstCalls:
         """Raise, unless a call has worked or none has ended."""
         if self.failures and not self.has_worked:
             first = next((one for one in self.failures.values() if one.traceback), self.failures[min(self.failures)])
+            advice = "If it is right and works only in a small region, give a guess there as x0"
+            if all(one.status == TIMEOUT for one in self.failures.values()):
+                advice = "It may need a longer timeout"
             raise RuntimeError(
-                f"the first {len(self.failures)} calls of the objective all failed. If it is right and works only in a "
-                f"small region, give a guess there as x0. One of them:\n{first.traceback or first.reason}"
+                f"the first {len(self.failures)} calls of the objective all failed. {advice}. One of them:\n"
+                f"{first.traceback or first.reason}"
             )
+
+
+class Outage:
+    """Tells a simulator that has stopped working, as without a licence, from a search in a region where it fails."""
+
+    def __init__(self) -> None:
+        self.streak, self.limit = 0, _FIRST_CALLS
+
+    def note(self, outcome: Outcome) -> None:
+        self.streak = 0 if outcome.status in (OK, FAILED) else self.streak + 1
+
+    @property
+    def is_suspected(self) -> bool:
+        return self.streak >= self.limit
+
+    def check(self, repeats: Iterator[Outcome]) -> None:
+        """Raise if a point that has worked now fails too. If it does not, the next check waits twice as long."""
+        for outcome in islice(repeats, _TRIES):
+            if outcome.status in (OK, FAILED):
+                self.streak, self.limit = 0, 2 * self.limit
+                return
+        raise RuntimeError(
+            f"the objective has stopped working: {self.streak} calls in a row failed, and so does the best point. With "
+            f"a journal, the same call goes on from here once that is mended.\n{outcome.traceback or outcome.reason}"
+        )
 
 
 def with_counts(outcome: Outcome, counts: tuple[int, int] | None) -> Outcome:

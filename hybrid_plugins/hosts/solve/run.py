@@ -1,5 +1,6 @@
 """A run of `solve`, from its journal to its result."""
 
+import math
 import sys
 import time
 import warnings
@@ -20,7 +21,7 @@ from ..tables.known import read_known
 from . import resuming
 from .calls import Outcome
 from .driver import Driver
-from .failures import FirstCalls, with_counts
+from .failures import FirstCalls, Outage, with_counts
 from .journal import Journal
 from .log import Log
 from .pool import Pool
@@ -40,6 +41,7 @@ class Run:
         self.space, self.algorithm, self.pool, self.journal = space, algorithm, pool, journal
         self.shows_progress = is_watched() if progress is None else progress
         self.log = Log(space.layout.names)
+        self.outage = Outage()
         self.running: set[int] = set()  # the keys of the points that the pool has
         self.ended: deque[tuple[int, Outcome]] = deque()  # the calls that are not yet in the log
 
@@ -92,10 +94,10 @@ class Run:
             replay.begin_anew(self._begin(present := anew), anew.anew, exact)
         return [] if present._replace(after=since[-1].after) == since[-1] else [present.comment]
 
-    def _repeats(self, x: Floats) -> Iterator[Outcome]:
+    def _repeats(self, x: Floats, at_once: int = _MOST_REPEATS_AT_ONCE) -> Iterator[Outcome]:
         """Yield results of one point. The first is usually enough, and any further ones come from all workers."""
         if self.shows_progress:
-            print(f"Checking the best of the journal's {len(self.log.rows)} evaluations", file=sys.stderr)
+            print(f"Checking the best of the {len(self.log.rows)} evaluations", file=sys.stderr)
         keys, size = count(), 1
         while True:
             for _ in range(size):
@@ -104,7 +106,7 @@ class Run:
             while len(outcomes) < size:
                 outcomes += [outcome for _, outcome in self.pool.finished(_SECONDS_OF_A_WAIT)]
             yield from outcomes
-            size = min(self.pool.size, _MOST_REPEATS_AT_ONCE)
+            size = min(self.pool.size, at_once)
 
     # ---- The evaluations
 
@@ -138,8 +140,13 @@ class Run:
 
     def _evaluate(self, progress: Progress) -> None:
         while True:
-            with shield:
-                self._submit()
+            best = self.driver.search.context.best
+            if not self.outage.is_suspected or best is None or best.key()[1] == math.inf:
+                with shield:
+                    self._submit()
+            elif not (self.running or self.ended):  # the check needs the workers to itself
+                self.outage.check(self._repeats(best.X[0], at_once=1))
+                continue
             if not (self.running or self.ended):
                 return
             progress.show(self.driver.search, self.log, len(self.running))
@@ -171,6 +178,7 @@ class Run:
             self.journal.keep_up(self.log)
         self.driver.tell(key, outcome)
         self.first_calls.check(key, outcome)
+        self.outage.note(outcome)
         progress.note(outcome)
 
 

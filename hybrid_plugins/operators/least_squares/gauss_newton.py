@@ -14,7 +14,7 @@ import numpy as np
 from ..giving_up import is_hopeless
 from ..types import Floats
 from .jacobian import Differences
-from .precision import LONGEST_STEP, step_for
+from .precision import EXACT, LONGEST_STEP, step_for
 from .results import Evaluated
 from .step import Model, Step, step_within
 
@@ -108,9 +108,13 @@ class GaussNewton:
     def _take_jacobian(self, differences: Differences) -> None:
         self.J, self.A, steps = differences.J, differences.A, np.abs(differences.steps)
         lengths = np.linalg.norm(self.J, axis=0)
-        rounding = np.finfo(float).eps * (math.sqrt(self.point.total) + lengths.max())
-        error = self.resolution * math.sqrt(np.mean(lengths**2)) + rounding
-        self.accuracy = steps + error / (steps * np.where(lengths > 0, lengths, 1.0))
+        model = math.sqrt(self.point.total) + (lengths * np.abs(self.point.x)).max()  # about the size of its values
+        error = np.finfo(float).eps * model + self.resolution * math.sqrt(np.mean(lengths**2)) * (
+            self.resolution > EXACT
+        )
+        # A model bends within the box, and also within any step that changes it by as much as its own size.
+        bending = steps * np.maximum(lengths / model, 1.0) if model else steps
+        self.accuracy = bending + error / (steps * np.where(lengths > 0, lengths, 1.0))
         self._learn_curvature()
         self.differences, self.jacobians, self.updates, self.has_missed = None, self.jacobians + 1, 0, False
         self.measured, self.measured_J, self.measured_A = self.point, self.J, self.A

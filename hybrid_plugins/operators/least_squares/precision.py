@@ -14,6 +14,7 @@ from ..types import Floats
 from .results import Evaluated
 
 SHORTEST_STEP, LONGEST_STEP = 1e-8, 0.03
+EXACT = 1e-12  # a resolution below this is that of double precision
 _PAIR = np.array([1.0, 2.7])  # uneven, or the rounding errors could line up
 _CLEAR = 0.03  # the errors must be below this share of the change, or the next pair is further away
 _GROWTH = 30  # by this factor
@@ -28,15 +29,15 @@ def step_for(resolution: float) -> float:
 class Precision:
     """Measures the `resolution` at a point: the distance over which the residuals change as much as their errors.
 
-    Until it is `done`, `ask` for points and `tell` their results. It begins with the resolution that is `expected`,
-    and keeps that if the residuals are flat or fail.
+    Until it is `done`, `ask` for points and `tell` their results. The resolution stays 0 if the residuals are flat or
+    fail.
     """
 
-    def __init__(self, start: Evaluated, lower: Floats, upper: Floats, rng: Generator, expected: float) -> None:
-        self.start, self.lower, self.upper, self.resolution = start, lower, upper, expected
+    def __init__(self, start: Evaluated, lower: Floats, upper: Floats, rng: Generator) -> None:
+        self.start, self.lower, self.upper, self.resolution = start, lower, upper, 0.0
         direction = rng.uniform(0.5, 1.5, len(lower)) / math.sqrt(len(lower))
         self.direction = np.where(start.x - lower < upper - start.x, direction, -direction) * (lower < upper)
-        self.distance = min(max(3 * expected / _CLEAR, SHORTEST_STEP), LONGEST_STEP)
+        self.distance = SHORTEST_STEP
         self.done = False
 
     def ask(self) -> Floats:

@@ -9,10 +9,11 @@ from ...operators.types import Floats, Mask
 from ..box import Box
 from ..residuals import FitRecord, Slopes
 
-DISCRETE, AT_BOUND, UNDETERMINED = "discrete", "at a bound", "not determined by the data"
+DISCRETE, UNUSED, AT_BOUND, UNDETERMINED = "discrete", "not in use", "at a bound", "not determined by the data"
 _TOUCHING = 1e-3  # a bound or a constraint binds within this share of the error that the parameters would have alone
 _ROUNDING = 1e-12  # of its range, within which a parameter that has no slope is at its bound
 _LAST_DIGITS = 1e-7  # of the size of the model's values. Data without noise are fitted once the misfit is this small
+_FINE, _COARSE = 1e-5, 0.05  # the errors of slopes from exact values are below the first, and none may pass the second
 _AGREEMENT = 0.1  # of a variance, within which the minimum of another objective counts as that of the squares
 _ABOUT_AS_GOOD = 4.0  # a rise in the sum of squares, in variances, that the data allow at a confidence of 95%
 _CLEARLY_APART = 5.0  # standard errors, by which a parameter of a rival fit differs from the result's
@@ -38,25 +39,33 @@ def errors_at(x: Floats, total: float, box: Box, record: FitRecord) -> Errors:
     resolution = _LAST_DIGITS * np.abs(lengths * x).max()
     is_at_bound, normals = _binding(x, box, slopes, max(_TOUCHING * np.sqrt(total / record.length), resolution))
     notes = dict.fromkeys(np.flatnonzero(is_at_bound).tolist(), AT_BOUND) | notes
+    notes |= dict.fromkeys(np.flatnonzero(~box.grid.active(box.snap(x[None]))[0]).tolist(), UNUSED)
     notes = dict.fromkeys(np.flatnonzero(lengths == 0).tolist(), UNDETERMINED) | notes
     free = np.delete(np.arange(box.dim), list(notes))
     found = covariance(slopes.root[:, free], (slopes.accuracy * lengths)[free], normals[:, free])
     if (freedom := record.length - found.reach.shape[1]) < 1:
         return Errors(matrix, notes, ["There are no standard errors, as there are no more residuals than parameters."])
-    variance = total / freedom
+    variance, certain = total / freedom, {column: note for column, note in notes.items() if note != UNDETERMINED}
+    accuracy = slopes.accuracy[np.delete(np.arange(box.dim), list(certain))]
+    is_resolved = found.is_determined.all() and len(certain) == len(notes) and accuracy.max(initial=0) < _COARSE
+    # A direction that exact slopes miss is missing from the data. One that rough slopes miss may only be hidden.
+    if not is_resolved and accuracy.min(initial=1) > _FINE and len(accuracy):
+        reason = "There are no standard errors, as the model's values are too rounded or noisy to show all its slopes."
+        return Errors(matrix, certain, [reason])
     # The errors hold within the region that they describe. An objective of another form has to agree more closely.
     leeway = variance * (max(1, found.reach.shape[1]) if record.is_plain else _AGREEMENT) + resolution**2
     if not _holds_at(x, total, box, slopes, found.reach, leeway):
         cause = "a larger budget may reach one" if record.is_plain else "the objective is not their sum of squares"
         reason = f"There are no standard errors, as the result is not a measured minimum of the residuals: {cause}."
-        return Errors(matrix, {column: note for column, note in notes.items() if note != UNDETERMINED}, [reason])
+        return Errors(matrix, certain, [reason])
     matrix[np.ix_(free, free)] = variance * found.matrix
     # If an error is wider than the bounds, the data say less of the parameter than those did.
     is_vague = ~found.is_determined | (np.sqrt(matrix.diagonal()) > box.upper - box.lower)[free]
     matrix[free[is_vague]] = matrix[:, free[is_vague]] = np.nan
     notes |= dict.fromkeys(free[is_vague].tolist(), UNDETERMINED)
     remarks = ["The errors are those along the constraints that bind."] if len(normals) else []
-    rivals = _rivals(x, total + _ABOUT_AS_GOOD * variance + resolution**2, box, record, np.sqrt(matrix.diagonal()))
+    stderr = np.sqrt(matrix.diagonal()) + resolution / lengths
+    rivals = _rivals(x, total + _ABOUT_AS_GOOD * variance + resolution**2, box, record, stderr)
     # One whose sum is the same has probably only swapped some terms, so any other says more.
     rival = min(
         rivals, key=lambda rival: (bool(np.isclose(rival[0], total, rtol=1e-5, atol=0)), rival[0]), default=None

@@ -76,7 +76,7 @@ class FitResult:
             columns.append(["other fit", *(f"{value:.6g}" for value in self.rival)])
         padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
         table = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-        total = f"The {len(self.residuals)} residuals have a sum of squares of {self.sum_of_squares:.6g}."
+        total = f"The sum of squares is {self.sum_of_squares:.6g}, and the number of residuals {len(self.residuals)}."
         return "\n".join([*table, total, *self.remarks])
 
 

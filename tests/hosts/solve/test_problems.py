@@ -186,3 +186,23 @@ def test_progress_is_shown_on_request(capsys):
 def test_importing_the_package_leaves_the_slow_libraries_alone():
     code = "import sys, hybrid_plugins; print({'pandas', 'loky', 'tqdm', 'filelock', 'nevergrad'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_run_stops_when_its_simulator_stops_working_and_goes_on_once_it_is_mended(tmp_path):
+    calls = []
+
+    def simulator(x):
+        calls.append(x)
+        if 8 < len(calls) < 40:
+            raise RuntimeError("no licence")
+        return x @ x
+
+    options = {"bounds": [(-5, 5)] * 2, "budget": 100, "workers": 0, "seed": 1, "journal": tmp_path / "run.csv"}
+    with pytest.raises(RuntimeError, match=r"(?s)stopped working.*no licence"):
+        solve(simulator, **options)
+    assert solve(lambda x: x @ x, **options).table["status"].value_counts().to_dict() == {"ok": 80, "error": 20}
+
+
+def test_a_residual_that_is_nan_is_named():
+    result = solve(lambda x: {"residuals": [x[0], np.nan]}, [(0, 1)], 3, workers=0)
+    assert set(result.table["reason"]) == {"residual 1 is nan"}

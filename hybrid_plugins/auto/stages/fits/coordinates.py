@@ -8,7 +8,7 @@ from ....operators.types import Floats, Indices
 from ....search.points import Points
 from ....search.residuals import Slopes
 from ...run import Run
-from ...scales import LogScale, wide_variables
+from ...scales import UNRESOLVED, LogScale, wide_variables
 
 
 def logarithmic_columns(run: Run) -> Indices:
@@ -21,7 +21,26 @@ def logarithmic_columns(run: Run) -> Indices:
 def residuals_of(run: Run, points: Points) -> list[Floats | None]:
     assert run.context.fit is not None
     found = run.context.fit.of(run.context.box, points.X)
-    return [vector if value < np.inf else None for vector, value in zip(found, points.f, strict=True)]
+    values = run.state.with_failures(points).f
+    return [vector if value < np.inf else None for vector, value in zip(found, values, strict=True)]
+
+
+def sizes_at(run: Run, point: Points) -> tuple[Floats, Indices]:
+    """Return the sizes of the variables at a given point, and those that are far smaller than their ranges.
+
+    A variable near 0 may only be passing through it. If the run has measured slopes, they tell: its size is at least a
+    small share of the distance over which it changes the model as much as the others do.
+    """
+    assert run.context.fit is not None
+    box, slopes, sizes = run.context.box, run.context.fit.slopes, np.abs(point.X[0])
+    if slopes is not None and (lengths := np.linalg.norm(slopes.root, axis=0)).any():
+        model = np.sqrt(slopes.total) + (lengths * np.abs(slopes.x)).max()
+        reach = np.minimum(model / lengths, box.scale)
+        is_tiny, sizes = reach < UNRESOLVED * box.scale, np.maximum(sizes, UNRESOLVED * reach * (lengths > 0))
+    else:
+        is_tiny = sizes > 0
+    is_tiny &= (sizes < UNRESOLVED * box.scale) & ~box.grid.rescaled
+    return sizes, box.continuous[is_tiny[box.continuous]]
 
 
 class Coordinates:
@@ -31,9 +50,13 @@ class Coordinates:
     a failure.
     """
 
-    def __init__(self, run: Run, point: Points, moves_integers: bool) -> None:
+    def __init__(self, run: Run, point: Points, moves_integers: bool, is_random: bool) -> None:
         self.run, outer, read = run, run.context.box, run.context.constraints
-        self.scale = LogScale(outer, run.settings, point, logarithmic_columns(run))
+        sized, columns = point.bare(), logarithmic_columns(run)
+        if not is_random:
+            sized.X[0], tiny = sizes_at(run, point)
+            columns = np.union1d(columns, tiny)
+        self.scale = LogScale(outer, run.settings, sized, columns)
         box, is_integer = self.scale.box, outer.grid.integer & ~outer.grid.unordered & moves_integers
         self.origin = box.snap(self.scale.to_stage(point).X)
         self.columns = np.union1d(box.continuous, np.flatnonzero(is_integer))

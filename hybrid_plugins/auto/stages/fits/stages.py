@@ -7,7 +7,7 @@ import numpy as np
 
 from ....operators.least_squares.covariance import leeway
 from ....operators.least_squares.gauss_newton import GaussNewton
-from ....operators.least_squares.precision import Precision
+from ....operators.least_squares.precision import EXACT, Precision
 from ....operators.least_squares.results import Evaluated
 from ....search.constrained_polish import has_constraint_values
 from ....search.points import Points
@@ -25,7 +25,6 @@ from .coordinates import Coordinates, residuals_of
 from .starts import FitStart, Hop, RandomFitStart, discrete_values, untried_neighbours
 
 PHASE = "least squares"
-_EXACT = 1e-12  # a resolution below this is that of double precision, and is not measured again
 _LANDING_STEP = 1e-3  # the first of SQP, from a fit that is nearly feasible
 _HEAD_START = 200  # evaluations per variable before the pool opens, whose first turns cost as much as many fits
 _SHORT_HEAD_START = 30  # the same under random noise or at a wall, where a population does better than a descent
@@ -61,16 +60,16 @@ class FitStage(Stage):
         point, residuals = self.start.point, self.start.residuals
         if self.start.batch is not None or point is None or residuals is None:
             return
-        self._keep_best(point)
-        self.point, self.coordinates = point, Coordinates(self.run, point, self.MOVES_INTEGERS)
+        self.first = self.best = point  # a candidate that it has passed over may be a mere copy of the best fit
+        self.point, self.coordinates = point, Coordinates(self.run, point, self.MOVES_INTEGERS, self.is_random)
         (self.origin,) = self.coordinates.results(point, [residuals])
         if self.origin.has_failed:
             return
         # Rounding errors follow the size of the values, so they are measured again at each new best point.
-        if self.resolution is None or (self.resolution > _EXACT and self._leads):
+        if self.resolution is None or (self.resolution > EXACT and self._leads):
             lower, upper, grains, _ = self.coordinates.space
             lower, upper = np.where(grains > 0, self.origin.x, [lower, upper])  # integers stay as they are
-            self.precision = Precision(self.origin, lower, upper, self.context.rng, self.resolution or 0.0)
+            self.precision = Precision(self.origin, lower, upper, self.context.rng)
         else:
             self._descend()
 
@@ -110,7 +109,7 @@ class FitStage(Stage):
         elif self.precision is not None:
             self.precision.tell(self.coordinates.results(points, residuals_of(self.run, points)))
             if self.precision.done:
-                self.resolution, self.precision = self.precision.resolution or None, None
+                self.resolution, self.precision = self.precision.resolution or self.resolution, None
                 log(self.context, "the residuals resolve %.2g of the box", self.resolution or 0.0)
                 self._descend()
         else:
@@ -131,7 +130,11 @@ class FitStage(Stage):
         """The run may end at any moment, and the errors of its result need them."""
         assert self.coordinates is not None and self.context.fit is not None
         self.kept_jacobian = search.jacobians
-        if np.isfinite(search.measured_J).all():
+        # A hop can draw level with the best fit by updates alone, far from where it has measured.
+        is_worse = (
+            self.is_random and (old := self.context.fit.slopes) is not None and search.measured.total > 2 * old.total
+        )
+        if np.isfinite(search.measured_J).all() and not is_worse:
             self.context.fit.slopes = self.coordinates.slopes(search, *np.linalg.qr(search.measured_J))
 
     def outcome(self) -> Outcome:
