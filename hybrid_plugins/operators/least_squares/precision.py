@@ -45,7 +45,7 @@ class Precision:
 
     def tell(self, results: list[Evaluated]) -> None:
         if any(result.has_failed for result in results):
-            self.done = True
+            self.done, self.resolution = True, 0.0
             return
         origin, near, far = self.start.residuals, results[0].residuals, results[1].residuals
         change = float(np.linalg.norm(far - origin)) / _PAIR[1]

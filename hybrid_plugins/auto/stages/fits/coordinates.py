@@ -21,8 +21,8 @@ def logarithmic_columns(run: Run) -> Indices:
 def residuals_of(run: Run, points: Points) -> list[Floats | None]:
     assert run.context.fit is not None
     found = run.context.fit.of(run.context.box, points.X)
-    values = run.state.with_failures(points).f
-    return [vector if value < np.inf else None for vector, value in zip(found, values, strict=True)]
+    has_failed = run.state.crashes(points) | (points.f == np.inf)
+    return [None if failed else vector for vector, failed in zip(found, has_failed, strict=True)]
 
 
 def sizes_at(run: Run, point: Points) -> tuple[Floats, Indices]:

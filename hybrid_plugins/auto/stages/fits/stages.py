@@ -95,7 +95,7 @@ class FitStage(Stage):
         if self.coordinates is None:
             return self.start.batch
         if self.precision is not None:
-            return Batch(self.coordinates.to_user(self.precision.ask()), "gauge")
+            return Batch(self.coordinates.to_user(self.precision.ask()), PHASE)
         if self.search is not None and not self.search.done:
             return Batch(self.coordinates.to_user(self.search.ask()), PHASE)
         return None if self.landing is None else self.landing.ask()
