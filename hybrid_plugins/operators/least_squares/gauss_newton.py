@@ -20,6 +20,7 @@ from .step import Model, Step, step_within
 
 _FIRST_RADIUS, _LEAST_RADIUS = 0.3, 1e-12
 _POOR, _GOOD = 0.25, 0.75  # shares of the predicted gain, below which the region shrinks and above which it grows
+_SHRINKING = 2.5  # of the region after a step that fails. One that gains too little only keeps it from growing
 _RADII = 1.0, 1 / 4, 4.0, 1 / 16  # the factors on the radius that several workers try at once
 _APPROACH = 0.8  # of the way to a bound, in one step. On a bound a term often vanishes, and its other slopes with it
 _LANDING = 1e-3  # from this distance on, a step may reach the bound
@@ -216,7 +217,7 @@ class GaussNewton:
         if share > _GOOD:
             self.radius = max(self.radius, 2 * step.length)
         elif share < _POOR and not self.updates:
-            self.radius = min(self.radius, step.length) / (2 if after < before else 4)
+            self.radius = min(self.radius, step.length) / (1 if after < before else _SHRINKING)
         if after < before:
             self._update(new)
             self.point = new
