@@ -66,14 +66,18 @@ def movable(run: Run) -> int:
 
 def can_descend(run: Run) -> bool:
     """Whether there is a variable to move, and enough of the budget left for a descent to gain."""
-    gradients = _LEAST_GRADIENTS_IF_LARGE if run.problem.is_large else LEAST_GRADIENTS
+    gradients = _LEAST_GRADIENTS_IF_LARGE if cannot_afford_differences(run) else LEAST_GRADIENTS
     moved = movable(run)
     return moved > 0 and (run.left >= gradients * moved or run.problem.has_gradients or has_small_budget(run))
 
 
 def cannot_afford_differences(run: Run) -> bool:
-    """Whether one gradient may cost the whole budget, so that searches in a few variables at a time take its place."""
-    return run.problem.is_large and not run.problem.has_gradients
+    """Whether searches in a few variables at a time take the place of gradients. They cannot follow constraints."""
+    problem, state, _, context = run
+    if not problem.is_large or problem.has_gradients:
+        return False
+    suits_sqp = state.is_constrained and context.best is not None and has_constraint_values(context, context.best)
+    return not suits_sqp or problem.discrete > 0 or context.budget <= (LEAST_GRADIENTS + 1) * problem.dim
 
 
 def is_too_rough(run: Run) -> bool:
