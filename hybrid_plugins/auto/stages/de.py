@@ -149,7 +149,9 @@ class OpeningDE(_WithDE):
 
     name = "opening de"
     POPULATION = 20  # a small one makes the first gains soonest
-    GENERATIONS = 50  # after so many, searches in a few variables at a time gain more
+    GENERATIONS = (
+        50  # after so many, searches in a few variables at a time gain more. It never costs more than a gradient
+    )
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
@@ -161,7 +163,7 @@ class OpeningDE(_WithDE):
     def __init__(self, run: Run) -> None:
         super().__init__(run, methods.first_scale(run))
         size = max(self.POPULATION, run.context.workers)
-        self.generations_left = self.GENERATIONS
+        self.generations_left = min(self.GENERATIONS, run.problem.dim // self.POPULATION)
         # The progress stays at 0, so the population does not shrink.
         context = replace(self._scaled_context(), progress=0.0, budget=self.generations_left * size)
         self.de = JSOSettings(pop_size=size).build(context)
