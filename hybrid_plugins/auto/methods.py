@@ -46,7 +46,7 @@ def is_tuning(run: Run) -> bool:
         return False
     if is_plain_fit(run):
         return False
-    return max(problem.budget, run.context.budget) <= _TUNING_BUDGET and problem.dim <= _TUNING_VARIABLES
+    return max(problem.budget, run.context.budget) <= _TUNING_BUDGET and problem.active <= _TUNING_VARIABLES
 
 
 def uses_lattice(run: Run) -> bool:

@@ -11,6 +11,7 @@ class Problem:
     """Bounds, constraints and workers are read from the context instead, as Nevergrad reveals them during the run."""
 
     dim: int
+    active: int  # the most that count at once, as those in the other branches of a choice do not
     real: int  # the variables that a descent can move
     discrete: int  # the others: bits, integers, choices, or the keys of an order
     numeric: int  # those of either kind that have more than two values in an order, which CMA-ES and DE can search
@@ -32,6 +33,7 @@ class Problem:
         is_bit = grid.integer & (box.upper - box.lower <= 2)
         return cls(
             dim=box.dim,
+            active=grid.most_active(),
             real=real,
             discrete=box.dim - real,
             numeric=0 if grid.is_order else int((~(is_bit | grid.unordered)).sum()),

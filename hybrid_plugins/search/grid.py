@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Real
 from typing import NamedTuple
 
@@ -73,6 +74,16 @@ class Grid:
         for choices, option, columns in self.branches:
             active[:, columns] &= (X[:, choices] == option).any(axis=1, keepdims=True)
         return active
+
+    def most_active(self) -> int:
+        """Return the most variables that the objective can see at once."""
+        counts = np.ones(len(self.integer), dtype=int)
+        # Inner choices come later, and are settled first. Each repetition of a choice can take another option.
+        for choices, group in groupby(reversed(self.branches), key=lambda branch: tuple(branch.choices)):
+            options = sorted((branch.columns for branch in group), key=lambda columns: -counts[columns].sum())
+            for columns in options[len(choices) :]:
+                counts[columns] = 0
+        return int(counts.sum())
 
     def masked(self, X: Floats) -> Floats:
         """Return the rows with 0 for each variable that the objective does not see."""

@@ -61,7 +61,8 @@ class LocalDescent:
         self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
 
     def _begin(self, start: Points, held: Mask) -> None:
-        self.start, self.held, self.box = start, held, self.scale.box.holding(held)
+        box = self.scale.box
+        self.start, self.held, self.box = start, held, box.holding(held | ~box.grid.active(box.snap(start.X))[0])
         run, noise, context = self.run, self.run.state.noise, replace(self.run.context, box=self.box)
         self.search: Polish | ConstrainedPolish
         if self.method is Descent.SQP:
@@ -150,6 +151,6 @@ class LocalDescent:
         """Return the archive for a model. Infeasible points count as failed, as do those with other discrete values."""
         state, box = self.run.state, self.box
         archive = self.scale.to_stage(state.with_failures(state.archive)) if state.archive else self.start
-        is_different = (box.snap(archive.X) != box.snap(self.start.X)) & ~state.findings.idle
+        is_different = (box.meaning(archive.X) != box.meaning(self.start.X)) & ~state.findings.idle
         differs = np.delete(is_different, box.continuous, axis=1).any(axis=1)
         return {"X": box.to_unit(archive.X), "F": np.where(differs | (archive.cv > 0), np.inf, archive.f)}
