@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...operators.model.bayesian import latin_hypercube, most_promising, scores
-from ...operators.model.gaussian_process import GaussianProcess
 from ...operators.types import Floats
+from ...search.cube import Cube
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch, Notes
 from ..methods import is_tuning
@@ -24,7 +24,7 @@ _SAME_POINT = 1e-6  # a result this close to a point that is out is the answer t
 class Bayesian(Stage):
     """Fits a Gaussian process to the run's archive, and evaluates where the expected improvement is largest.
 
-    The model works on points U of the unit cube, which stands for the region of the box.
+    Wide integers have a model on each scale, and the one that explains the results better chooses the next point.
     """
 
     name = "bayesian"
@@ -43,8 +43,8 @@ class Bayesian(Stage):
         box = run.context.box
         if len(columns := spanning_variables(box)):
             self.scale = LogScale(box, run.settings, columns=columns)
-        self.model = GaussianProcess(box.grid.unordered)
-        self.pending: list[Floats] = []  # the points U that are out
+        self.cubes = Cube.rivals(self.scale.box)
+        self.pending: list[Floats] = []  # the points that are out
         self.began_at = run.context.evaluations
         self.told = 0  # its results, with those of the points that a cheap constraint turned away at no cost
 
@@ -65,7 +65,9 @@ class Bayesian(Stage):
         return self._design(max(missing, context.workers)) if missing > 0 else self._spare(context.workers)
 
     def _design(self, n: int) -> Batch:
-        return Batch(self._from_cube(latin_hypercube(self.context.rng, n, self.run.problem.dim)), INITIAL, ())
+        U = latin_hypercube(self.context.rng, n, self.run.problem.dim)
+        parts = np.array_split(U, len(self.cubes))
+        return Batch(np.vstack([cube.to_box(part) for cube, part in zip(self.cubes, parts, strict=True)]), INITIAL, ())
 
     def _spare(self, n: int) -> Batch:
         archive, box = self.run.state.archive, self.scale.box
@@ -74,34 +76,24 @@ class Bayesian(Stage):
         known = self.scale.to_stage(archive.take(archive.order()[:_MOST_RESULTS]))
         if not known.cv[0] and box.follow(known.X[0]):  # the region has moved, and the cube with it
             self.pending = []
-        U, y = self._to_cube(known.X), scores(known.f, known.cv)
-        self.model.fit(U, y, learn=True)
-        integer_steps = box.grid.integer / (box.high - box.low)
+        y = scores(known.f, known.cv)
+        for cube in self.cubes:
+            cube.model.fit(cube.from_box(known.X), y, learn=True)
+        cube = max(self.cubes, key=lambda cube: cube.model.log_likelihood)
+        model, U, integer_steps = cube.model, cube.model.X, box.grid.integer / (box.high - box.low)
         most_pending = max(n, int(self.context.patience * self.context.workers))  # older ones count as lost
         for _ in range(n):
             if self.pending:  # they count as found to be as the model expects, so that the next point goes elsewhere
-                expected = np.maximum(self.model.predict(out := np.array(self.pending))[0], y[0])
-                self.model.fit(np.vstack((U, out)), np.r_[y, expected], learn=False)
-            chosen = most_promising(self.context.rng, self.model, U, integer_steps, self._rounded)
-            self.pending = [*self.pending, chosen][-most_pending:]
-        return Batch(self._from_cube(np.array(self.pending[-n:])), "model", ())
-
-    def _from_cube(self, U: Floats) -> Floats:
-        box = self.scale.box
-        return box.clip(box.low + U * (box.high - box.low))
-
-    def _to_cube(self, X: Floats) -> Floats:
-        """Integers are rounded, and a variable in a branch that is not taken is put in the middle."""
-        box, X = self.scale.box, self.scale.box.snap(X)
-        return np.where(box.grid.active(X), (X - box.low) / (box.high - box.low), 1 / 2)
-
-    def _rounded(self, U: Floats) -> Floats:
-        return self._to_cube(self._from_cube(U))
+                expected = np.maximum(model.predict(out := cube.from_box(np.array(self.pending)))[0], y[0])
+                model.fit(np.vstack((U, out)), np.r_[y, expected], learn=False)
+            chosen = most_promising(self.context.rng, model, U, integer_steps, cube.rounded)
+            self.pending = [*self.pending, cube.to_box(chosen)][-most_pending:]
+        return Batch(np.array(self.pending[-n:]), "model", ())
 
     def _tell(self, points: Points) -> None:
         self.told += len(points)
-        U = self._to_cube(points.X)
-        self.pending = [u for u in self.pending if np.abs(U - u).max(axis=1).min() > _SAME_POINT]
+        place, U = self.cubes[0].from_box, self.cubes[0].from_box(points.X)
+        self.pending = [x for x in self.pending if np.abs(U - place(x[None])).max(axis=1).min() > _SAME_POINT]
 
     def _inject(self, points: Points, notes: Notes) -> None:
         self._tell(points)

@@ -41,6 +41,11 @@ class GaussianProcess:
             self.steps = np.clip(self.steps * np.where(signs == self.signs, 1.2, 0.5), 0.03, 0.6)
             self.logs, self.signs = np.minimum(self.logs + signs * self.steps, 8), signs
 
+    @property
+    def log_likelihood(self) -> float:
+        """Of the values of the last fit, up to a term that depends only on their number."""
+        return float(np.log(self.root.diagonal()).sum() - len(self.X) / 2 * math.log(self.variance))
+
     def predict(self, X: Floats) -> tuple[Floats, Floats]:
         """Return the mean and the deviation at each row."""
         k = _kernel(self._distances(X))
