@@ -38,7 +38,7 @@ class Scheduler(Strategy):
     Each stage has a serial number, which goes out with its points, so that a late result finds its way back.
     """
 
-    has_stable_layout, can_confirm = False, True
+    has_stable_layout, can_confirm, tries_default = False, True, True
 
     def __init__(self, context: Context, settings: Settings) -> None:
         self.context = context

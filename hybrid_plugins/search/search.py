@@ -84,16 +84,27 @@ class Search:
 
     # ---- The plan
 
-    def begin(self, limit: float, progress: float | None = None, longest_steps: Floats | None = None) -> None:
+    def begin(
+        self,
+        limit: float,
+        progress: float | None = None,
+        longest_steps: Floats | None = None,
+        default: Floats | None = None,
+    ) -> None:
         """Build the strategy for these limits, which are as for `set_limits`. Some runs measure something first.
 
         A timed run measures its speed. With `longest_steps`, the first start point says how large the variables are,
         and any tiny numbers in it are tested by steps of up to that length.
+
+        A `default` is a start that the user may or may not have chosen. It goes out as a spare of which the strategy is
+        not told. So the result is never worse, and yet the first search begins at random.
         """
         context, guess = self.context, None if self.starts.X is None else self.starts.X[0]
         self.set_limits(limit, progress)
         context.use_workers(context.workers)
         self.strategy = self.build(context)  # also before a prelude, so that it can refuse the problem at once
+        if guess is None and default is not None and self.strategy.tries_default and limit > 1:
+            self.spares, self.idle = [Ticket(default, INITIAL, None, None)], 1
         if guess is not None and longest_steps is not None and len(Sizing.tiny(guess, longest_steps)):
             self.strategy = Sizing(context, guess, longest_steps)
         elif self.schedule.is_timed:

@@ -58,7 +58,7 @@ def test_scales_make_no_difference(Algorithm, host):
 @MOSTLY_PYMOO
 def test_many_variables(Algorithm, host, dim, budget):
     problem = Recorded(n_var=dim)
-    assert solve(host, eager(Algorithm), problem, budget).f < problem.values[0]
+    assert solve(host, eager(Algorithm), problem, budget).f < max(problem.values[:2])  # one may be the centre
     assert len(problem.X) == budget
 
 

@@ -92,6 +92,7 @@ class IdleTest(_AtBest):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
+        self.start = self.best = run.state.best_reported or self.start  # where the first descent will begin
         self.columns, self.untried = np.split(run.context.rng.permutation(run.problem.dim), [self.PROBES])
 
     def _ask(self) -> Batch | None:

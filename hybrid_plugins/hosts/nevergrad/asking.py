@@ -18,9 +18,13 @@ _MISSES = 50  # points in a row that break a cheap constraint, after which the n
 def begun(variables: Variables, search: Search, limit: float) -> Running:
     """Begin a search from the parametrization's initial value."""
     search.starts.add(None if variables.guess is None else variables.guess[None])
-    search.begin(limit, longest_steps=variables.longest_steps)
+    initial = variables.point(variables.parametrization)
+    is_feasible = not (variables.constrained and variables.violation(initial))
+    # Without real variables it is not tried, as the default of bits would be a free hit on many test problems.
+    default = initial if is_feasible and len(variables.box.continuous) else None
+    search.begin(limit, longest_steps=variables.longest_steps, default=default)
     running = Running(variables, search)
-    if variables.constrained and not variables.violation(initial := variables.point(variables.parametrization)):
+    if variables.constrained and is_feasible:
         running.anchors.add(initial)
     return running
 
