@@ -20,8 +20,7 @@ UNRESOLVED = 1e-3  # below this share, differences and stopping tests that were 
 # A variable of either sign is wide only from this bound on. In [-5, 5], logarithms would merely favour the centre.
 _WIDE_BOUND = 1e3
 _SPAN = 500  # bounds of one sign that are this far apart suggest that the user thinks in logarithms
-_KNEE = 0.1  # below this share of a variable's present size the logarithmic scale turns linear, to reach 0
-_KNEE_WITHOUT_SIZE = 1e-3  # the same as a share of its largest size, if it has no present one
+_KNEE_WITHOUT_SIZE = 1e-3  # the share of its largest size below which a variable at 0 is on a linear scale
 
 
 def _sizes(box: Box) -> tuple[Floats, Floats]:
@@ -90,6 +89,7 @@ class LogScale(LinearScale):
     """
 
     name = "log"
+    KNEE = 0.1  # below this share of a variable's present size it turns linear, to reach 0
 
     def __init__(
         self, box: Box, settings: Settings, point: Points | None = None, columns: Indices | None = None
@@ -99,7 +99,7 @@ class LogScale(LinearScale):
             self.wide = columns
         least, largest = _sizes(box)
         sizes = np.zeros(box.dim) if point is None else np.abs(point.X[0])
-        knees = np.where(sizes > 0, _KNEE * sizes, _KNEE_WITHOUT_SIZE * largest)
+        knees = np.where(sizes > 0, self.KNEE * sizes, _KNEE_WITHOUT_SIZE * largest)
         knees = np.maximum(knees, np.finfo(float).eps ** 2 * largest)  # or the warp could overflow
         self.warp = Warp(self.wide, np.where(least > 0, least, knees)[self.wide])
         lower, upper, low, high = self.warp.forward(np.array([box.lower, box.upper, box.low, box.high]))
@@ -133,6 +133,12 @@ class LogScale(LinearScale):
 
     def _spans(self, x: Floats) -> Floats:
         return _sizes(self.box)[1] * self.warp.slopes(x)
+
+
+class MeasuredScale(LogScale):
+    """For sizes that are known to be about right. It is linear around them, as if the bounds had been tight."""
+
+    KNEE = 30.0
 
 
 Scale = LinearScale | LogScale

@@ -364,7 +364,8 @@ class Polishing(DescentStage):
         best = run.context.best
         assert best is not None
         self.start_key = best.key()
-        super().__init__(run, Start(best, methods.scale_at(run, best)), self.STEP)
+        start = Start(best, methods.scale_at(run, best)) if best.X.any() else GuessStart(run, best)
+        super().__init__(run, start, self.STEP)
 
     def outcome(self) -> Outcome:
         """Even if it ends too coarsely, its start is done with. Otherwise it would be polished again and again."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...operators.direct.magnitude import Magnitude, unsized
 from ...operators.model.response_surface import lowest_of_fit
 from ...operators.redraw import any_step, mix_in
 from ...operators.types import Mask
@@ -9,7 +10,7 @@ from ...search.points import Points
 from ...search.protocol import Batch
 from ..methods import has_small_budget, scale_at
 from ..run import Run
-from ..scales import Scale
+from ..scales import LinearScale, LogScale, MeasuredScale, Scale
 from .encoding import GridEncoding
 
 SAMPLE_SHARE = 0.05  # the most of the budget that may go to a random sample, which is only a preparation
@@ -50,18 +51,31 @@ class Start:
 
 
 class GuessStart(Start):
-    """The best of the user's points. If a quadratic fits them all, its minimum is tried first."""
+    """The best of the user's points. If a quadratic fits them all, its minimum is tried first.
+
+    A guess of 0 in huge bounds says nothing of a variable's size, so a few probes measure that.
+    """
 
     def __init__(self, run: Run, given: Points) -> None:
         super().__init__(given.take([0]), scale_at(run, given.take([0])))
         box, usable = run.context.box, given.take(np.flatnonzero(given.cv == 0))
-        if len(usable) > box.dim and not run.problem.discrete:
+        self.run, self.guess, self.magnitude = run, given.key(), None
+        moved = unsized(given.X[0], box.low, box.high) & ~box.grid.integer
+        if moved.any():
+            self.magnitude = Magnitude(given.X[0], moved, box.low, box.high, run.context.rng)
+            self.batch = Batch(self.magnitude.ask(), "gauge")
+        elif len(usable) > box.dim and not run.problem.discrete:
             x = lowest_of_fit(usable.X, usable.f, box.lower, box.upper)
             self.batch = None if x is None else Batch(x[None], "model")
 
     def tell(self, points: Points) -> None:
         assert self.point is not None
-        self.point, self.batch = min(self.point, points, key=Points.key), None
+        best = points.take([points.best_row()])
+        self.point, self.batch = min(self.point, best, key=Points.key), None
+        if self.magnitude is not None:
+            self.magnitude.tell(are_both_worse=best.key() > self.guess)
+            self.kind = MeasuredScale if scale_at(self.run, self.point) is LogScale else LinearScale
+            self.batch = None if self.magnitude.done else Batch(self.magnitude.ask(), "gauge")
 
 
 class PlateauStart(Start):
