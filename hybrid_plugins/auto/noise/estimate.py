@@ -77,5 +77,5 @@ class NoiseEstimate:
         sizes = sorted(self.levels)
         log_levels = np.log([self.levels[size][0] for size in sizes])
         size = np.log(np.maximum(np.abs(F), math.exp(log_levels.min())))
-        beyond = size - np.clip(size, sizes[0], sizes[-1])
+        beyond = size - np.minimum(np.maximum(size, sizes[0]), sizes[-1])
         return np.exp(np.interp(size, sizes, log_levels) + beyond / 2)

@@ -37,10 +37,9 @@ class Measurement:
 
     def _is_needed(self, size: float) -> bool:
         noise = self.run.state.noise
-        is_known = noise.is_exact or (noise.is_inexact and noise.has_level_near(size))
-        if is_known or not self.run.settings.uses("noise measurement"):
+        if noise.is_exact or any(old / REACH <= size <= old * REACH for old in self.sizes):
             return False
-        return not any(old / REACH <= size <= old * REACH for old in self.sizes)
+        return self.run.settings.uses("noise measurement") and not (noise.is_inexact and noise.has_level_near(size))
 
     def _finish_if_done(self, line: "_Line") -> None:
         if line.table.done:

@@ -16,6 +16,7 @@ _REACH = 2.0  # times the length of a sample: how far the model's minimum may be
 # A fit to n points takes time in proportion to n³, so it waits for (n / this)³ new ones. That keeps its time for each
 # evaluation about constant. Up to 11 variables no fit has to wait.
 _PER_FIT = 112
+_NOISY_MISS = 10  # times the variance of the noise: the squared error of predictions, below which no fit waits
 
 
 class Surrogate:
@@ -75,8 +76,9 @@ class Surrogate:
         )
         self.rest = self.rest[:0]
         self.unfitted += len(F)
-        # Under noise the model does most of the work, and an old one would cost digits.
-        if self.model is None or noise.any() or self.unfitted >= int((len(self.F) / _PER_FIT) ** 3):
+        # Where noise is much of its error the model does most of the work, and an old one would cost digits.
+        is_noisy = _NOISY_MISS * noise.min() ** 2 > missed
+        if self.model is None or is_noisy or self.unfitted >= int((len(self.F) / _PER_FIT) ** 3):
             self._fit(es)
         elif usable.any():  # what the model misses of all new values alike is made up for at no cost
             self.level += float(np.mean(F[usable] - predicted[: len(F)][usable]))
