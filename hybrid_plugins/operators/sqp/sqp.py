@@ -16,6 +16,7 @@ from ..giving_up import is_hopeless
 from ..gradient.curvature import damped_bfgs
 from ..gradient.difference_table import Noise, no_noise
 from ..gradient.differences import Stencil
+from ..sizes import DENSE_UP_TO
 from ..types import Floats
 from .merit_search import MeritSearch
 from .quadratic_program import Program, identity, program_of
@@ -35,6 +36,15 @@ def _is_barred(Y: Floats) -> bool:
     if Y.item(Y[:, 0].argmax(), 0) < math.inf:
         return False
     return bool(((Y[:, :1] == math.inf) & (Y[:, 1:] > 0) & (Y[:, 1:] < math.inf)).any())
+
+
+def _broyden(A: Floats, step: Floats, change: Floats) -> Floats:
+    """Return the least change of A that explains a step. With many variables its zeros stay, as they save much time."""
+    if len(step) <= DENSE_UP_TO:
+        return np.outer(change - A @ step, step / (step @ step or 1.0))
+    steps = (A != 0) * step
+    squares = steps @ step
+    return steps * ((change - A @ step) / np.where(squares > 0, squares, 1.0))[:, None]
 
 
 class SQP:
@@ -109,7 +119,7 @@ class SQP:
         elif self.landing is not None:
             if np.isfinite(Y[0, 1:]).all():
                 s = self.landing - self.x  # Broyden's update keeps the Jacobian fresh along the way
-                self.J[1:] += np.outer((Y[0] - self.y)[1:] - self.J[1:] @ s, s / (s @ s or 1.0))
+                self.J[1:] += _broyden(self.J[1:], s, (Y[0] - self.y)[1:])
                 self.x, self.y = self.landing, Y[0]
             self._land()
         elif self.line is not None:
