@@ -24,9 +24,7 @@ _LINE = 4  # the evaluations in a usual line search of the r-algorithm
 _TURN = 2  # the sweeps in which it gains a digit or two, and shows whether it gets far
 _ALL_DIGITS = 14  # the sweeps that it needs for those. With fewer left, it no longer shares while it leads
 _LEAST_DISTANCE = 1e-6  # if it gets no further than this, the descent had ended at the minimum
-_LEAST_GAIN = (
-    0.1  # the relative gain that it needs as well on a smooth slope or a plateau, where any search gains a little
-)
+_LEAST_GAIN = 0.1  # the relative gain that it needs as well on the plateaus of loose bounds, where any search drifts
 _SETTLED_STEP = 1e-3  # with shorter steps it only adds digits
 
 
@@ -137,13 +135,12 @@ class Ridge(Stage):
     def report(self, findings: Findings) -> None:
         steps = None if self.descent is None else self.descent.ridge_steps
         findings.has_settled_on_ridge = steps is not None and bool(np.linalg.norm(steps) < _SETTLED_STEP)
-        if steps is not None and self._has_got_far():
-            findings.has_ridges = True
-        elif self.is_smooth:
-            findings.has_ridges = False
+        findings.has_ridges = not self.is_smooth and (
+            findings.has_ridges or (steps is not None and self._has_got_far())
+        )
 
     def _has_got_far(self) -> bool:
         assert self.best is not None
         distance = np.abs((self.best.X - self.start.X) / self.context.box.scale).max()
-        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * (self.is_smooth or self.run.findings.has_loose_bounds)
+        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * self.run.findings.has_loose_bounds
         return bool(distance > _LEAST_DISTANCE and self.start.f[0] - self.best.f[0] > least_gain)
