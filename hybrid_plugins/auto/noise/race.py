@@ -86,7 +86,6 @@ class Race:
         elif context.evaluations >= self.next_start and not (is_in_second_half or self.is_final):
             new_evaluations = context.evaluations / 2  # since the previous race
             self._start(best, stages, max(SHORTEST_RACE, _SHARE * new_evaluations), "the evaluations have doubled")
-            self.next_start = 2 * context.evaluations
         if context.evaluations >= self.end or not self.candidates:
             return None
         # Rounds grow with the evidence so far, so that the clearly worse drop out early and long races stay quick.
@@ -102,6 +101,8 @@ class Race:
 
     def tell(self, points: Points) -> None:
         self._add_results(points)
+        # Counted from here, as with many workers a round can itself last until the evaluations have doubled.
+        self.next_start = max(self.next_start, 2 * self.run.context.evaluations)
         self.candidates = [candidate for candidate in self.candidates if candidate.results]  # the others have failed
         if self.candidates:
             self._judge()
