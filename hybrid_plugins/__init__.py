@@ -12,10 +12,10 @@ from .algorithms.olpso import OLPSO
 from .algorithms.rivals import EBLSHADE, ELSHADE, ODE, OXDE, AMECoDEs, LSHADEEpSin, SaDE
 from .algorithms.shade import JSO, LSHADE, SHADE
 from .hosts.answers.confirmed import Confirmed
+from .hosts.answers.fit_result import FitResult
 from .hosts.pymoo.checkpoint import Checkpoint
 from .plotting import plot_run
 from .problems.random_keys import RandomKeys
-from .search.answers.fit_result import FitResult
 from .search.residuals import Residuals
 
 __version__ = "0.2.0"

@@ -153,7 +153,7 @@ def test_a_run_that_ends_too_soon_gives_no_errors():
 def test_parameters_that_the_data_do_not_determine_get_no_error(combined):
     problem = Each(lambda x: plain(combined(*x)), [*LOWER, 0.5, 0], [*UPPER, 2, 1])
     fit = run(problem, 60, [*GUESS, 1, 0.4]).fit
-    assert fit.notes == dict.fromkeys(["x[0]", "x[3]", "x[4]"], "not determined by the data")
+    assert fit.notes == dict.fromkeys(["x0", "x3", "x4"], "not determined by the data")
     assert fit.stderr[1:3] == pytest.approx(STDERR[1:], rel=0.01) and np.isnan(fit.stderr[[0, 3, 4]]).all()
     assert fit.rival is None
 
@@ -162,7 +162,7 @@ def test_parameters_that_the_data_do_not_determine_get_no_error(combined):
 def test_the_errors_beside_a_held_parameter_are_those_of_the_smaller_model(most, note):
     fit = run(Each(plain, [0, 0, 0.6], [1e3, 100, most]), x0=[2, 1, 0.6]).fit
     _, covariance = curve_fit(lambda t, height, rate: decay(t, height, rate, 0.6), TIMES, DATA, GUESS[:2])
-    assert fit.notes == {"x[2]": note} and np.isnan(fit.stderr[2])
+    assert fit.notes == {"x2": note} and np.isnan(fit.stderr[2])
     assert fit.stderr[:2] == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
 
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...search.answers.fit_result import FitResult
 from ...search.answers.limits import at_bounds, binding
 from ...search.points import Points
 from ...search.result import Result
 from ...search.search import Search
 from ..tables.columns import EQUALITY, INEQUALITY, VALUE, free_name, from_cell, numbered
 from ..tables.layout import Column, Layout
+from .fit_result import FitResult
 from .summary import Summary, Table, table_of
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class Answers:
             for place in layout.places[is_there[: len(layout.places)]]:
                 remarks[place] = f"at its {side} bound"
         values = map(_shown, layout.columns, layout.numbers(self.result.point.X[0]).tolist())
-        rows = [list(row) for row in zip(layout.names, values, errors, remarks, strict=True) if row[1]]
+        rows = [list(row) for row in zip(layout.own_names, values, errors, remarks, strict=True) if row[1]]
         return table_of(["variable", "value", "standard error", "remark"], rows)
 
     def _limits(self) -> Table:

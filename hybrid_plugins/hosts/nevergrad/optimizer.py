@@ -17,7 +17,6 @@ from nevergrad.parametrization import parameter as p
 
 from ... import _checks as check
 from ..._files import write_atomically
-from ...search.answers.fit_result import FitResult, fit_result
 from ...search.parameters import Parameters
 from ...search.protocol import EXTERNAL
 from ...search.result import CONFIRMED, Result
@@ -26,6 +25,7 @@ from ...search.search import Search
 from ...search.trace import Phase
 from .. import checkpoints, matching
 from ..answers.answers import Answers
+from ..answers.fit_result import FitResult, fit_result
 from ..answers.summary import Summary
 from ..checkpoints.names import watched
 from ..interrupts import shield
@@ -118,7 +118,7 @@ class HybridOptimizer(base.Optimizer):
         """The residuals at the recommendation and the errors of its parameters, if the losses were `Residuals`."""
         if (running := self._running) is None:
             return None
-        return fit_result(running.search.result, running.search.context, running.variables.naming)
+        return fit_result(running.search.result, running.search.context, partial(NevergradLayout, running.variables))
 
     @property
     def confirmations(self) -> int:

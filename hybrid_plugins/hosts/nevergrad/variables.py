@@ -10,7 +10,6 @@ from nevergrad.parametrization import parameter as p
 
 from ...operators.bounds import clip
 from ...operators.types import Floats, Indices
-from ...search.answers.fit_result import Naming
 from ...search.box import SIGMAS, Box
 from ...search.grid import Branch, Grid, sorted_choices
 from . import internals
@@ -42,15 +41,6 @@ class _Leaf:
     def from_numbers(self, numbers: Floats) -> Floats | None:
         """Undo `numbers`, unless they are outside its bounds."""
         return numbers
-
-    def names(self, root: p.Parameter) -> list[str]:
-        """Return a name for each of its numbers, such as ``peak.width`` or ``x[2]``."""
-        path = self.path[1:] if isinstance(root, p.Instrumentation) else self.path  # which begins with args or kwargs
-        keys = [f"[{key}]" if isinstance(key, int) else f".{key}" for key in path if key != "indices"]
-        name = "".join(keys).removeprefix(".")
-        name = name if name and not name.startswith("[") else f"x{name}"
-        numbers = self.numbers(self.reference)
-        return [name] if numbers.size == 1 else [f"{name}{list(index)}" for index in np.ndindex(numbers.shape)]
 
     @property
     def has_own_sigma(self) -> bool:
@@ -245,10 +235,6 @@ class Variables:
         """Return a candidate's values in the user's own units, with 0 in the branches that are not taken."""
         values = [leaf.numbers(at(candidate, leaf.path)).ravel() for leaf in self.leaves]
         return self.box.grid.masked(np.concatenate(values)[None])[0]
-
-    def naming(self) -> Naming:
-        names = [name for leaf in self.leaves for name in leaf.names(self.parametrization)]
-        return Naming(names, np.arange(len(names)), lambda x: self.numbers(self.candidate(x)))
 
     def violation(self, x: Floats) -> float:
         return self.cheap_constraints(self.candidate(x))[0]

@@ -7,16 +7,15 @@ from pymoo.core.population import Population
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
-from ...search.answers.fit_result import Naming, fit_result
 from ...search.result import CONFIRMED
 from ...search.search import Search
 from ..answers.answered import Answered
 from ..answers.answers import Answers
+from ..answers.fit_result import fit_result
 from ..tables.of_pymoo import PymooLayout
 from .points import with_best
 from .running import Running
 from .termination import limits, reason
-from .variables import Variables
 
 
 def completed(running: Running, search: Search, make: Callable[[], Result]) -> Result:
@@ -35,7 +34,8 @@ def completed(running: Running, search: Search, make: Callable[[], Result]) -> R
         found = found._replace(success=result.success, evaluations=algorithm.evaluator.n_eval)
     result.message = found.message(_ending(running, search)) if found else "nothing has been evaluated"
     result.phases, result.noise = dict(search.trace.phases), found and found.noise
-    result.fit = fit_result(found, search.context, partial(naming, running.variables))
+    layout = partial(PymooLayout, running.variables)
+    result.fit = fit_result(found, search.context, layout)
     result._picture = tuple(search.course())  # for `plot_run`; plain, so that a pickled result names no internals
     result.elite_archive = None
     if search.strategy.elites is not None:
@@ -45,13 +45,8 @@ def completed(running: Running, search: Search, make: Callable[[], Result]) -> R
         return result
     answered = Answered()
     answered.__dict__ = vars(result)
-    answered._take(Answers(search, found, partial(PymooLayout, running.variables)))
+    answered._take(Answers(search, found, layout))
     return answered
-
-
-def naming(variables: Variables) -> Naming:
-    names = variables.names if variables.vars is None else [str(name) for name in variables.vars]
-    return Naming(names, variables.free, lambda x: variables.numbers(variables.decode(x[None]), "the result")[0])
 
 
 def _ending(running: Running, search: Search) -> str | None:

@@ -7,7 +7,6 @@ from nevergrad.parametrization import parameter as p
 from numpy.random import Generator
 
 from ...operators.types import Floats
-from ...search.answers.fit_result import Naming
 from ...search.points import Points
 from ...search.search import Build, Search
 from ...search.spares import Ticket
@@ -61,6 +60,3 @@ class NevergradSpace(Space):
 
     def value(self, x: Floats) -> object:
         return self.variables.candidate(x).value
-
-    def naming(self) -> Naming:
-        return self.variables.naming()._replace(names=self.layout.names)

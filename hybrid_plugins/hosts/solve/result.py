@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...search.answers.fit_result import fit_result
 from ...search.result import CONFIRMED
 from ..answers.answered import Answered
 from ..answers.answers import Answers
+from ..answers.fit_result import fit_result
 from ..tables.columns import CRASH, ERROR, FAILED, OK, PHASE, REASON, STATUS, TIMEOUT
 from .driver import Driver
 from .log import Log
@@ -30,7 +30,7 @@ class Solution(Answered):
         self.message = "; ".join([found.message(_cause(driver, is_interrupted)), *_failures(log)])
         self.evaluations, self.is_interrupted = len(log.rows), is_interrupted
         self.outputs: dict[str, Any] = {}
-        self.fit = fit_result(found, search.context, space.naming)
+        self.fit = fit_result(found, search.context, lambda: space.layout)
         self._picture = tuple(search.course())  # for `plot_run`
         self._log = log
         self._take(Answers(search, found, lambda: space.layout))

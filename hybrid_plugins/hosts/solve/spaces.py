@@ -16,14 +16,12 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from ...operators.types import Floats
-from ...search.answers.fit_result import Naming
 from ...search.search import Build, Search
 from ...search.spares import Ticket
 from ..pymoo.constraints import constraints_of
 from ..pymoo.evaluation import layers
 from ..pymoo.points import OUTPUTS
 from ..pymoo.residuals import reading_residuals
-from ..pymoo.results import naming
 from ..pymoo.variables import Variables
 from ..tables.layout import Layout
 from ..tables.of_pymoo import PymooLayout
@@ -54,9 +52,6 @@ class Space:
 
     def value(self, x: Floats) -> Any:
         """Return a point as the user knows it."""
-        raise NotImplementedError
-
-    def naming(self) -> Naming:
         raise NotImplementedError
 
     def set_counts(self, search: Search, inequalities: int, equalities: int) -> None:
@@ -94,9 +89,6 @@ class PymooSpace(Space):
 
     def value(self, x: Floats) -> Any:
         return self.variables.decode(x[None])[0]
-
-    def naming(self) -> Naming:
-        return naming(self.variables)._replace(names=self.layout.names)
 
 
 def _apply(f: Objective, variables: Variables, x: Floats) -> Any:

@@ -66,6 +66,7 @@ class Layout:
     def __init__(self, columns: Sequence[Column]) -> None:
         self.columns: list[Column] = []
         self.names: list[str] = []
+        self.own_names = [str(column.name) for column in columns]  # before they make way for those of other columns
         self.places = np.arange(len(columns))  # of the search's variables among the columns
         for column in columns:
             self.names.append(free_name(column.name, "x", self.names))

@@ -1,26 +1,18 @@
 """The outcome of a fit, in the user's own names and units."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ...operators.types import Floats, Indices
-from ..protocol import Context
-from ..residuals import sum_of_squares
-from ..result import Result
-from .fit_errors import errors_at
+from ...operators.types import Floats
+from ...search.answers.fit_errors import errors_at
+from ...search.protocol import Context
+from ...search.residuals import sum_of_squares
+from ...search.result import Result
+from ..tables.layout import Layout
 
 _STEP = 1e-6  # of a variable's range, for the slope of a change of units
-
-
-class Naming(NamedTuple):
-    """How a host presents the variables of a search."""
-
-    names: Sequence[str]  # of all parameters, with those that are fixed
-    columns: Indices  # the place of each variable of the search among them
-    numbers: Callable[[Floats], Floats]  # their values at a point of the search. A choice has the index of its option
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +73,12 @@ class FitResult:
 
 
 @np.errstate(all="ignore")
-def fit_result(result: Result | None, context: Context, naming: Callable[[], Naming]) -> FitResult | None:
+def fit_result(result: Result | None, context: Context, make_layout: Callable[[], Layout]) -> FitResult | None:
     """There is none unless the result has residuals."""
     if result is None or context.fit is None or (vector := context.fit.of(context.box, result.point.X)[0]) is None:
         return None
-    x, box, (names, columns, numbers) = result.point.X[0], context.box, naming()
+    x, box, layout = result.point.X[0], context.box, make_layout()
+    names, columns, numbers = layout.own_names, layout.places, layout.numbers
     errors = errors_at(x, sum_of_squares(vector), box, context.fit)
     # A host may search a parameter on another scale, such as its logarithm.
     above, below = box.clip(x + _STEP * box.scale), box.clip(x - _STEP * box.scale)
@@ -98,4 +91,4 @@ def fit_result(result: Result | None, context: Context, naming: Callable[[], Nam
     if errors.rival is not None:
         total, rival = errors.rival[0], numbers(errors.rival[1])
         remarks = [*remarks, f"A clearly different fit is about as good, with a sum of {total:.6g}."]
-    return FitResult(list(names), numbers(x), vector.copy(), covariance, notes, remarks, rival)
+    return FitResult(list(names), numbers(x).copy(), vector.copy(), covariance, notes, remarks, rival)
