@@ -10,7 +10,8 @@ from ...search.protocol import Batch
 from ..methods import can_descend, is_plain_fit, scale_at
 from ..problem import Problem
 from ..run import Run
-from .descents import DescentStage, Restart
+from .descent import DescentStage
+from .descents import Restart
 from .fits.stages import FitRestart
 from .local import FIRST_STEP, best_value
 from .starts import Start

@@ -4,10 +4,10 @@ import copy
 import inspect
 import math
 import warnings
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cloudpickle
 import numpy as np
@@ -19,14 +19,10 @@ from ... import _checks as check
 from ..._files import write_atomically
 from ...search.parameters import Parameters
 from ...search.protocol import EXTERNAL
-from ...search.result import CONFIRMED, Result
+from ...search.result import Result
 from ...search.schedule import Clock
 from ...search.search import Search
-from ...search.trace import Phase
 from .. import checkpoints, matching
-from ..answers.answers import Answers
-from ..answers.fit_result import FitResult, fit_result
-from ..answers.summary import Summary
 from ..checkpoints.names import watched
 from ..interrupts import shield
 from ..tables.known import read_known
@@ -35,12 +31,10 @@ from . import dumps, internals
 from . import state as states
 from .asking import begun, next_candidate
 from .concurrency import Concurrency
+from .reporting import Reporting
 from .results import Told
 from .state import Running
 from .variables import Variables
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 class Configured(base.ConfiguredOptimizer):
@@ -61,14 +55,13 @@ class Configured(base.ConfiguredOptimizer):
         return hash(repr(self.config()))
 
 
-class HybridOptimizer(base.Optimizer):
+class HybridOptimizer(Reporting, base.Optimizer):
     """Runs a `Search` in Nevergrad."""
 
     _is_unverified = False  # whether its results come from a file, and so may be those of another objective
     _known: Any = None  # the user's table of earlier results, until the search has started
     _last_asked: p.Parameter | None = None
     _objective: Any = None  # that ``minimize`` was last given
-    _out_of_time_at: int | None = None  # the evaluations when a time limit last ended ``minimize``
 
     def __new__(cls, *args: Any, **options: Any) -> "HybridOptimizer":
         return watched(super().__new__(cls))
@@ -87,75 +80,6 @@ class HybridOptimizer(base.Optimizer):
         self._last_told = ""
         self._strays: set[str] = set()  # candidates that are out and not ours, such as suggestions
 
-    @property
-    def phases(self) -> dict[str, Phase]:
-        """For each phase, its evaluations and by how much it lowered the best loss."""
-        return {} if self._search is None else dict(self._search.trace.phases)
-
-    @property
-    def success(self) -> bool:
-        """Whether the recommendation is a feasible point that has a loss."""
-        return self._result is not None and self._result.success
-
-    @property
-    def message(self) -> str:
-        """How the run stands, and what the algorithm has learned of the problem."""
-        if (result := self._result) is None:
-            return "nothing has been evaluated"
-        if self._search is not None and self._search.is_confirmed(self._search.context.wanted_confirmations):
-            return result.message(CONFIRMED)
-        if self.budget is not None and result.evaluations >= self.budget:
-            return result.message("the budget of evaluations is spent")
-        return result.message("the time is up" if result.evaluations == self._out_of_time_at else None)
-
-    @property
-    def noise(self) -> float | None:
-        """The deviation of the losses at the recommendation, if the algorithm has measured it."""
-        return None if self._result is None else self._result.noise
-
-    @property
-    def fit(self) -> FitResult | None:
-        """The residuals at the recommendation and the errors of its parameters, if the losses were `Residuals`."""
-        if (running := self._running) is None:
-            return None
-        return fit_result(running.search.result, running.search.context, partial(NevergradLayout, running.variables))
-
-    @property
-    def confirmations(self) -> int:
-        """How many independent searches have reached the recommendation."""
-        return 0 if self._result is None else self._result.confirmations
-
-    @property
-    def alternatives(self) -> "DataFrame":
-        """The recommendation, and the best feasible point of each other basin or set of choices that the run met."""
-        return self._answers().alternatives()
-
-    @property
-    def prices(self) -> dict[str, float]:
-        """For each constraint that binds, how much the loss falls per unit of relaxation, or NaN if not known."""
-        return self._answers().prices()
-
-    def summary(self) -> Summary:
-        """Return what has been measured of the recommendation, to print or to show in a notebook."""
-        return self._answers().summary(self.message, self.fit)
-
-    def _answers(self) -> Answers:
-        if self._running is None or (result := self._result) is None:
-            raise RuntimeError("there is no result yet: nothing has been told")
-        return Answers(self._running.search, result, partial(NevergradLayout, self._running.variables))
-
-    @property
-    def elite_archive(self) -> list[p.Parameter] | None:
-        """The elite archive as candidates with their losses, or None for an algorithm without one."""
-        running = self._started()
-        if (elites := running.search.strategy.elites) is None:
-            return None
-        candidates = []
-        for elite in elites:
-            candidates.append(running.variables.candidate(elite.point.X[0]))
-            candidates[-1].loss = float(elite.point.f[0])
-        return candidates
-
     @cached_property
     def _running(self) -> Running | None:
         """A loaded search is rebuilt when it is first needed, as pickle may not have finished the parametrization."""
@@ -165,14 +89,6 @@ class HybridOptimizer(base.Optimizer):
         )
         self.__dict__.pop("_loaded", None)
         return running
-
-    @property
-    def _search(self) -> Search | None:
-        return None if self._running is None else self._running.search
-
-    @property
-    def _result(self) -> Result | None:
-        return None if self._search is None else self._search.result
 
     def _started(self) -> Running:
         """The search starts on first use, as users seed the parametrization after making the optimizer."""
