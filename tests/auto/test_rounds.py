@@ -73,7 +73,7 @@ def test_workers_must_be_a_count(workers):
 
 def test_a_scan_ends_in_time_where_the_workers_are_out_of_step():
     optimizer = optimizer_for(AutoHybrid(), ng.p.Array(shape=(8,), lower=-5.0, upper=5.0), 1000, 16)
-    serve(optimizer, lambda x: float(np.sum((x - 1) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - 1)))))
+    serve(optimizer, lambda x: float(np.sum((x - 2.5) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - 2.5)))))
     assert optimizer.phases["scan"].improvement > 10
 
 

@@ -85,11 +85,15 @@ class DescentStage(Stage):
                 lookahead.descent.switch_to_line_searches(self.point)
 
     def _urgent_spare(self) -> Batch | None:
-        run, best = self.run, self.context.best
+        run = self.run
         is_unbegun = self.descent is None and self.point_for_noise is not None
         if is_unbegun and methods.asks_one_by_one(run) and not run.findings.flat.any():
             self._ask()  # the first probes need not wait while the noise is measured
-        return None if self.lookahead is None else self.lookahead.next_point(best is None or self.key <= best.key())
+        return None if self.lookahead is None else self.lookahead.next_point(self._leads)
+
+    @property
+    def _leads(self) -> bool:
+        return self.context.best is None or self.key <= self.context.best.key()
 
     def inject(self, points: Points, notes: Notes) -> None:
         super().inject(points, notes)

@@ -60,6 +60,12 @@ class FirstDescent(DescentStage):
         super().__init__(run, start, reach)
 
     @property
+    def _leads(self) -> bool:
+        """A better point that was there before it, such as a host's default start, has not overtaken it."""
+        best, before = self.context.best, self.best_at_start
+        return super()._leads or (best is not None and before is not None and best.key() == before.key())
+
+    @property
     def has_borrowed(self) -> bool:
         """Its start may be the result of a walk."""
         return True
