@@ -20,6 +20,8 @@ from .step import Model, Step, step_within
 
 _FIRST_RADIUS, _LEAST_RADIUS = 0.3, 1e-12
 _POOR, _GOOD = 0.25, 0.75  # shares of the predicted gain, below which the region shrinks and above which it grows
+_TOO_GOOD = 1.5  # a step that gains so many times its prediction was held back by the learned curvature
+_SLOW_UPDATES = 2  # for each variable. After so many updates, a step that gains slowly calls for new differences
 _SHRINKING = 2.5  # of the region after a step that fails. One that gains too little only keeps it from growing
 _RADII = 1.0, 1 / 4, 4.0, 1 / 16  # the factors on the radius that several workers try at once
 _APPROACH = 0.8  # of the way to a bound, in one step. On a bound a term often vanishes, and its other slopes with it
@@ -214,6 +216,8 @@ class GaussNewton:
             return
         predicted = self._predicted_gain(step.d)
         share = (before - after) / predicted if predicted > 0 else -math.inf
+        if share > _TOO_GOOD:
+            self.curvature = self.curvature / 4
         if share > _GOOD:
             self.radius = max(self.radius, 2 * step.length)
         elif share < _POOR and not self.updates:
@@ -223,6 +227,7 @@ class GaussNewton:
             self.point = new
             # If the workers can measure a Jacobian in one round, it takes no longer than a step that fails.
             goes_on = share > _POOR and self.workers < len(step.d)
+            goes_on &= after < (1 - _SLOW) * before or self.updates <= _SLOW_UPDATES * len(step.d)
         elif self.updates:
             goes_on, self.has_missed = after < _MILD_FAILURE * before and not self.has_missed, True
             if goes_on:
