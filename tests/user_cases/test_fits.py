@@ -158,6 +158,11 @@ def test_parameters_that_the_data_do_not_determine_get_no_error(combined):
     assert fit.rival is None
 
 
+def test_a_factor_that_is_at_its_bound_by_chance_gives_the_other_no_error():
+    problem = Each(lambda x: plain([x[0] * x[3], *x[1:3]]), [*LOWER, 1], [*UPPER, 2])
+    assert np.isnan(run(problem, 12, [*BEST, 1]).fit.stderr).tolist() == [True, False, False, True]
+
+
 @pytest.mark.parametrize(("most", "note"), [(5, "at a bound"), (0.6, "fixed")])
 def test_the_errors_beside_a_held_parameter_are_those_of_the_smaller_model(most, note):
     fit = run(Each(plain, [0, 0, 0.6], [1e3, 100, most]), x0=[2, 1, 0.6]).fit

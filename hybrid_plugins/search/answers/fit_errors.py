@@ -38,6 +38,10 @@ def errors_at(x: Floats, total: float, box: Box, record: FitRecord) -> Errors:
     lengths = slopes.lengths
     resolution = _LAST_DIGITS * np.abs(lengths * x).max()
     is_at_bound, normals = _binding(x, box, slopes, max(_TOUCHING * np.sqrt(total / record.length), resolution))
+    # A parameter that others can make up for is at its bound only by chance. Holding it would give those false errors.
+    moving = box.continuous[lengths[box.continuous] > 0]
+    unheld = covariance(slopes.root[:, moving], (slopes.accuracy * lengths)[moving], normals[:, moving])
+    is_at_bound[moving] &= unheld.is_determined
     notes = dict.fromkeys(np.flatnonzero(is_at_bound).tolist(), AT_BOUND) | notes
     notes |= dict.fromkeys(np.flatnonzero(~box.grid.active(box.snap(x[None]))[0]).tolist(), UNUSED)
     notes = dict.fromkeys(np.flatnonzero(lengths == 0).tolist(), UNDETERMINED) | notes
