@@ -5,8 +5,7 @@ parts of complex ones, and let ``replace_nan_values_by`` turn a failure into a g
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -92,24 +91,31 @@ def _unboxed(F: Any) -> Any:
     return F.item().value if is_boxed else F
 
 
-@contextmanager
-def _replacing(problem: Problem, name: str, value: Any) -> Iterator[None]:
-    attributes = vars(problem)
-    before = {name: attributes[name]} if name in attributes else {}
-    attributes[name] = value
-    try:
-        yield
-    finally:
-        attributes.pop(name, None)
-        attributes.update(before)
+class _Replacing:
+    """Gives problems other attributes within a block. It surrounds every batch, so it does without `contextlib`."""
+
+    def __init__(self, *changes: tuple[Problem, str, Any]) -> None:
+        self.changes = changes
+
+    def __enter__(self) -> None:
+        self.before = [vars(problem).get(name, self) for problem, name, _ in self.changes]
+        for problem, name, value in self.changes:
+            vars(problem)[name] = value
+
+    def __exit__(self, *error: object) -> None:
+        for (problem, name, _), value in zip(self.changes[::-1], self.before[::-1], strict=True):
+            if value is self:  # it had only its class's
+                vars(problem).pop(name, None)
+            else:
+                vars(problem)[name] = value
 
 
 def _run(problem: Problem, runner: Any, evaluate: Any, X: Any) -> list[Outputs]:
     """The problem may now be sent to workers, so it gets its own runner back."""
-    with ExitStack() as stack:
-        stack.enter_context(_replacing(problem, "elementwise_runner", runner))
-        if type(problem)._evaluate is FunctionalProblem._evaluate:
-            stack.enter_context(_replacing(problem, "objs", [_Boxing(objective) for objective in problem.objs]))
+    changes = [(problem, "elementwise_runner", runner)]
+    if type(problem)._evaluate is FunctionalProblem._evaluate:
+        changes.append((problem, "objs", [_Boxing(objective) for objective in problem.objs]))
+    with _Replacing(*changes):
         return _complete_each(list(runner(evaluate, X)))
 
 
@@ -118,11 +124,10 @@ def _format(problem: Problem, format_dict: Any, out: Outputs, size: int, wanted:
     return format_dict(out, size, wanted)
 
 
-@contextmanager
-def reading_residuals(layers: Iterable[Problem]) -> Iterator[None]:
+def reading_residuals(layers: Iterable[Problem]) -> _Replacing:
     """Within this block, problems that set residuals return them in one array of floats, and F with them."""
-    with ExitStack() as stack:
-        for layer in layers:
-            name, step = ("elementwise_runner", _run) if layer.elementwise else ("_format_dict", _format)
-            stack.enter_context(_replacing(layer, name, partial(step, layer, getattr(layer, name))))
-        yield
+    changes = []
+    for layer in layers:
+        name, step = ("elementwise_runner", _run) if layer.elementwise else ("_format_dict", _format)
+        changes.append((layer, name, partial(step, layer, getattr(layer, name))))
+    return _Replacing(*changes)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...operators.bounds import clip
 from ..box import Box
 from ..points import Points
 
@@ -15,20 +16,21 @@ class Options:
     """Each option, or each set of them, has a place, which holds its best point."""
 
     def __init__(self, box: Box) -> None:
-        self.box, columns = box, np.flatnonzero(box.grid.unordered)
+        columns = np.flatnonzero(box.grid.unordered)
         counts = np.rint(box.upper - box.lower)[columns].astype(int)
         fits = counts.cumsum() <= _MOST_PLACES
         self.columns, self.counts = columns[fits], counts[fits]
-        self.are_joined = math.prod(self.counts.tolist()) <= _MOST_SETS
-        self.values = np.full(self.counts.prod() if self.are_joined else self.counts.sum(), np.inf)
+        are_joined = math.prod(self.counts.tolist()) <= _MOST_SETS
+        self.least, self.firsts = box.lower[self.columns] + 0.5, self.counts.cumsum() - self.counts
+        self.strides = np.r_[1, self.counts[:-1].cumprod()][: len(self.counts)] if are_joined else None
+        self.values = np.full(self.counts.prod() if are_joined else self.counts.sum(), np.inf)
         self.points: dict[int, Points] = {}
 
     def observe(self, points: Points) -> None:
-        places = (self.box.meaning(points.X) - self.box.lower - 0.5)[:, self.columns].round().astype(int)
-        if self.are_joined:
-            places = np.ravel_multi_index(tuple(places.T), tuple(self.counts), mode="clip")[:, None]
-        else:
-            places += self.counts.cumsum() - self.counts
+        places = clip(np.rint(points.X.take(self.columns, axis=1)) - self.least, np.zeros(1), self.counts - 1).astype(
+            int
+        )
+        places = places + self.firsts if self.strides is None else (places @ self.strides)[:, None]
         values = np.where(points.cv == 0, points.f, np.inf)
         for row in np.flatnonzero((values[:, None] < self.values[places]).any(axis=1)).tolist():
             won = places[row][values[row] < self.values[places[row]]]
