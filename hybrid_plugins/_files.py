@@ -1,10 +1,11 @@
-"""Writing files so that a kill or a power cut leaves either the old content or the new."""
+"""Writing files so that a kill or a power cut leaves the old content or the new, and no two runs share one."""
 
 import glob
 import os
 import stat
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _DIGITS = 8  # in the name of a temporary file, so that two writers never share one
@@ -40,3 +41,19 @@ def write_atomically(path: Path, content: bytes, private: bool = False) -> None:
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path, refusal: str) -> Iterator[None]:
+    """Hold a lock file within this block. If another process holds it, raise at once with these words."""
+    import filelock  # here, as every import of the package would otherwise pay for it
+
+    lock = filelock.FileLock(path)
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(refusal) from None
+    try:
+        yield
+    finally:
+        lock.release()

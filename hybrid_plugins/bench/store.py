@@ -7,9 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import filelock
-
-from .._files import write_atomically
+from .._files import locked, write_atomically
 from .migrations import STEPS
 from .provenance import software, versions
 from .records import KEY, Record, key, plain
@@ -143,12 +141,5 @@ def _line(record: Record) -> bytes:
 def opened(path: Path) -> Iterator[Folder]:
     """Lock a folder against a second comparison, and read it."""
     path.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(path / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except filelock.Timeout:
-        raise ValueError(f"another comparison is running in {path}") from None
-    try:
+    with locked(path / ".lock", f"another comparison is running in {path}"):
         yield Folder(path)
-    finally:
-        lock.release()

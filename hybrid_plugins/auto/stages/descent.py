@@ -91,10 +91,6 @@ class DescentStage(Stage):
             self._ask()  # the first probes need not wait while the noise is measured
         return None if self.lookahead is None else self.lookahead.next_point(self._leads)
 
-    @property
-    def _leads(self) -> bool:
-        return self.context.best is None or self.key <= self.context.best.key()
-
     def inject(self, points: Points, notes: Notes) -> None:
         super().inject(points, notes)
         if self.point is not None and points.key() < self.point.key():

@@ -88,6 +88,11 @@ class Stage:
         return WORST if self.best is None else self.best.key()
 
     @property
+    def _leads(self) -> bool:
+        """Whether no point of the run is better than its own best."""
+        return self.context.best is None or self.key <= self.context.best.key()
+
+    @property
     def ends_at_minimum(self) -> bool:
         """Whether its best point is the bottom of a basin once it is over, as that of a sample is not."""
         return self.is_global or self.keeps_choices or self.neighbourhood is not None

@@ -9,9 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import filelock
-
-from ..._files import write_atomically
+from ..._files import locked, write_atomically
 from ..tables.columns import FORMAT, TITLE, guarded
 from ..tables.reading import Table, journal_format, read_table
 from .log import Log
@@ -122,12 +120,6 @@ def opened(name: str | os.PathLike[str] | None) -> Iterator[Journal | None]:
     if path.exists() and not path.is_file():
         raise ValueError(f"journal must name a file, and {path} is none")
     path.parent.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
-    try:
-        lock.acquire(timeout=0)
-    except filelock.Timeout:
-        raise ValueError(f"another run is writing to {path}; wait for it, or name another file") from None
-    try:
+    refusal = f"another run is writing to {path}; wait for it, or name another file"
+    with locked(path.with_name(f".{path.name}.lock"), refusal):
         yield Journal(path)
-    finally:
-        lock.release()

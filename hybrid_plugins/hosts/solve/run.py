@@ -15,7 +15,6 @@ import numpy as np
 
 from ...operators.types import Floats
 from ...search.parameters import Parameters
-from ...search.residuals import changed_length
 from ..interrupts import shield
 from ..tables.known import read_known
 from . import resuming
@@ -171,8 +170,8 @@ class Run:
         asked, outcome = self.driver.out[key], with_counts(outcome, self.space.counts)
         self.running.remove(key)
         fit, residuals = self.driver.search.context.fit, outcome.residuals
-        if fit is not None and residuals is not None and len(residuals) != fit.length:  # no run could go on from that
-            raise changed_length(fit.length, len(residuals))
+        if fit is not None and residuals is not None:
+            fit.check(residuals)  # before the row is written, as no run could go on from it
         self.log.add(asked.cells, outcome, asked.ticket.phase)
         if self.journal is not None:
             self.journal.keep_up(self.log)

@@ -27,10 +27,9 @@ class Options:
         self.points: dict[int, Points] = {}
 
     def observe(self, points: Points) -> None:
-        places = clip(np.rint(points.X.take(self.columns, axis=1)) - self.least, np.zeros(1), self.counts - 1).astype(
-            int
-        )
-        places = places + self.firsts if self.strides is None else (places @ self.strides)[:, None]
+        chosen = np.rint(points.X.take(self.columns, axis=1)) - self.least
+        chosen = clip(chosen, np.zeros(1), self.counts - 1).astype(int)
+        places = chosen + self.firsts if self.strides is None else (chosen @ self.strides)[:, None]
         values = np.where(points.cv == 0, points.f, np.inf)
         for row in np.flatnonzero((values[:, None] < self.values[places]).any(axis=1)).tolist():
             won = places[row][values[row] < self.values[places[row]]]

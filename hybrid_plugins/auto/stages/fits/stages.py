@@ -73,10 +73,6 @@ class FitStage(Stage):
         else:
             self._descend()
 
-    @property
-    def _leads(self) -> bool:
-        return self.context.best is None or self.key <= self.context.best.key()
-
     def _descend(self) -> None:
         assert self.origin is not None and self.coordinates is not None and self.context.fit is not None
         slopes, best = self.context.fit.slopes, self.context.best
