@@ -1,8 +1,10 @@
 """The ``hybrid-plugins`` command."""
 
 import argparse
+import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -27,7 +29,8 @@ def _parser() -> argparse.ArgumentParser:
 
     compare = commands.add_parser("compare", help="run a comparison and write its report", allow_abbrev=False)
     add = compare.add_argument
-    add("--algorithms", nargs="+", required=True, metavar="NAME", help="such as JSO 'DEHLS(order=8)' pymoo:DE ng:NGOpt")
+    names = "such as JSO 'DEHLS(order=8)' pymoo:DE ng:NGOpt mine.py:MyJSO; LABEL=NAME gives one a label"
+    add("--algorithms", nargs="+", required=True, metavar="NAME", help=names)
     add("--suite", nargs="+", help="such as bbob, cec2017, constrained, fits or taillard")
     add("--dim", type=int, help="the dimension of a plain function, or of a suite that lets you choose")
     add("--functions", nargs="+", type=_numbers, metavar="N", help="such as 1 5 11-20 (default: all)")
@@ -74,7 +77,21 @@ def _bounds(words: list[str]) -> list[Any]:
     return ends if len(ends) == 2 else list(zip(ends[::2], ends[1::2], strict=True))
 
 
+def _labelled(words: list[str]) -> dict[str, str]:
+    """Read ``NAME`` or ``LABEL=NAME``. An equals sign among the parameters or in a file's path makes no label."""
+    pairs = []
+    for word in words:
+        match = re.fullmatch(r"((?:[^=()]|\([^()]*\))+)=(.+)", word, re.DOTALL)
+        is_path = ".py:" in word and os.path.isfile(word.partition(".py:")[0] + ".py")
+        pairs.append((match[1].strip(), match[2].strip()) if match and not is_path else (word, word))
+    label, count = Counter(label for label, _ in pairs).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"the algorithm {label} is given {count} times; if they differ, label them as LABEL=NAME")
+    return dict(pairs)
+
+
 def _for_compare(options: dict[str, Any]) -> dict[str, Any]:
+    options["algorithms"] = _labelled(options["algorithms"])
     for name in ("functions", "instances", "lines"):
         options[name] = options[name] and [number for part in options[name] for number in part]
     options["bounds"] = options["bounds"] and _bounds(options["bounds"])

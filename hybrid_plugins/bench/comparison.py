@@ -55,7 +55,8 @@ def compare(
 
     Parameters
     ----------
-    algorithms : names such as "JSO", "DEHLS(order=8)" or "pymoo:DE", or pymoo algorithms; a dict labels them.
+    algorithms : names such as "JSO", "DEHLS(order=8)", "pymoo:DE" or "mine.py:MyJSO", or pymoo algorithms; a dict
+        labels them.
     suite : the name of a suite, or several. `dim`, `functions` and `instances` choose from it.
     problems : pymoo problems, functions of x, "module:name", "file.py:name", or files of processing times, from which
         `instances` chooses. A dict names them.
@@ -105,7 +106,7 @@ def _execute(workers: int | None, scheduler: str | None, tasks: Sequence[Task]) 
     return on_dask(tasks, scheduler) if scheduler and tasks else on_processes(tasks, workers)
 
 
-def load(*folders: Folder) -> "pd.DataFrame":
+def load(*folders: Folder, traces: bool = False) -> "pd.DataFrame":
     """Return a row for each run that the folders hold, in the order of problems, algorithms and runs.
 
     The columns are `suite`, `function`, `dim`, `problem`, `instance`, `algorithm`, `run` and `seed`; `status`, which is
@@ -114,11 +115,17 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
     `value` is inf for a run without a feasible point, and NaN for a failed one. For a flow shop or a tour, `x` holds
     random keys.
+
+    With `traces`, a run has a row for each of up to 59 marks of its budget, with the best `value` and `error` after so
+    many `evaluations`, or under a time limit after so many `seconds`; the other of the two is NaN. The columns up to
+    `run` say which run it is. All runs on a problem have the same marks, as one that ended early keeps its last value.
+    Failed runs are left out.
     """
     stored = store.read_all(folders)
     from .results import Results
 
-    return Results(stored).public
+    results = Results(stored)
+    return results.traces() if traces else results.public
 
 
 def report(*folders: Folder, out: Folder | None = None, published: Folder | None = None) -> Path:
@@ -144,8 +151,19 @@ def analyse(folders: Sequence[Folder], published: Folder | None) -> "Report":
 
 
 def _shorten_paths(stored: store.Stored) -> None:
-    """A problem from a file is named by its path. A report leaves out the folders, unless two differ in those alone."""
-    short = {about["problem"]: without_folders(about["problem"]) for about in stored.problems}
-    if len(set(short.values())) == len(short):
-        for entry in (*stored.problems, *stored.records):
-            entry["problem"] = short[entry["problem"]]
+    """A problem or an algorithm from a file is named by its path. A report leaves out the folders."""
+    problems = _shortened([about["problem"] for about in stored.problems])
+    for entry in (*stored.problems, *stored.records):
+        entry["problem"] = problems.get(entry["problem"], entry["problem"])
+    labels = _shortened([label for label in stored.algorithms if ".py:" in label])
+    for record in stored.records:
+        record["algorithm"] = labels.get(record["algorithm"], record["algorithm"])
+    stored.algorithms[:] = [labels.get(label, label) for label in stored.algorithms]
+    for settings in (header["settings"] for header in stored.headers):
+        settings["algorithms"] = {labels.get(label, label): name for label, name in settings["algorithms"].items()}
+
+
+def _shortened(names: list[str]) -> dict[str, str]:
+    """Return each name without its folders, or nothing if two differ in those alone."""
+    short = {name: without_folders(name) for name in names}
+    return short if len(set(short.values())) == len(short) else {}

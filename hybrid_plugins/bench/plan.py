@@ -11,15 +11,15 @@ from pymoo.core.algorithm import Algorithm
 from .. import _checks as check
 from ..hosts.pymoo.algorithm import HybridAlgorithm
 from .cases import Case, suite_cases
-from .contestants import check_variables, runner, try_parameters, try_start
+from .contestants import Contestant, check_variables, digests, read, runner, try_parameters, try_start, with_its_files
 from .libraries.names import check_options
+from .naming.objects import Name
 from .runs import Run
 from .sources import Context, Source, own_cases
 from .suites import SUITES
 from .targets import has_own_scale, targets_of
 
-Contestant: TypeAlias = str | Algorithm
-Contestants: TypeAlias = Sequence[Contestant] | Mapping[str, Contestant]
+Contestants: TypeAlias = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 MAX_RUNS = 1_000_000  # of a whole comparison; each is a line of about 2 kB, and all are read for the report
@@ -32,6 +32,8 @@ _USES = {
     "reading": "layout, lines, columns and decimal are for a file of processing times",
 }
 _AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
+# How Python shows a function or an object among the parameters. Its address differs in each process.
+_WITH_ADDRESS = re.compile(r"<(?:function )?(?:\S*\.)?(\w+|<lambda>)(?: object)? at 0x[0-9a-fA-F]+>")
 # The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.
 _TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
 
@@ -39,7 +41,7 @@ _TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
 class Plan(NamedTuple):
     settings: dict[str, Any]
     runs: list[Run]
-    contestants: dict[str, Contestant]
+    digests: dict[str, dict[str, str | None]]  # by label
     has_default_tolerance: bool
 
     def complete(self, about: dict[str, Any], measured: dict[str, Any]) -> None:
@@ -120,13 +122,17 @@ def make_plan(
         # A best-known makespan can be beaten, so reaching it ends no run.
         usual = None if about["machines"] else _usual_tolerance(about)
         about["tolerance"] = usual if tolerance is None else tolerance
+    identities = {}
     for label, contestant in contestants.items():
-        runner(contestant)
-        check_variables(label, contestant, kinds)
-        try_parameters(contestant, problems[0]["dim"])
+        with with_its_files(contestant):
+            identities[label] = digests(contestant)
+            runner(contestant)
+            check_variables(label, contestant, kinds)
+            try_parameters(contestant, problems[0]["dim"])
     case, about = min(zip(cases, problems, strict=True), key=lambda pair: pair[1]["dim"])
     for contestant in contestants.values():  # last, as it may take a slow import
-        try_start(contestant, case, about["dim"], about["budget"] or 10_000 * about["dim"])
+        with with_its_files(contestant):
+            try_start(contestant, case, about["dim"], about["budget"] or 10_000 * about["dim"])
     settings = {
         "algorithms": {label: _name(contestant) for label, contestant in contestants.items()},
         "runs": runs,
@@ -139,7 +145,7 @@ def make_plan(
         for case, about in zip(cases, problems, strict=True)
         for label, contestant in contestants.items()
     ]
-    return Plan(settings, planned, contestants, tolerance is None)
+    return Plan(settings, planned, identities, tolerance is None)
 
 
 def _usual_budget(about: dict[str, Any]) -> int | str:
@@ -157,9 +163,9 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
     if isinstance(algorithms, str | Algorithm):
         algorithms = [algorithms]
     if isinstance(algorithms, Mapping):
-        pairs = [(str(label), contestant) for label, contestant in algorithms.items()]
+        pairs = [(str(label), read(contestant)) for label, contestant in algorithms.items()]
     else:
-        pairs = [(_name(contestant), contestant) for contestant in algorithms]
+        pairs = [(_name(contestant), contestant) for contestant in map(read, algorithms)]
     if not pairs:
         raise ValueError("nothing to compare: algorithms is empty")
     _distinct("algorithm", [label for label, _ in pairs])
@@ -167,7 +173,9 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
 
 
 def _name(contestant: Contestant) -> str:
-    return str(contestant) if isinstance(contestant, str | HybridAlgorithm) else type(contestant).__name__
+    if isinstance(contestant, HybridAlgorithm):
+        return _WITH_ADDRESS.sub(r"\1", str(contestant))
+    return contestant.text if isinstance(contestant, Name) else type(contestant).__name__
 
 
 def _distinct(kind: str, names: list[str]) -> None:

@@ -14,7 +14,6 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
 
 _PACKAGES = (
     *("hybrid-plugins", "numpy", "scipy", "pymoo", "nevergrad"),
@@ -38,18 +37,18 @@ def versions() -> dict[str, str]:
 def software() -> str:
     """Return a digest of those versions and of our own source, which can change while its version stays."""
     source = [path.read_text(encoding="utf-8") for path in sorted(_OUR_SOURCE.rglob("*.py"))]
-    return _hashed([versions(), source])
+    return hashed([versions(), source])
 
 
-def digest(contestant: str | Algorithm) -> str | None:
+def digest(built: Any) -> str:
     """Return a digest of an algorithm's parameters, and of the user's own code that it refers to.
 
-    A name states all its parameters, and needs none. Digests are comparable only under the same `software`.
+    Digests are comparable only under the same `software`.
     """
-    return None if isinstance(contestant, str) else _hashed(list(_contents(contestant)))
+    return hashed(list(_contents(built)))
 
 
-def _hashed(value: Any) -> str:
+def hashed(value: Any) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
@@ -79,7 +78,7 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, FunctionType):
         return _parts_of_function(value)
     if isinstance(value, type):
-        members = vars(value).items() if _is_users(value.__module__) else ()
+        members = vars(value).items() if is_users(value.__module__) else ()
         return [value.__qualname__, value.__bases__, *(item for item in members if item[0] not in _CACHES)]
     if isinstance(value, staticmethod | classmethod):
         return [value.__func__]
@@ -91,8 +90,8 @@ def _parts(value: Any) -> list[Any]:
         reduced = value.__reduce_ex__(4)
     except Exception:  # a lock, an open file or a module holds no parameters
         return []
-    if isinstance(reduced, str):
-        return [reduced]
+    if isinstance(reduced, str):  # it is pickled by name, as a cached function is
+        return [reduced, getattr(value, "__wrapped__", None)]
     return [getattr(value, "__func__", None), *(list(part) if isinstance(part, Iterator) else part for part in reduced)]
 
 
@@ -101,11 +100,11 @@ def _parts_of_function(function: FunctionType) -> list[Any]:
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # the cell is empty
             parts.append(cell.cell_contents)
-    if not _is_users(function.__globals__.get("__name__", "")):
+    if not is_users(function.__globals__.get("__name__", "")):
         return parts
     names = _names(function.__code__)
     used = [function.__globals__[name] for name in names if name in function.__globals__]
-    modules = [module for module in used if isinstance(module, ModuleType) and _is_users(module.__name__)]
+    modules = [module for module in used if isinstance(module, ModuleType) and is_users(module.__name__)]
     used += [vars(module)[name] for module in modules for name in names if name in vars(module)]
     return [*parts, function.__code__, function.__defaults__, function.__kwdefaults__, *used]
 
@@ -118,7 +117,7 @@ def _names(code: CodeType) -> list[str]:
     ]
 
 
-def _is_users(module: str) -> bool:
+def is_users(module: str) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None)
     if file is None:  # it is built in, or typed into a session
         return module not in sys.stdlib_module_names

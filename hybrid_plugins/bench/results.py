@@ -9,10 +9,15 @@ from .records import KEY
 from .store import Stored
 from .targets import targets_of
 
+_OF_A_RUN = ["problem", "suite", "function", "dim", "instance", "algorithm", "run"]
 _COLUMNS = [
-    *("problem", "suite", "function", "dim", "instance", "algorithm", "run", "seed", "status", "message"),
+    *(*_OF_A_RUN, "seed", "status", "message"),
     *("value", "error", "violation", "evaluations", "seconds", "x", "targets", "raised"),
 ]
+
+
+def _errors(rows: pd.DataFrame) -> pd.Series:
+    return (rows["value"] - rows["optimum"]).mask(rows["value"] <= rows["optimum"] + rows["tolerance"], 0.0)
 
 
 class Results:
@@ -25,8 +30,7 @@ class Results:
         runs = pd.DataFrame(stored.records).drop_duplicates([*KEY, "seed"]).merge(about, on=["problem", "instance"])
         for column in ("value", "violation"):  # null stands for "nothing found"
             runs[column] = runs[column].astype(float).fillna(np.inf)
-        is_solved = runs["value"] <= runs["optimum"] + runs["tolerance"]
-        runs["error"] = (runs["value"] - runs["optimum"]).mask(is_solved, 0.0)
+        runs["error"] = _errors(runs)
         runs.loc[runs["status"] != "ok", ["value", "error"]] = np.nan
         reached = [targets_of(run.suite, run.scale).reached(run.error, run.optimum) for run in runs.itertuples()]
         has_targets = runs["optimum"].notna() & runs["tolerance"].notna()
@@ -43,6 +47,16 @@ class Results:
     @property
     def public(self) -> pd.DataFrame:
         return self.runs[_COLUMNS]
+
+    def traces(self) -> pd.DataFrame:
+        """Return a row for each mark of each run that has not failed."""
+        runs = self.runs[self.runs["status"] == "ok"]
+        rows = runs.loc[runs.index.repeat(runs["trace"].map(len).astype(int))].reset_index(drop=True)
+        spent, value = np.array([mark for trace in runs["trace"] for mark in trace], dtype=float).reshape(-1, 2).T
+        rows["value"], is_timed = np.where(np.isnan(value), np.inf, value), rows["budget"].isna()
+        rows["evaluations"] = np.where(is_timed, np.nan, spent) if is_timed.any() else spent.astype(int)
+        rows["seconds"] = np.where(is_timed, spent, np.nan)
+        return rows.assign(error=_errors(rows))[[*_OF_A_RUN, "evaluations", "seconds", "value", "error"]]
 
     @cached_property
     def paired(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from .plan import MEASURED, Plan, unmeasured
 from .probes import Probe
-from .provenance import digest, software
+from .provenance import software
 from .records import Record, key, plain
 from .runs import Run
 from .store import Folder, latest
@@ -23,7 +23,6 @@ class Resumption:
 
     def __init__(self, folder: Folder, plan: Plan, execute: Callable[[Sequence[Task]], Records]) -> None:
         self.folder, self.plan, self.execute = folder, plan, execute
-        self.digests = {label: digest(contestant) for label, contestant in plan.contestants.items()}
         # A failed run is tried again, as a full disk or a mistake that has since been mended may have caused it.
         self.kept = [record for record in latest(folder.lines) if record["status"] == "ok"]
         self.first_runs = {run.key[:3]: run for run in plan.runs if run.number == 1}
@@ -36,7 +35,7 @@ class Resumption:
         self.folder.settings = self._joined_settings()
         self.folder.save()
         wanted = {run.key: run for run in self.plan.runs} | {run.key: run for run in self._outdated()}
-        current = [r for r in latest(self.folder.lines) if r["status"] == "ok" and r["software"] == software()]
+        current = [r for r in latest(self.folder.lines) if r["status"] == "ok" and self._is_current(r)]
         finished = set(map(key, current))
         missing = [run for run in wanted.values() if run.key not in finished]
         fresh = self.execute(missing)
@@ -53,7 +52,7 @@ class Resumption:
             for record in self.kept
             if (label := record["algorithm"]) in names
             if names[label] != stored_names[label]
-            or (record["software"] == software() and record["digest"] != self.digests[label])
+            or (record["software"] == software() and record["digest"] != self.plan.digests[label]["digest"])
         ]
         if changed:
             raise ValueError(
@@ -104,19 +103,28 @@ class Resumption:
             "runs": max([settings["runs"], *(record["run"] for record in lines)]),
         }
 
+    def _is_current(self, record: Record) -> bool:
+        """Whether a run was made by today's software, and by today's text of its contestant's files."""
+        files = self.plan.digests.get(record["algorithm"], record).get("files")
+        return bool(record["software"] == software() and record.get("files") == files)
+
     def _outdated(self) -> list[Run]:
         """Return the runs that other software made, unless today's software makes them in the same way.
 
         To see that, the longest run of each contestant on each problem is repeated. Their seeds are the same, so if it
-        comes out as before, the others are taken over.
+        comes out as before, the others are taken over. The same goes for an edit to a contestant's files that has left
+        its digest alone: that may be a further class, or code that the digest cannot reach.
         """
         groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
         for record in self.kept:
-            if record["software"] != software() and key(record)[:3] in self.first_runs:
+            if not self._is_current(record) and key(record)[:3] in self.first_runs:
                 groups[record["algorithm"], record["problem"]].append(record)
         if not groups:
             return []
-        _say(f"Other software made the runs of {_listed(label for label, _ in groups)}. One per problem is repeated.")
+        names = _listed(label for label, _ in groups)
+        _say(
+            f"Other software, or another version of your files, made the runs of {names}. One per problem is repeated."
+        )
         longest = {pair: max(group, key=lambda record: record["evaluations"]) for pair, group in groups.items()}
         with closing(self.execute([self._run_of(record) for record in longest.values()])) as repeated:
             for record in repeated:
@@ -135,7 +143,7 @@ class Resumption:
         return replace(self.first_runs[key(record)[:3]], number=record["run"])
 
     def _origin(self, record: Record) -> Record:
-        return {"software": software(), "digest": self.digests[record["algorithm"]]}
+        return {"software": software(), **self.plan.digests[record["algorithm"]]}
 
     def _store(self, record: Record) -> None:
         """A traceback shows paths and source lines, so it goes to the terminal alone, once for each culprit."""

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
 from threadpoolctl import threadpool_limits
 
 from ..hosts.tracebacks import user_traceback
 from ..problems.inexact import Inexact
 from .cases import Case
-from .contestants import load_library, runner
+from .contestants import Contestant, load_library, runner, with_its_files
 from .guard import BrokenProblem, summary
 from .libraries.names import Runner
 from .libraries.trials import generators_kept, missing_package
@@ -35,7 +34,7 @@ class Run:
     case: Case
     about: dict[str, Any]  # the problem's entry in the settings, with its budget and tolerance
     label: str
-    contestant: str | Algorithm
+    contestant: Contestant
     number: int
     base_seed: int
 
@@ -101,9 +100,10 @@ class Run:
             noise = None if is_known else NoiseCheck(meter, self.seed)
         failure = None
         try:
-            attempt = runner(self.contestant)
-            meter.start()
-            self._spend(meter, attempt)
+            with with_its_files(self.contestant):
+                attempt = runner(self.contestant)
+                meter.start()
+                self._spend(meter, attempt)
         except Exception as error:
             failure = error
         # Ask the guard and the meter, not the exception: libraries wrap ours in errors of their own.

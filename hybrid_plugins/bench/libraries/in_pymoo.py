@@ -116,6 +116,14 @@ def _accepted(kind: type[Any]) -> set[str]:
     )
 
 
+def check_parameters(title: str, kind: type[Any], options: Options) -> None:
+    """Refuse a keyword that a class of pymoo's, or a subclass, would drop. Those of CMA-ES go on to pycma."""
+    bases = {base.__name__ for base in kind.__mro__ if base.__module__.startswith("pymoo.")}
+    if bases.isdisjoint(CMA):
+        of_variant = _accepted(import_module(MODULES["DE"]).Variant) if "DE" in bases else set()
+        check_options(title, options, _accepted(kind) | of_variant)
+
+
 def build(name: str, options: Options) -> Algorithm:
     path = MODULES[known(name, MODULES, "pymoo:")]
     try:
@@ -123,10 +131,7 @@ def build(name: str, options: Options) -> Algorithm:
     except Exception as error:  # pymoo raises a bare Exception for a wrapper whose library is not installed
         raise ValueError(f"pymoo:{name} cannot be loaded: {error}") from error
     kind = getattr(module, name)
-    if name not in CMA:
-        check_options(
-            f"pymoo:{name}", options, _accepted(kind) | (_accepted(module.Variant) if name == "DE" else set())
-        )
+    check_parameters(f"pymoo:{name}", kind, options)
     try:
         return kind(**options)
     except Exception as error:

@@ -13,7 +13,7 @@ Options = dict[str, Any]
 _SEEDS = ("seed", "rng", "random_state", "random_seed", "randn")
 
 
-def _hints(name: str, names: Iterable[str]) -> list[str]:
+def hints(name: str, names: Iterable[str]) -> list[str]:
     """Return all of a few names, or the nearest of many. The nearest comes first."""
     by_case = {other.lower(): other for other in sorted(names)}
     count, cutoff = (len(by_case), 0.0) if len(by_case) < 40 else (5, 0.3)
@@ -23,7 +23,7 @@ def _hints(name: str, names: Iterable[str]) -> list[str]:
 def known(name: str, names: Iterable[str], prefix: str = "") -> str:
     """Return `name` if it is among `names`; otherwise fail with the nearest ones."""
     if name not in (names := list(names)):
-        raise ValueError(f"unknown algorithm {prefix}{name}; try {', '.join(prefix + n for n in _hints(name, names))}")
+        raise ValueError(f"unknown algorithm {prefix}{name}; try {', '.join(prefix + n for n in hints(name, names))}")
     return name
 
 
@@ -31,7 +31,7 @@ def check_options(contestant: str, options: Iterable[str], allowed: Iterable[str
     allowed = set(allowed)
     for name in options:
         if name not in allowed:
-            hint = f"the nearest are {', '.join(_hints(name, allowed)[:4])}" if allowed else "it takes none"
+            hint = f"the nearest are {', '.join(hints(name, allowed)[:4])}" if allowed else "it takes none"
             raise ValueError(f"{contestant} has no parameter {name!r}; {hint}")
 
 
