@@ -32,7 +32,7 @@ def test_errors_are_stored_without_paths_or_source_and_their_tracebacks_go_to_th
         "FileNotFoundError" in page and "OSError: no licence in .../key.txt or .../test_sharing.py, at 1/2 of" in page
     )
     for path in filter(Path.is_file, tmp_path.rglob("*")):
-        text = path.read_text("utf-8")
+        text = path.read_text("utf-8", "replace")
         assert not any(secret in text for secret in (tmp_path.name, "my data", "read_text()", "Users")), path
     terminal = capsys.readouterr().err
     assert terminal.count("in cost\n") == terminal.count("in _infill\n") == 1
@@ -45,7 +45,7 @@ def test_the_report_names_a_problem_without_the_folders_of_its_file(tmp_path, in
     assert "on .../my.model.py:cost" in analyse([tmp_path], None).verdict
 
 
-@pytest.mark.parametrize("name", ["tables/errors.csv", "tables/runs.csv", "figures/boxes.svg"])
+@pytest.mark.parametrize("name", ["tables/errors.csv", "tables/runs.csv", "figures/boxes.svg", "figures/boxes.pdf"])
 def test_a_users_file_beside_stored_runs_is_kept(name, tmp_path, in_this_process):
     compare(["JSO"], out=tmp_path, **SMALL)
     (tmp_path / name).parent.mkdir()
@@ -60,7 +60,8 @@ def test_only_the_unchanged_files_of_an_earlier_report_are_replaced(tmp_path):
     report(folder)
     for is_of_format_2 in (False, True):
         if is_of_format_2:
-            (folder / ".report-digests").unlink()
+            for path in (folder / ".report-digests", *folder.glob("figures/*.pdf")):
+                path.unlink()
         for name in ("tables/overview.tex", "tables/runs.csv", "figures/boxes.svg", "report.html"):
             ours = (folder / name).read_bytes()
             (folder / name).write_text("my thesis")

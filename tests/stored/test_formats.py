@@ -47,7 +47,8 @@ def test_nevergrad_checkpoints_open_and_finish(folder):
 @folders_with("comparison")
 def test_comparisons_open_and_finish(folder, tmp_path, in_this_process):
     copy = shutil.copytree(folder / "comparison", tmp_path / "run")
-    before = load(copy)
+    before, traces = load(copy), load(copy, traces=True)
+    assert traces.query("evaluations == 20")["error"].tolist() == before["error"].tolist() and len(traces) == 60
     assert "is best" in report(copy).read_text("utf-8")
     after = compare(["JSO", "scipy:DE"], suite="gear-train", budget=20, runs=2, out=copy, workers=1)
     assert len(before) == 3 and len(after) == 4 and set(after["status"]) == {"ok"}

@@ -1,7 +1,7 @@
 """The tables that COCO's users expect: results by group of functions, and the evaluations to reach a target."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..shares import Expected, expected_evaluations, mean_over_problems
 from ..statistics import Scores
 from ..suites import SUITES
 from ..targets import milestones
-from .table import Table
+from .table import Table, scientific
 
 
 def _group(suite: str | None, function: float, with_suite: bool) -> str:
@@ -52,15 +52,16 @@ def _by_target(runs: pd.DataFrame) -> Iterator[tuple[float, dict[str, Expected]]
         yield targets[0], {name: expected_evaluations(own, place) for name, own in algorithms}
 
 
-def _cell(expected: Expected | None) -> str:
+def _cell(expected: Expected | None, show: Callable[[float], str]) -> str:
     if expected is None or not expected.successes:
         return "" if expected is None else "never"
-    return f"{expected.evaluations:,.0f} ({expected.successes}/{expected.runs})"
+    return f"{show(expected.evaluations)} ({expected.successes}/{expected.runs})"
 
 
 def expected(runs: pd.DataFrame, algorithms: list[str]) -> Table | None:
     """The page has a few of each problem's targets, and the CSV file all."""
     rows: list[list[Any]] = []
+    for_paper: list[list[Any]] = []
     data, bold = [], set()
     is_noisy = (runs["suite"] == "noisy") | (runs.groupby("problem")["repeats"].transform("max") > 0)
     known = runs[runs["targets"].notna() & ~is_noisy]  # under noise a lucky hit shows nothing
@@ -70,7 +71,8 @@ def expected(runs: pd.DataFrame, algorithms: list[str]) -> Table | None:
         reached = [(target, cells) for target, cells in results if min(cells.values()).successes]
         for target, cells in reached[::-3][::-1]:
             bold |= {(len(rows), 2 + algorithms.index(a)) for a in cells if cells[a] == min(cells.values())}
-            rows.append([problem, target, *(_cell(cells.get(name)) for name in algorithms)])
+            for table, show in ((rows, "{:,.0f}".format), (for_paper, scientific)):
+                table.append([problem, float(target), *(_cell(cells.get(name), show) for name in algorithms)])
     if not rows:
         return None
     note = (
@@ -79,4 +81,6 @@ def expected(runs: pd.DataFrame, algorithms: list[str]) -> Table | None:
     )
     columns = ["problem", "target", "algorithm", "expected evaluations", "successes", "runs"]
     frame = pd.DataFrame(rows, columns=["problem", "error", *algorithms])
-    return Table("Expected evaluations", note, frame, frozenset(bold), pd.DataFrame(data, columns=columns))
+    return Table(
+        "Expected evaluations", note, frame, frozenset(bold), pd.DataFrame(data, columns=columns), for_paper=for_paper
+    )

@@ -7,7 +7,7 @@ from ..._files import write_atomically
 from ..migrations import report_of_format_2
 
 # The parts of a page in their order, for one problem and for many. A table also goes to tables/NAME.csv and .tex, and a
-# figure to figures/NAME.svg.
+# figure to figures/NAME.svg and .pdf.
 TROUBLE = ["failures", "raised"]
 ONE = ["overview", *TROUBLE, "points", "convergence", "boxes", "errors", "arpd", "ert"]
 MANY = ["overview", *TROUBLE, "best", "wilcoxon", "arpd", "targets", "groups", "ranks"]
@@ -15,7 +15,7 @@ MANY += ["errors", "p-values", "wins", "ert", "convergence", "boxes"]
 _FIGURES = ("ranks", "targets", "convergence", "boxes")
 _TABLES = [name for name in dict.fromkeys([*ONE, *MANY, "runs"]) if name not in _FIGURES]
 _FILES = [f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")]
-_FILES += [f"figures/{name}.svg" for name in _FIGURES]
+_FILES += [f"figures/{name}.{kind}" for name in _FIGURES for kind in ("svg", "pdf")]
 _PAGE = "report.html"
 _DIGESTS = ".report-digests"  # of the files that we wrote, so that one that the user has written or edited is kept
 

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..results import Results
-from ..shares import BUDGETS, Share, curve
-from ..statistics import Scores, critical_difference, quartiles
+from ..shares import BUDGETS, Share
+from ..statistics import Scores, critical_difference
+from .plot_data import box, finals, level_groups, measure, quartile_curves, spans_decades, unit_of_budget
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -90,15 +91,12 @@ def _rank_diagram(ranks: pd.DataFrame) -> Figure:
     axes.plot(means, range(count), "o", color="C0")
     for row, mean in enumerate(means):
         axes.annotate(f"{mean:.2f}", (mean, row), xytext=(6, -3), textcoords="offset points")
-    reached = bars = 0
-    for row, mean in enumerate(means):
-        last = int((means < mean + gap).sum()) - 1
-        if last > max(row, reached):
-            reached, bars = last, bars + 1
-            axes.vlines(count + 0.04 * count * bars, row - 0.1, last + 0.1, color="black", linewidth=3)
+    groups = level_groups(means, gap)
+    for place, (first, last) in enumerate(groups, 1):
+        axes.vlines(count + 0.04 * count * place, first - 0.1, last + 0.1, color="black", linewidth=3)
     axes.set_yticks(range(count), [_literal(name) for name in means.index])
     axes.set(xticks=range(1, count + 1), xlabel=f"mean rank (critical difference {gap:.2f})", ylim=(count - 0.5, -0.5))
-    axes.set_xlim(0.9, count + 0.04 * count * (bars + 2))
+    axes.set_xlim(0.9, count + 0.04 * count * (len(groups) + 2))
     return figure
 
 
@@ -131,42 +129,31 @@ def _grid(runs: pd.DataFrame, algorithms: list[str], draw: Callable[[Any, pd.Dat
         draw(axes, group, algorithms)
         axes.minorticks_off()
         if index % columns == 0:
-            axes.set_ylabel("error" if group["optimum"].notna().all() else "value")
+            axes.set_ylabel(measure(group))
     _legend(figure, algorithms, "upper center", per_line)
     return figure
 
 
-def _shown(values: Any, runs: pd.DataFrame) -> Any:
-    """Return values with solved ones at the tolerance, so that they fit a log scale, and without infinities."""
-    floor = runs["tolerance"].iloc[0] if runs["optimum"].notna().all() else math.nan
-    return np.where(np.isfinite(values), np.fmax(values, floor), np.nan)
-
-
 def _scale(axes: Any, axis: str = "y") -> None:
-    low, high = getattr(axes.dataLim, f"interval{axis}")
-    if 0 < low < high / 30:
+    if spans_decades([getattr(axes.dataLim, f"interval{axis}")]):
         axes.set(**{f"{axis}scale": "log"})
 
 
 def _convergence(axes: Any, runs: pd.DataFrame, algorithms: list[str]) -> None:
-    for algorithm, group in runs.groupby("algorithm", sort=False):
-        curves, look = [curve(run) for run in group.itertuples()], _look(algorithms.index(algorithm))
-        spent, ordered = curves[0][0], np.sort([errors for _, errors in curves], axis=0)
-        low, median, high = (_shown(ordered[round(q * (len(curves) - 1))], runs) for q in (0.25, 0.5, 0.75))
-        keep = spent >= spent[-1] / 100
-        axes.plot(spent[keep], median[keep], **look)
-        axes.fill_between(spent[keep], low[keep], high[keep], color=look["color"], alpha=0.15, linewidth=0)
-    axes.set_xlabel("evaluations" if runs["budget"].notna().all() else "seconds")
+    for algorithm, (spent, low, median, high) in quartile_curves(runs).items():
+        look = _look(algorithms.index(algorithm))
+        axes.plot(spent, median, **look)
+        axes.fill_between(spent, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    axes.set_xlabel(unit_of_budget(runs))
     axes.locator_params(axis="x", nbins=round(8 * axes.get_position().width) + 2)
     _scale(axes)
 
 
 def _boxes(axes: Any, runs: pd.DataFrame, algorithms: list[str]) -> None:
-    for algorithm, group in runs.groupby("algorithm", sort=False):
-        values, index = _shown(group["error"].fillna(group["value"]).to_numpy(), runs), algorithms.index(algorithm)
-        look = _look(index)
+    for algorithm, values in finals(runs).items():
+        look = _look(index := algorithms.index(algorithm))
         axes.boxplot(
-            values[~np.isnan(values)],
+            values,
             positions=[index],
             widths=0.6,
             manage_ticks=False,
@@ -184,19 +171,15 @@ def _labelled_boxes(runs: pd.DataFrame, algorithms: list[str], order: list[str])
     """A row for each algorithm, from the best down: the quartiles, the median, and a dot for each run."""
     names = [name for name in order if name in algorithms]
     figure = Figure(figsize=(11, 0.8 + 0.5 * len(names)), layout="constrained")
-    axes, finals = figure.subplots(), runs["error"].fillna(runs["value"])
-    for row, name in enumerate(names):
-        values, color = (
-            _shown(finals[runs["algorithm"] == name].to_numpy(), runs),
-            _look(algorithms.index(name))["color"],
-        )
-        if len(values := np.sort(values[~np.isnan(values)])):
-            low, high = quartiles(values)
-            axes.hlines(row, values[0], values[-1], color=color, linewidth=0.8)
-            axes.fill_between([low, high], row - 0.3, row + 0.3, color=color, alpha=0.25, linewidth=0)
-            axes.vlines(np.median(values), row - 0.3, row + 0.3, color=color, linewidth=2.5)
-            axes.plot(values, np.full(len(values), row), ".", color=color)
+    axes = figure.subplots()
+    for name, values in finals(runs).items():
+        row, color = names.index(name), _look(algorithms.index(name))["color"]
+        least, low, median, high, most = box(values)
+        axes.hlines(row, least, most, color=color, linewidth=0.8)
+        axes.fill_between([low, high], row - 0.3, row + 0.3, color=color, alpha=0.25, linewidth=0)
+        axes.vlines(median, row - 0.3, row + 0.3, color=color, linewidth=2.5)
+        axes.plot(values, np.full(len(values), row), ".", color=color)
     axes.set_yticks(range(len(names)), [_literal(name) for name in names])
-    axes.set(ylim=(len(names) - 0.5, -0.5), xlabel="error" if runs["optimum"].notna().all() else "value")
+    axes.set(ylim=(len(names) - 0.5, -0.5), xlabel=measure(runs))
     _scale(axes, "x")
     return figure

@@ -15,6 +15,8 @@ from ..statistics import Scores
 from ..store import Stored
 from . import by_target, single, tables, verdict
 from .files import MANY, ONE, TROUBLE, write_all
+from .paper.figures import build_pdfs
+from .paper.latex import as_latex
 from .plots import build_plots
 from .table import Table, as_csv
 from .verdict import counted
@@ -53,8 +55,10 @@ class Report:
         files = {"tables/runs.csv": as_csv(self.results.public.drop(columns="x"))}
         for name, table in self.tables.items():
             files[f"tables/{name}.csv"] = as_csv(table.frame if table.data is None else table.data)
-            files[f"tables/{name}.tex"] = table.latex().encode()
+            files[f"tables/{name}.tex"] = as_latex(table).encode()
         files |= {f"figures/{name}.svg": plot.svg for name, plot in plots.items()}
+        pdfs = build_pdfs(plots, self.results, self.scores, self.curves)
+        files |= {f"figures/{name}.pdf": content for name, content in pdfs.items()}
         source = resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
         page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
             order=[name for name in (ONE if self.is_single else MANY) if name in self.tables or name in plots],

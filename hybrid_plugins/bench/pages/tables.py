@@ -1,6 +1,9 @@
 """The tables of results and of tests."""
 
 import math
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,10 +11,12 @@ import pandas as pd
 from ..power import ALPHA
 from ..shares import FAR_BEHIND, Share, far_behind, share_of_runs
 from ..statistics import Scores, relative_deviation
-from .table import Table
+from .table import DIGITS, Table, scientific
 from .verdict import counted, digits_to_tell_apart
 
-_SIGNS = {1: " +", 0: " =", -1: " -"}
+_SIGNS = {1: " +", 0: " =", -1: " −"}
+_MOST_DIGITS = 8  # of the means in a paper's table; with more, hardly two columns would fit a page
+SHARES = frozenset(["solved", "feasible", "targets reached", "far behind"])
 
 
 def _with_interval(name: str, shares: dict[str, Share]) -> dict[str, pd.Series]:
@@ -56,7 +61,7 @@ def overview(shared: pd.DataFrame, scores: Scores, curves: dict[str, Share]) -> 
     if behind := far_behind(shared):
         frame = frame.assign(**_with_interval("far behind", behind))
         note += f" A run is far behind if the best rival of the other runs has {FAR_BEHIND} more of the targets."
-    return Table("Overview", note, frame.join(run_columns(shared)))
+    return Table("Overview", note, frame.join(run_columns(shared)), bounded=SHARES | {"mean rank"})
 
 
 def failures(runs: pd.DataFrame) -> Table | None:
@@ -92,32 +97,53 @@ def tests(scores: Scores) -> dict[str, Table]:
 
 
 def errors(scores: Scores) -> Table:
-    first, rows, bold = scores.algorithms[0], [], set()
-    others = scores.algorithms[1:] if len(scores.problems) > 1 else []
-    verdicts = {algorithm: scores.verdicts(first, algorithm) for algorithm in others}
+    first, signs, bold = scores.algorithms[0], _signs(scores), set()
+    means = {}
     for i, problem in enumerate(scores.problems):
-        present = [a for a in scores.algorithms if scores.row(problem, a)]
-        best = min(scores.standing(problem, a) for a in present)
-        bold |= {(i, 1 + scores.algorithms.index(a)) for a in present if scores.standing(problem, a) == best}
-        means = [scores.standing(problem, a)[1] for a in present]
-        cells, digits = [problem], max(5, digits_to_tell_apart(means)) if problem in scores.by_value else 5
-        for algorithm in scores.algorithms:
-            verdict = verdicts.get(algorithm, {}).get(problem)
-            cells.append(_cell(scores.row(problem, algorithm), digits) + ("" if verdict is None else _SIGNS[-verdict]))
-        rows.append(cells)
-    note = "The error, or the value where the optimum is unknown. The best mean is bold."
-    if others:
-        note += f" +, = and - say that a column is significantly better than {first}, not different, or worse."
+        standings = {a: scores.standing(problem, a) for a in scores.algorithms if scores.row(problem, a)}
+        bold |= {(i, 1 + scores.algorithms.index(a)) for a in standings if standings[a] == min(standings.values())}
+        if problem in scores.by_value:  # a large constant may take up the first digits
+            means[problem] = [mean for _, mean in standings.values()]
+
+    def row(problem: str, show_mean: Callable[[float], str], show_std: Callable[[float], str]) -> list[str]:
+        cells = {a: _cell(scores.row(problem, a), show_mean, show_std) for a in scores.algorithms}
+        return [
+            problem,
+            *(cell + _SIGNS[signs[problem, a]] if (problem, a) in signs else cell for a, cell in cells.items()),
+        ]
+
+    rows = [
+        row(problem, f"{{:.{digits_to_tell_apart(means.get(problem, []), 5)}g}}".format, "{:.2g}".format)
+        for problem in scores.problems
+    ]
+    digits = max((digits_to_tell_apart(values, DIGITS) for values in means.values()), default=DIGITS)
+    show = partial(scientific, digits=min(digits, _MOST_DIGITS))
+    note, totals = "The error, or the value where the optimum is unknown. The best mean is bold.", []
+    if signs:
+        note += f" +, = and − say that a column is significantly better than {first}, not different, or worse."
+        counts = Counter((algorithm, sign) for (_, algorithm), sign in signs.items())
+        totals = ["+/=/−", "", *("/".join(str(counts[a, sign]) for sign in _SIGNS) for a in scores.algorithms[1:])]
     frame = pd.DataFrame(rows, columns=["problem", *scores.algorithms])
-    return Table("Mean ± standard deviation", note, frame, frozenset(bold), scores.summary)
+    for_paper = [row(problem, show, show) for problem in scores.problems]
+    title = "Mean ± standard deviation"
+    return Table(title, note, frame, frozenset(bold), scores.summary, for_paper=for_paper, totals=totals)
 
 
-def _cell(row: dict[str, Any] | None, digits: int) -> str:
+def _signs(scores: Scores) -> dict[tuple[str, str], int]:
+    """Return 1 for a problem and an algorithm that beats the first named on it, and −1 for one that loses to it."""
+    first, *others = scores.algorithms
+    if len(scores.problems) > 1:
+        return {(problem, a): sign for a in others for problem, sign in scores.verdicts(a, first).items()}
+    problem = scores.problems[0]  # its tests are those of the overview
+    return {(problem, a): -sign * (p < ALPHA) for a, (p, sign) in scores.against(problem, first).items()}
+
+
+def _cell(row: dict[str, Any] | None, show_mean: Callable[[float], str], show_std: Callable[[float], str]) -> str:
     if row is None:
         return ""
     if row["missing"] == row["runs"]:
         return "no result"
-    text = f"{row['mean']:.{digits}g}" + ("" if math.isnan(row["std"]) else f" ± {row['std']:.2g}")
+    text = show_mean(row["mean"]) + ("" if math.isnan(row["std"]) else f" ± {show_std(row['std'])}")
     return text + (f" ({row['missing']:.0f} without result)" if row["missing"] else "")
 
 
@@ -141,7 +167,7 @@ def _against(scores: Scores, control: str, role: str) -> Table:
         "correction is Holm's over all pairs. Wins and losses are the problems with a significant difference; the "
         "last column counts every difference."
     )
-    return Table(f"Against {control}, {role}", note, frame)
+    return Table(f"Against {control}, {role}", note, frame, bounded=frozenset(["R+", "R-"]))
 
 
 def _p_values(scores: Scores, controls: list[str]) -> Table:
@@ -166,4 +192,6 @@ def arpd(shared: pd.DataFrame) -> Table | None:
     frame = frame.reindex(index=list(dict.fromkeys(sizes)), columns=runs["algorithm"].unique())
     frame.loc["all"] = frame.mean()
     note = "Average percentage above the best known makespan, or above the best run where none is known."
-    return Table("ARPD", note, frame.rename_axis(index="jobs x machines").reset_index())
+    return Table(
+        "ARPD", note, frame.rename_axis(index="jobs x machines").reset_index(), bounded=frozenset(frame.columns)
+    )

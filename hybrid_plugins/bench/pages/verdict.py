@@ -17,9 +17,9 @@ def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def digits_to_tell_apart(values: list[float]) -> int:
+def digits_to_tell_apart(values: list[float], least: int = 4) -> int:
     distinct = len({f"{v:.14g}" for v in values})  # further digits are rounding error
-    return next(d for d in range(4, 15) if len({f"{v:.{d}g}" for v in values}) == distinct)
+    return next(d for d in range(least, 15) if len({f"{v:.{d}g}" for v in values}) == distinct)
 
 
 def _significance(tests: dict[str, tuple[float, int]], test: str) -> str:
