@@ -190,6 +190,7 @@ def test_an_edit_during_a_comparison_does_not_reach_its_runs(here):
         ("mine.py:pair(pop_size=9)", "ready-made JSO"),
         ("mine.py:broken()", "in broken\n    return 1 / 0"),
         ("mine.py:MyJSO(popsize=9)", "Did you mean pop_size?"),
+        ("mine.py:MyJSO(pop_size=3)", "mine.py:MyJSO(pop_size=3): pop_size must be"),
         ("mine.py:Shrinking(sampler=9)", "no parameter 'sampler'"),
         ("typo.py:A", "SyntaxError"),
         ("needy.py:A", "line 1, in <module>\n    import not_installed"),

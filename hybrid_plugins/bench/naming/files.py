@@ -8,6 +8,7 @@ contestants may also each have a module of the same name, as two copies of a pro
 import ast
 import re
 import sys
+import traceback
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -88,6 +89,11 @@ class UserFiles(abc.MetaPathFinder):
     def digest(self) -> str | None:
         """Return a digest of all the code, in which comments and layout do not count."""
         return hashed(sorted(ast.dump(source.tree()) for source in self.sources.values())) if self.sources else None
+
+    def raised(self, error: BaseException) -> bool:
+        """Return whether an error has come through any of these files."""
+        paths = {str(source.path) for source in self.sources.values()}
+        return any(frame.f_code.co_filename in paths for frame, _ in traceback.walk_tb(error.__traceback__))
 
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
         return util.spec_from_loader(fullname, self.sources[fullname]) if fullname in self.sources else None

@@ -73,8 +73,6 @@ class Name:
         options = {name: self._value(option) for name, option in value.options.items()}
         try:
             return found(*arguments, **options)
-        except (Exception, SystemExit) as error:  # the traceback has lines only if the user's code has a part in it
-            cause = user_traceback(error)
-            raise ValueError(
-                f"{self.text}: " + (f"\n{cause}" if cause.startswith("Traceback") else str(error))
-            ) from error
+        except (Exception, SystemExit) as error:
+            cause = f"building it raised an error:\n{user_traceback(error)}" if self.files.raised(error) else error
+            raise ValueError(f"{self.text}: {cause}") from error
