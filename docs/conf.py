@@ -2,12 +2,13 @@
 
 import inspect
 import re
+from dataclasses import MISSING
 from typing import Any
 
 from sphinx.application import Sphinx
 
 import hybrid_plugins
-from hybrid_plugins.algorithms import ALGORITHMS
+from hybrid_plugins.hosts.pymoo.algorithm import HybridAlgorithm
 
 project, release = "hybrid-plugins", hybrid_plugins.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon", "sphinxarg.ext"]
@@ -33,9 +34,13 @@ def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += f"\n```{{toctree}}\n:hidden:\n{caption}\n" + "\n".join(LINK.findall(section)) + "\n```\n"
 
 
+def is_algorithm(thing: Any) -> bool:
+    return inspect.isclass(thing) and issubclass(thing, HybridAlgorithm)
+
+
 def add_types(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
     """Turn `name : text` into NumPy's form, with the type and the default. The algorithms have that form already."""
-    if kind not in ("class", "function", "method") or thing in ALGORITHMS.values():
+    if kind not in ("class", "function", "method") or is_algorithm(thing):
         return
     parameters = inspect.signature(thing).parameters
     for number, line in reversed(list(enumerate(lines))):
@@ -53,10 +58,11 @@ def describe(parameter: inspect.Parameter) -> str:
 
 def shorten_signature(app: Sphinx, kind: str, name: str, thing: Any, *others: Any) -> tuple[str, None] | None:
     """An algorithm shows its own parameters, and then one name for the options that all pymoo algorithms share."""
-    if thing not in ALGORITHMS.values():
+    if not is_algorithm(thing):
         return None
-    own = ", ".join(f"{field.name}={field.default!r}" for field in thing._own_fields())
-    return f"(*, {own}, **options)", None
+    needed = [field.name for field in thing._own_fields() if field.default is MISSING]
+    others = [f"{field.name}={field.default!r}" for field in thing._own_fields() if field.name not in needed]
+    return f"({', '.join([*needed, '*', *others])}, **options)", None
 
 
 def setup(app: Sphinx) -> None:

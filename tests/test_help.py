@@ -7,9 +7,9 @@ import re
 import pytest
 
 import hybrid_plugins
-from hybrid_plugins import JSOCMAESLBFGS, RJADETA, problems
+from hybrid_plugins import JSOCMAESLBFGS, RJADETA, local, problems
 
-PUBLIC = [getattr(module, name) for module in (hybrid_plugins, problems) for name in module.__all__]
+PUBLIC = [getattr(module, name) for module in (hybrid_plugins, local, problems) for name in module.__all__]
 
 
 @pytest.mark.parametrize("public", [thing for thing in PUBLIC if inspect.isclass(thing)])

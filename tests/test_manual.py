@@ -11,7 +11,7 @@ from matplotlib import pyplot
 from scipy.optimize import curve_fit
 
 import hybrid_plugins
-from hybrid_plugins import bench, cli, problems
+from hybrid_plugins import bench, cli, local, problems
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)
@@ -141,5 +141,5 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_reference_lists_every_public_name():
     listed = re.findall(r"^   ([\w.]+)$", (ROOT / "docs" / "reference" / "api.rst").read_text("utf-8"), re.MULTILINE)
-    public = {name for module in (hybrid_plugins, bench, problems) for name in module.__all__}
-    assert {name.rpartition(".")[2] for name in listed} == public
+    public = {name for module in (hybrid_plugins, local, bench, problems) for name in module.__all__}
+    assert {name.rpartition(".")[2] for name in listed} == public - {"local"}

@@ -7,6 +7,7 @@ from .classic import DEHLS, JDE, JDEHLS, ClassicDE
 from .docstrings import complete
 from .jade import JADE, RJADETA, RJADETAADPLS, RJADETALS
 from .jso_hybrids import JSOCMAES, JSOCMAESLBFGS, JSOLBFGS
+from .memetic import Memetic
 from .olpso import OLPSO
 from .rivals import EBLSHADE, ELSHADE, ODE, OXDE, AMECoDEs, LSHADEEpSin, SaDE
 from .shade import JSO, LSHADE, SHADE
@@ -24,4 +25,4 @@ ALGORITHMS: dict[str, type[HybridAlgorithm]] = {
     )
     for algorithm in family
 }
-complete(ALGORITHMS.values())
+complete([*ALGORITHMS.values(), Memetic])

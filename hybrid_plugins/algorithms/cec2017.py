@@ -68,6 +68,7 @@ class EBOwithCMAR(LSHADE):
     p: float = 0.1
     F: float = 0.7
     descent_rate: float = 0.1
+    _has_one_mutation = False
 
     def _check(self) -> None:
         super()._check()

@@ -8,11 +8,11 @@ from ..operators.de.mutation import SCHEMES, ClassicMutation
 from ..search.de.hadamard_step import HadamardStep
 from ..search.evolution import Evolution
 from ..search.protocol import Context
-from .base import DifferentialEvolution
+from .base import DifferentialEvolution, WithMutation
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ClassicDE(DifferentialEvolution):
+class ClassicDE(WithMutation):
     """Differential evolution with fixed F and CR (Storn and Price, 1997).
 
     Parameters
@@ -39,11 +39,11 @@ class ClassicDE(DifferentialEvolution):
 
     def _evolution(self, loop: type[Evolution], context: Context) -> Evolution:
         size = self._size(max(30, context.box.dim), context)
-        return loop(context, size, ClassicMutation(self.strategy), Constant(self.F, self.CR), redraw=True)
+        return loop(context, size, self._or_own(ClassicMutation(self.strategy)), Constant(self.F, self.CR), redraw=True)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class JDE(DifferentialEvolution):
+class JDE(WithMutation):
     """jDE: rand/1/bin in which each individual adapts its own F and CR (Brest et al., 2006).
 
     Parameters
@@ -74,7 +74,7 @@ class JDE(DifferentialEvolution):
     def _strategy(self, context: Context) -> Evolution:
         size = self._size(100, context)
         control = SelfAdaptive(size, self.F, self.CR, (self.tau_F, self.tau_CR), (self.F_min, self.F_max))
-        return Evolution(context, size, ClassicMutation("rand/1"), control, redraw=True)
+        return Evolution(context, size, self._or_own(ClassicMutation("rand/1")), control, redraw=True)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

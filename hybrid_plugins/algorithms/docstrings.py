@@ -7,7 +7,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterable
-from dataclasses import Field, fields
+from dataclasses import MISSING, Field, fields
 from typing import Any
 
 from ..hosts.pymoo.options import Options
@@ -43,4 +43,5 @@ def _notes(base: type) -> dict[str, str]:
 def _entry(field: Field[Any], text: str) -> str:
     kind = "" if field.type is Any else f"{inspect.formatannotation(field.type)}, "
     words = textwrap.fill(text, 110, initial_indent="    ", subsequent_indent="    ")
-    return f"{field.name} : {kind}default {field.default!r}\n{words}"
+    default = "required" if field.default is MISSING else f"default {field.default!r}"
+    return f"{field.name} : {kind}{default}\n{words}"

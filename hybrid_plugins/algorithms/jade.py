@@ -10,11 +10,11 @@ from ..operators.de.mutation import CurrentToPBest
 from ..search.de.migration import Migration
 from ..search.evolution import Evolution
 from ..search.protocol import Context
-from .base import DifferentialEvolution
+from .base import WithMutation
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class JADE(DifferentialEvolution):
+class JADE(WithMutation):
     """Adaptive DE with current-to-pbest mutation and an archive of defeated parents (Zhang and Sanderson, 2009).
 
     Parameters
@@ -42,7 +42,7 @@ class JADE(DifferentialEvolution):
         check.number("archive_rate", self.archive_rate, 0)
 
     def _strategy(self, context: Context) -> Evolution:
-        mutation = CurrentToPBest(self.p, Archive(context.box.dim, self.archive_rate))
+        mutation = self._or_own(CurrentToPBest(self.p, Archive(context.box.dim, self.archive_rate)))
         return Evolution(context, self._size(100, context), mutation, MovingMeans(self.F, self.CR, self.c))
 
 

@@ -82,7 +82,7 @@ class ODE(ClassicDE):
         check.number("jump_rate", self.jump_rate, 0, 1)
 
     def _strategy(self, context: Context) -> Evolution:
-        parts = self._size(100, context), ClassicMutation(self.strategy), Constant(self.F, self.CR)
+        parts = self._size(100, context), self._or_own(ClassicMutation(self.strategy)), Constant(self.F, self.CR)
         de = OpposedEvolution(context, *parts, redraw=True, ties_replace=True)
         de.refinement = Jump(self.jump_rate)
         return de
@@ -171,6 +171,7 @@ class ELSHADE(LSHADE):
 
     memory_size: int = 5
     archive_rate: float = 1.4
+    _has_one_mutation = False
 
     def _ordered(self) -> Ordered:
         return Ordered()
@@ -228,6 +229,7 @@ class AMECoDEs(JADE):
     """
 
     p: float = 0.1
+    _has_one_mutation = False
 
     def _strategy(self, context: Context) -> Evolution:
         size = self._size(200, context, trials=2)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, fields
 from .. import _checks as check
 from ..operators.de.adaptation import SuccessHistory, TerminalHistory
 from ..operators.de.archive import Archive
-from ..operators.de.mutation import CurrentToPBest, CurrentToRandomPBest
+from ..operators.de.mutation import CurrentToPBest, CurrentToRandomPBest, Mutation
 from ..search.de.jso import JSOSettings
 from ..search.evolution import Evolution
 from ..search.parameters import GENERATION
 from ..search.protocol import Context
-from .base import DifferentialEvolution
+from .base import WithMutation
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class SHADE(DifferentialEvolution):
+class SHADE(WithMutation):
     """Adaptive DE that draws F and CR around a history of successful values (Tanabe and Fukunaga, 2013).
 
     Parameters
@@ -42,7 +42,7 @@ class SHADE(DifferentialEvolution):
         check.number("archive_rate", self.archive_rate, 0)
 
     def _strategy(self, context: Context) -> Evolution:
-        mutation = CurrentToRandomPBest(self.p, Archive(context.box.dim, self.archive_rate))
+        mutation = self._or_own(CurrentToRandomPBest(self.p, Archive(context.box.dim, self.archive_rate)))
         control = SuccessHistory(self.memory_size, self.F, self.CR)
         return Evolution(context, self._size(100, context), mutation, control, ties_replace=True)
 
@@ -74,8 +74,8 @@ class LSHADE(SHADE):
     def _first_size(self, context: Context) -> int:
         return self._size(18 * context.box.dim, context)
 
-    def _mutation(self, context: Context) -> CurrentToPBest:
-        return CurrentToPBest(self.p, Archive(context.box.dim, self.archive_rate), fewest=2)
+    def _mutation(self, context: Context) -> Mutation:
+        return self._or_own(CurrentToPBest(self.p, Archive(context.box.dim, self.archive_rate), fewest=2))
 
     def _strategy(self, context: Context) -> Evolution:
         size, mutation = self._first_size(context), self._mutation(context)
@@ -108,4 +108,6 @@ class JSO(LSHADE):
         check.number("p_min", self.p_min, 0, 1, strict=True)
 
     def _strategy(self, context: Context) -> Evolution:
-        return JSOSettings(**{field.name: getattr(self, field.name) for field in fields(JSOSettings)}).build(context)
+        de = JSOSettings(**{field.name: getattr(self, field.name) for field in fields(JSOSettings)}).build(context)
+        de.mutation = self._or_own(de.mutation)
+        return de

@@ -1,13 +1,13 @@
 """Local search 1 of Tseng and Chen's (2008) multiple trajectory search: one variable at a time."""
 
-from .local_search import LocalSearch
+from .local_search import SHORTEST_STEP, LocalSearch
 from .types import Floats
 
 
 class MTSLS1(LocalSearch):
     """Each variable tries −step, then +step/2. The step halves after a sweep without a success."""
 
-    def __init__(self, x: Floats, f: float, lower: Floats, upper: Floats, step: float, evaluations: int) -> None:
+    def __init__(self, x: Floats, f: float, lower: Floats, upper: Floats, step: float, evaluations: float) -> None:
         super().__init__(x, f, lower, upper)
         self.step, self.evaluations_left = step, evaluations
         self.variable = 0
@@ -30,3 +30,11 @@ class MTSLS1(LocalSearch):
         if self.variable == 0:
             self.step *= 1.0 if self.improved else 0.5
             self.improved = False
+
+
+class ConvergingMTSLS1(MTSLS1):
+    """Ends once its step is lost in rounding."""
+
+    def tell(self, values: Floats) -> None:
+        super().tell(values)
+        self.done |= self.step < SHORTEST_STEP

@@ -48,9 +48,10 @@ class Box:
         """Only the region of an open box ever changes, and then its arrays are replaced. So copies can share them."""
         return copy.copy(self) if self.is_open else self
 
-    def holding(self, held: Mask) -> "Box":
-        """Return the box for a local search that leaves some variables as they are."""
+    def holding(self, held: Mask, scale: Floats | None = None) -> "Box":
+        """Return the box for a local search that leaves some variables as they are, and may have its own `scale`."""
         box = copy.copy(self)
+        box.scale = self.scale if scale is None else scale
         box.continuous = self.continuous[~held[self.continuous]]
         vars(box).pop("widths", None)
         return box

@@ -50,6 +50,10 @@ class ConstrainedPolish:
         halves = int(self.known[len(self.known) - self.halves :].sum())
         self.search = self.factory(x, y, lower, upper, supplied, halves)
 
+    @property
+    def searches(self) -> list[SQP]:
+        return [self.search]
+
     def multipliers(self) -> Floats | None:
         """Return one for each inequality and equality, if the search has ended at a minimum."""
         search, inequalities = self.search, self.read.inequalities

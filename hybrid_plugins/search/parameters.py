@@ -2,7 +2,7 @@
 
 import difflib
 import inspect
-from dataclasses import Field, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any
 
 from .protocol import Context, Strategy
@@ -23,6 +23,11 @@ class Parameters:
                 hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, names, 1))
                 raise TypeError(f"{cls.__name__} has no parameter {name!r}.{hint} It takes {', '.join(names)}.")
         return super().__new__(cls)
+
+    def __init_subclass__(cls) -> None:
+        """A user's plain ``@dataclass`` would write a `repr` with every option of the host, some with an address."""
+        super().__init_subclass__()
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
         self._check()
@@ -51,5 +56,13 @@ class Parameters:
         return {field.name: getattr(self, field.name) for field in own if getattr(self, field.name) != field.default}
 
     def __repr__(self) -> str:
-        changed = ", ".join(f"{name}={value!r}" for name, value in self._changed().items())
-        return f"{type(self).__name__}({changed})"
+        needed = [field.name for field in self._own_fields() if field.default is MISSING and not field.kw_only]
+        shown = [f"{name}=" * (name not in needed) + lasting_text(value) for name, value in self._changed().items()]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def lasting_text(value: object) -> str:
+    """Return a parameter as text that is the same in every process, and so has no address in it."""
+    if inspect.isroutine(value) or type(value).__repr__ is object.__repr__:
+        return str(getattr(value, "__name__", type(value).__name__))
+    return repr(value)

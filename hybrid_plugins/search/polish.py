@@ -66,6 +66,12 @@ class Polish:
         X = parts[0] if len(parts) == 1 else np.concatenate(parts)
         return Batch(X, self.phase, None, any(job.search.wants_gradient for job, _ in self.asked))
 
+    def multipliers(self) -> None:
+        """It sees no constraint's value, and so has none."""
+
+    def feasible_neighbour(self, cutoff: float) -> None:
+        """It never leaves the constraints once it has met them, and so needs none."""
+
     def probed_point(self) -> Floats | None:
         """As for a `LocalSearch`, if there is a single one and it lowers the objective."""
         if len(self.jobs) != 1 or not (job := self.jobs[0]).feasible or job.search.done:

@@ -100,6 +100,7 @@ class Strategy:
     size: int  # how many points it starts from
     elites: "list[Elite] | None" = None
     tries_default = False  # whether a host's default start is evaluated beside it, as it may be the user's guess
+    starts_at_default = False  # whether that default is its start, as it has to begin at one point anyway
     has_stable_layout = True  # whether later releases can open its objects. If not, it must be able to `resume`
     can_confirm = False  # whether it runs several searches that are independent
 

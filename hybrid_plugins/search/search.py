@@ -103,7 +103,9 @@ class Search:
         self.set_limits(limit, progress)
         context.use_workers(context.workers)
         self.strategy = self.build(context)  # also before a prelude, so that it can refuse the problem at once
-        if guess is None and default is not None and self.strategy.tries_default and limit > 1:
+        if guess is None and default is not None and self.strategy.starts_at_default:
+            self.starts.add(default[None])
+        elif guess is None and default is not None and self.strategy.tries_default and limit > 1:
             self.spares, self.idle = [Ticket(default, INITIAL, None, None)], 1
         if guess is not None and longest_steps is not None and len(Sizing.tiny(guess, longest_steps)):
             self.strategy = Sizing(context, guess, longest_steps)
@@ -359,7 +361,7 @@ class Search:
     def seek_confirmations(self, count: int) -> None:
         """Say that the user will stop once so many independent searches agree."""
         if count and not (self.strategy.can_confirm or self.is_in_prelude):
-            raise TypeError("Confirmed needs AutoHybrid, which runs several searches. This algorithm has only one")
+            raise TypeError("Confirmed needs AutoHybrid or a local search, which run several searches. This has one")
         self.context.wanted_confirmations = count
 
     def is_confirmed(self, count: int) -> bool:

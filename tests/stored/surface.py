@@ -4,7 +4,7 @@ import inspect
 import json
 
 import hybrid_plugins
-from hybrid_plugins import bench, cli, problems
+from hybrid_plugins import bench, cli, local, problems
 from hybrid_plugins.algorithms import ALGORITHMS
 
 
@@ -20,7 +20,7 @@ def surface():
     return {
         "names": {
             f"{module.__name__}.{name}": _arguments(thing) if callable(thing := getattr(module, name)) else None
-            for module in (hybrid_plugins, problems, bench)
+            for module in (hybrid_plugins, local, problems, bench)
             for name in module.__all__
         },
         "registry": sorted(ALGORITHMS),

@@ -8,9 +8,12 @@ import pytest
 
 from hybrid_plugins.algorithms import ALGORITHMS
 
+from ..kit import KIT
+
 # A swarm; a choice for each trial; a step inside each generation; an archive and DFP; a shrinking population with
 # CMA-ES and L-BFGS; stages.
-FAMILIES = ["OLPSO", "SaDE", "DEHLS", "RJADETALS", "JSOCMAESLBFGS", "AutoHybrid"]
+FAMILIES_OF_THE_KIT = ["BFGS", "JSO_CMAES"]  # a local search alone, and one in a pair
+FAMILIES = [*FAMILIES_OF_THE_KIT, "OLPSO", "SaDE", "DEHLS", "RJADETALS", "JSOCMAESLBFGS", "AutoHybrid"]
 FOR_THE_HOSTS = FAMILIES[-2:]
 
 
@@ -18,9 +21,11 @@ def pytest_generate_tests(metafunc):
     if "Algorithm" in metafunc.fixturenames:
         marked = metafunc.definition.get_closest_marker
         names = FOR_THE_HOSTS if marked("hosts_only") else FAMILIES
-        if metafunc.config.getoption("all_algorithms") or marked("every_algorithm"):
-            names = list(ALGORITHMS)
-        metafunc.parametrize("Algorithm", [ALGORITHMS[name] for name in names], ids=names)
+        if marked("every_algorithm"):
+            names = [*ALGORITHMS, *FAMILIES_OF_THE_KIT]
+        if metafunc.config.getoption("all_algorithms"):
+            names = [*ALGORITHMS, *KIT]
+        metafunc.parametrize("Algorithm", [(ALGORITHMS | KIT)[name] for name in names], ids=names)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -9,6 +9,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from hybrid_plugins import JSO, AutoHybrid, as_nevergrad
+from hybrid_plugins.local import LocalSearch
 
 from ..support import Recorded, bowl, optimizer_for, solve, step
 from .marks import MOSTLY_PYMOO
@@ -56,7 +57,7 @@ def test_the_test_for_noise_costs_an_exact_function_little(budget):
 def test_minus_infinity_is_a_failure(Algorithm, host, elsewhere):
     problem = Recorded(lambda x: -math.inf if x[0] < 0 else bowl(x) if x[1] > 0 else elsewhere(x))
     outcome = solve(host, Algorithm(), problem, 200)
-    assert -math.inf in problem.values
+    assert -math.inf in problem.values or issubclass(Algorithm, LocalSearch)  # which may never stray there
     assert outcome.f == min(value for value in problem.values if math.isfinite(value)) == bowl(outcome.x)
 
 

@@ -3,6 +3,7 @@
 import pickle
 import time
 from multiprocessing.pool import ThreadPool
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -23,7 +24,8 @@ from pymoo.termination.ftol import SingleObjectiveSpaceTermination
 from pymoo.termination.robust import RobustTermination
 from pymoo.termination.xtol import DesignSpaceTermination
 
-from hybrid_plugins import JSO, LSHADE, OLPSO, RJADETA, AMECoDEs, AutoHybrid, RandomKeys
+from hybrid_plugins import JSO, LSHADE, OLPSO, RJADETA, AMECoDEs, AutoHybrid, Memetic, RandomKeys
+from hybrid_plugins.local import LocalSearch
 
 from ..support import Recorded, bowl, eager, ripples
 from .marks import hosts_only
@@ -51,6 +53,9 @@ def test_a_tolerance_alone_still_ends_a_run_and_a_loose_one_sooner(Algorithm, to
 def test_a_generation_is_about_a_population(Algorithm, dim):
     problem = Recorded(ripples, dim)
     result = minimize(problem, Algorithm(), ("n_gen", 20), seed=1)
+    if issubclass(Algorithm, LocalSearch | Memetic):  # a gradient and a step; or the DE's generation and a turn
+        assert 10 * (dim + 1) <= len(problem.X) < 10_000
+        return
     size = 100 if issubclass(Algorithm, AutoHybrid | LSHADE) else len(result.pop)
     size *= 2 if Algorithm is AMECoDEs else 1  # each member has two trials
     designs = result.phases["orthogonal"].evaluations if Algorithm is OLPSO else 0  # they are its local search
@@ -161,11 +166,13 @@ def test_a_wrapper_that_would_have_no_effect_is_refused(Algorithm):
 @pytest.mark.every_algorithm
 def test_the_parameters_that_pymoo_finds_are_legal_over_their_ranges(Algorithm):
     variables = flatten(get_params(Algorithm()))
-    assert bool(variables) == (Algorithm is not AutoHybrid)
+    assert bool(variables) == ("pop_size" in Algorithm.__dataclass_fields__ or issubclass(Algorithm, Memetic))
     for side in (0, 1):
         algorithm = Algorithm()
         set_params(algorithm, hierarchical({name: variable.bounds[side] for name, variable in variables.items()}))
-        assert all(getattr(algorithm, name.split(".")[1]) == v.bounds[side] for name, v in variables.items())
+        assert all(
+            attrgetter(name.replace("parameters.", ""))(algorithm) == v.bounds[side] for name, v in variables.items()
+        )
         assert minimize(Recorded(), algorithm, ("n_eval", 250), seed=1).success
 
 

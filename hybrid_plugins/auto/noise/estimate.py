@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ...operators.gradient.difference_table import TABLE_FREEDOM, DifferenceTable
-from ...operators.gradient.noise_tolerant import LONGEST_STEP
 from ...operators.types import Floats
 
 SAME_VALUE = 1e-10  # values this close, relatively, are equal. The last digits can depend on the size of the batch
@@ -40,11 +39,7 @@ class NoiseEstimate:
 
     def add_table(self, table: DifferenceTable) -> None:
         """Take a measurement along a line. Its first function is the objective, and the others are constraints."""
-        is_rough = table.is_rough
-        if is_rough.any():
-            # This is the step of Shi et al. (2022), for a curvature that takes the slope to 0 within the box.
-            steps = np.minimum(np.sqrt(table.noise / table.slope), LONGEST_STEP)
-            self.step = float(max(np.median(steps[is_rough]), steps[0] if is_rough[0] else 0))
+        self.step = table.step or self.step
         if self.is_inexact:
             self.add_level(float(table.y[0]), float(table.noise[0]), TABLE_FREEDOM)
         # A function that is flat or fails along the line has shown nothing.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...search.answers.limits import Prices
 from ...search.answers.minima import SAME_POINT, distances
-from ...search.constrained_polish import ConstrainedPolish, has_constraint_values
+from ...search.constrained_polish import has_constraint_values
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from .. import methods
@@ -185,11 +185,7 @@ class DescentStage(Stage):
     def report(self, findings: Findings) -> None:
         if self.descent is None:
             return
-        if (
-            isinstance(self.descent.search, ConstrainedPolish)
-            and self.context.best is not None
-            and self.best is not None
-        ):
+        if self.context.constraints and self.context.best is not None and self.best is not None:
             is_at_best = distances(self.context.box, self.context.best.X[0], self.best.X)[0] <= SAME_POINT
             if is_at_best and (values := self.descent.search.multipliers()) is not None:
                 self.run.state.prices = Prices(self.best.X[0], values)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...operators.gradient.curvature import BFGS
 from ...operators.gradient.dilation import SHORTEST, SpaceDilation
 from ...operators.gradient.noise_tolerant import NoiseTolerantQuasiNewton
 from ...operators.gradient.quasi_newton import QuasiNewton
@@ -26,7 +27,6 @@ from ..scales import SMALL, Scale
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
 _BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
 _SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
-_RANK_ONE_STEPS = 4  # per variable, in which the rank-one method solves a nearly quadratic function
 
 
 def best_value(run: Run) -> float:
@@ -56,7 +56,7 @@ class LocalDescent:
         self.knows_noise = run.state.noise.is_inexact  # whether its differences were sized for inexact values
         self.share = 1.0  # of the evaluations that are left, within which SQP has to reach a feasible point
         self.has_switched = False  # from the rank-one method to line searches
-        self.inverse_hessian: Floats | None = None  # which that hands over
+        self.curvature: BFGS | None = None  # which that hands over
         log(run.context, "a descent on the %s scale uses %s", scale.name, method.in_words)
         self._begin(scale.to_stage(point), np.zeros(run.problem.dim, dtype=bool) if held is None else held)
 
@@ -73,13 +73,9 @@ class LocalDescent:
             self.search = Polish(context, start, self._factory(), self.method.phase)
 
     def switch_to_line_searches(self, point: Points) -> None:
-        """Let BFGS go on from a point, if this is the rank-one method and it has taken long.
-
-        Its valley is then curved, and line searches get along that in fewer gradients.
-        """
-        search = self.search.searches[0] if isinstance(self.search, Polish) and self.search.jobs else None
-        if isinstance(search, RankOneDescent) and not search.done and search.steps >= _RANK_ONE_STEPS * len(search.x):
-            self.method, self.has_switched, self.inverse_hessian = Descent.BFGS, True, search.inverse_hessian
+        """Let BFGS go on from a point, if the search has a curvature to hand over."""
+        if self.search.searches and (inverse_hessian := self.search.searches[0].handover()) is not None:
+            self.method, self.has_switched, self.curvature = Descent.BFGS, True, BFGS(inverse_hessian)
             log(self.run.context, "the descent goes on by BFGS, because it is long and the workers are out of step")
             self._begin(self.scale.to_stage(point), self.held)
 
@@ -90,27 +86,19 @@ class LocalDescent:
 
     @property
     def needs_gradient(self) -> bool:
-        """Whether it is a quasi-Newton descent whose next points are for a gradient."""
-        searches = self.search.searches if isinstance(self.search, Polish) else []
-        return any(isinstance(search, QuasiNewton) and search.needs_gradient for search in searches)
+        return any(search.needs_gradient for search in self.search.searches)
 
     @property
     def ridge_steps(self) -> Floats | None:
-        """If it is the r-algorithm, the steps that it can take, as the columns of a matrix."""
-        searches = self.search.searches if isinstance(self.search, Polish) else []
-        return next((search.step * search.metric for search in searches if isinstance(search, SpaceDilation)), None)
+        return next((search.ridge_steps for search in self.search.searches), None)
 
     def ask(self) -> Batch | None:
         return self.search.ask()
 
     def tell(self, points: Points) -> None:
-        if isinstance(self.search, ConstrainedPolish):
-            # The estimate of the budget can move, and points that a cheap constraint turns away cost none of it.
-            self.search.search.evaluations = self.share * self.run.left + len(points)
-        elif self.method is Descent.R_ALGORITHM or (self.method is Descent.SR1 and self.cutoff < math.inf):
-            for search in self.search.searches:  # other stages may have gained meanwhile
-                assert isinstance(search, RankOneDescent | SpaceDilation)
-                search.cutoff = best_value(self.run)
+        # Other stages may have gained, and points that a cheap constraint turns away cost none of the budget.
+        for search in self.search.searches:
+            search.take_news(best_value(self.run), self.share * self.run.left + len(points))
         # A line search backs away from a high value by itself, and too many failures would end BFGS.
         self.search.tell(points if self.method is Descent.BFGS else self.run.state.with_failures(points))
 
@@ -132,7 +120,7 @@ class LocalDescent:
             return partial(TrustRegion, noise=noise.at, **options)
         if self.method is Descent.NOISE_TOLERANT_BFGS:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
-        options["inverse_hessian"], self.inverse_hessian = self.inverse_hessian, None
+        options["curvature"], self.curvature = self.curvature, None
         return partial(QuasiNewton, ahead=looks_ahead(run) and not self.has_switched, **options)
 
     def _first_metric(self) -> Floats:

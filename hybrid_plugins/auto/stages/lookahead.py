@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from ...operators.types import Floats
-from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.protocol import Batch, Notes
 from ..run import Run
@@ -79,10 +78,8 @@ class Lookahead:
         return None
 
     def _feasible_neighbour(self) -> Floats | None:
-        search, may_land, self.may_land = self.descent.search, self.may_land, False
-        if not may_land or not isinstance(search, ConstrainedPolish):
-            return None
-        return search.feasible_neighbour(best_value(self.run))
+        may_land, self.may_land = self.may_land, False
+        return self.descent.search.feasible_neighbour(best_value(self.run)) if may_land else None
 
     def _backup(self) -> Floats | None:
         earned = _BACKUPS_PER_SUCCESS * self.successes + _BACKUPS_PER_GRADIENT * self.gradients

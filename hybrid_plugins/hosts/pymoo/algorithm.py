@@ -20,7 +20,7 @@ from .evaluation import keep_repeats_apart
 from .options import Options
 from .resuming import Call, note_start, resume
 from .running import Running
-from .termination import default_termination, limits, rewind
+from .termination import Converged, default_termination, limits, rewind
 from .variables import Variables
 from .views import View
 
@@ -33,6 +33,7 @@ class HybridAlgorithm(Options):
     pop, off, opt = View(), View(), View()
     _running: Running | None = None
     _original_problem: Any = None  # in a copy, a weak reference to the problem that its own is a copy of
+    _convergence = Converged  # what ends a run that has no termination
     n_iter: Any
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
@@ -82,7 +83,8 @@ class HybridAlgorithm(Options):
                 return self
             reruns.forget(self)
         if kwargs.get("termination", self.termination) is None:
-            kwargs["termination"] = default_termination(EVALUATIONS_PER_VARIABLE * max(1, len(variables.free)))
+            horizon = EVALUATIONS_PER_VARIABLE * max(1, len(variables.free))
+            kwargs["termination"] = default_termination(horizon, self._convergence)
         self._running = Running(self, variables)
         super().setup(problem, verbose=verbose, progress=progress, **kwargs)
         if has_run:

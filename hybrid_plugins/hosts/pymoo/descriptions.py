@@ -53,6 +53,8 @@ def _text(thing: Any, depth: int) -> str:
         thing = thing.tolist()
     if isinstance(thing, PLAIN):
         return repr(thing).removesuffix(".0")
+    if isinstance(thing, Options):  # a part of a pair
+        return repr(thing)
     if depth and isinstance(thing, list | tuple | range):
         return f"[{', '.join(_text(item, depth - 1) for item in thing)}]"
     if depth and isinstance(thing, Mapping):

@@ -80,6 +80,14 @@ class Options(Parameters, Algorithm):
         self._check()
         self._offer_parameters()
 
+    def _given_options(self) -> list[str]:
+        """Return the options for a run that the user has set. pymoo fills the others with objects of its own."""
+        plain = ("x0", "sampling", "known", "repair", "termination", "archive", "seed")
+        given = [name for name in plain if getattr(self, name) is not None]
+        given += [name for name in ("return_least_infeasible", "save_history", "verbose") if getattr(self, name)]
+        filled = {"callback": Callback, "output": PhaseOutput, "evaluator": Evaluator}
+        return given + [name for name, kind in filled.items() if type(getattr(self, name)) is not kind]
+
     def _offer_parameters(self) -> None:
         self.parameters = as_variables(self, (own.name for own in self._own_fields()))
 

@@ -143,6 +143,13 @@ class Converged(Termination):
         return float(self.checks >= 3)
 
 
+class Descended(Converged):
+    """Stops as soon as a local search has converged, since that is sure of it."""
+
+    def _update(self, algorithm: Any) -> float:
+        return float(algorithm._search.strategy.has_converged)
+
+
 class Target(MinimumFunctionValueTermination):
     """Stops at a feasible value of `fmin` or less. pymoo divides the two numbers, which needs both to be positive."""
 
@@ -185,5 +192,5 @@ def reason(termination: Termination, is_spent: bool = False) -> str | None:
     return " and ".join(dict.fromkeys(filter(None, reasons))) or f"{type(termination).__name__} is met"
 
 
-def default_termination(evaluations: int) -> Termination:
-    return TerminateIfAny(MaximumFunctionCallTermination(evaluations), Converged())
+def default_termination(evaluations: int, convergence: type[Converged]) -> Termination:
+    return TerminateIfAny(MaximumFunctionCallTermination(evaluations), convergence())

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...operators.types import Floats
-from ...search.parameters import Parameters
+from ...search.parameters import Parameters, lasting_text
 from ..interrupts import shield
 from ..tables.known import read_known
 from . import resuming
@@ -182,5 +182,5 @@ class Run:
 
 
 def _described(algorithm: Parameters) -> str:
-    changed = {name: value for name, value in algorithm._changed().items() if name != "workers"}
-    return type(algorithm).__name__ + (f"-{digest(repr(changed))}" if changed else "")
+    changed = [f"{name!r}: {lasting_text(value)}" for name, value in algorithm._changed().items() if name != "workers"]
+    return type(algorithm).__name__ + ("-" + digest(f"{{{', '.join(changed)}}}") if changed else "")

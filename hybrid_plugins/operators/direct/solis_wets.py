@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..bounds import clip
-from ..local_search import LocalSearch
+from ..local_search import SHORTEST_STEP, LocalSearch
 from ..types import Floats
 
 
@@ -12,7 +12,7 @@ class SolisWets(LocalSearch):
     """The step size doubles after 5 successes in a row and halves after 3 failures."""
 
     def __init__(
-        self, x: Floats, f: float, lower: Floats, upper: Floats, rng: Generator, step: float, evaluations: int
+        self, x: Floats, f: float, lower: Floats, upper: Floats, rng: Generator, step: float, evaluations: float
     ) -> None:
         super().__init__(x, f, lower, upper)
         self.rng, self.step, self.evaluations_left = rng, step, evaluations
@@ -43,3 +43,11 @@ class SolisWets(LocalSearch):
             self.step *= 2.0 if self.streak > 0 else 0.5
             self.streak = 0
         self._draw()
+
+
+class ConvergingSolisWets(SolisWets):
+    """Ends once its step is lost in rounding."""
+
+    def tell(self, values: Floats) -> None:
+        super().tell(values)
+        self.done |= self.step < SHORTEST_STEP

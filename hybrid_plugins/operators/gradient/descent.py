@@ -41,7 +41,6 @@ class Descent(LocalSearch):
 
     @property
     def needs_gradient(self) -> bool:
-        """Whether the next points are for a gradient, and not for a line search."""
         return self.stencil is not None or self.wants_gradient
 
     def ask(self) -> Floats:

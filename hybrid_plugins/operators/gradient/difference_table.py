@@ -18,6 +18,7 @@ _PAIR = np.array([1.0, 2.7])  # two points in a straight line with x show that v
 _TABLE = np.array([0.58, 1.45, 2.02, 2.95, 3.5])  # uneven, or the rounding errors could line up
 _FAR = _TABLE[-1] * _FURTHEST
 _EXACT = 1e-12  # of the change across the box: smaller errors do not disturb the differences for exact values
+LONGEST_STEP = 0.1  # of a difference
 TABLE_FREEDOM = len(_TABLE) - 2  # its degrees of freedom
 
 Noise = Callable[[float], float]  # gives the deviation of the errors in values like this one
@@ -58,6 +59,15 @@ class DifferenceTable:
     def is_rough(self) -> Mask:
         """For each function, whether its noise is more than that of double precision."""
         return self.noise > _EXACT * np.maximum(self.slope, 0.1 * np.abs(self.y))
+
+    @property
+    def step(self) -> float:
+        """The best for a forward difference of these functions, or 0 if they are exact. The first one matters most."""
+        if not (is_rough := self.is_rough).any():
+            return 0.0
+        # This is the step of Shi et al. (2022), for a curvature that takes the slope to 0 within the box.
+        steps = np.minimum(np.sqrt(self.noise / self.slope), LONGEST_STEP)
+        return float(max(np.median(steps[is_rough]), steps[0] if is_rough[0] else 0))
 
     def ask(self) -> Floats:
         distances = self.distance * self.pattern if self._is_measuring else np.array([_FAR])

@@ -84,6 +84,13 @@ class SpaceDilation(LocalSearch):
         """About the longest step that it can take in any direction."""
         return self.step * float(np.linalg.norm(self.metric))
 
+    @property
+    def ridge_steps(self) -> Floats:
+        return self.step * self.metric
+
+    def take_news(self, best: float, evaluations: float) -> None:
+        self.cutoff = best
+
     def ask(self) -> Floats:
         if self.task is _Task.GRADIENT:
             return self.at[None] if self.supplied else self._reflected(self.at + self.spacing * self.metric.T)

@@ -12,12 +12,11 @@ import numpy as np
 from ..bounds import clip
 from ..types import Floats
 from .curvature import BFGS
-from .difference_table import Noise
+from .difference_table import LONGEST_STEP, Noise
 from .differences import Stencil
 from .line_search import LineSearch
 from .quasi_newton import QuasiNewton
 
-LONGEST_STEP = 0.1  # of a difference
 # By probes per variable: the step in units of √(noise / curvature), and the gain, in deviations, that counts as none.
 _WIDTHS = {1: 4, 2: 8}
 _LEAST_GAINS = {1: 3, 2: 0.5}

@@ -8,7 +8,7 @@ import numpy as np
 from ..giving_up import is_hopeless
 from ..sizes import DENSE_UP_TO
 from ..types import Floats
-from .curvature import BFGS, LBFGS
+from .curvature import BFGS, LBFGS, Curvature
 from .descent import Descent
 from .differences import Stencil
 from .line_search import LineSearch, Parabolic, Wolfe
@@ -28,8 +28,8 @@ class QuasiNewton(Descent):
 
     It also stops when it keeps running into failed points, along which it could only creep, or once its
     recent gains are small beside what it lacks to beat the value `cutoff`. With `ahead`, for workers that
-    would otherwise wait, each trial step comes with the probes of its gradient. It can go on from another
-    search's `inverse_hessian`.
+    would otherwise wait, each trial step comes with the probes of its gradient. By default its `curvature`
+    and the most `steps` suit the number of variables.
     """
 
     def __init__(
@@ -43,13 +43,14 @@ class QuasiNewton(Descent):
         cutoff: float = math.inf,
         reach: float = 0.1,
         ahead: bool = False,
-        inverse_hessian: Floats | None = None,
+        curvature: Curvature | None = None,
+        steps: float | None = None,
     ) -> None:
         self.cutoff, self.ahead, self.recent = cutoff, ahead, deque([f], maxlen=5)
         self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
-        curvature = BFGS(inverse_hessian) if len(x) <= DENSE_UP_TO else LBFGS(30)
+        curvature, steps = curvature or (BFGS() if len(x) <= DENSE_UP_TO else LBFGS(30)), steps or 50 + 30 * len(x)
         line_search, probes = BriefWolfe if ahead else Parabolic, 0 if supplied else 1
-        super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=50 + 30 * len(x), reach=reach)
+        super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=steps, reach=reach)
 
     def ask(self) -> Floats:
         if self.ahead and self.stencil is None and self.line is not None:

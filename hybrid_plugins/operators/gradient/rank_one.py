@@ -17,6 +17,7 @@ from ..types import Floats
 from .differences import Stencil
 
 _FLAT = 1e-6  # times slope over reach: the first curvature. One that is too small is mended by a single step
+_QUADRATIC_STEPS = 4  # per variable, in which it solves a nearly quadratic function
 _ROUNDS = 12  # without a gain, after which it ends
 _RECENT, _OPTIMISM = 4, 3  # for giving up: the rounds whose gain counts, and the multiple of it that may still come
 
@@ -52,9 +53,14 @@ class RankOneDescent(LocalSearch):
         self.B: Floats = np.zeros((len(x), len(x)))
         self.stencil = Stencil(x, lower, upper, 1)
 
-    @property
-    def inverse_hessian(self) -> Floats:
-        """That of |B|, from which BFGS can go on."""
+    def take_news(self, best: float, evaluations: float) -> None:
+        if self.cutoff < math.inf:
+            self.cutoff = best
+
+    def handover(self) -> Floats | None:
+        """If it has taken long its valley is curved, and line searches get along that in fewer gradients."""
+        if self.done or self.steps < _QUADRATIC_STEPS * len(self.x):
+            return None
         values, axes = _absolute_spectrum(self.B)
         return (axes / values) @ axes.T
 

@@ -64,11 +64,12 @@ class GaussNewton:
         cutoff: float = math.inf,
         cautious: bool = False,
         workers: int = 1,
+        radius: float = _FIRST_RADIUS,
     ) -> None:
         self.point, self.space, self.resolution = start, space, resolution
         self.tolerance, self.cutoff, self.cautious, self.workers = tolerance, cutoff, cautious, workers
         dim = len(start.x)
-        self.radius, self.penalties = _FIRST_RADIUS, np.zeros(len(start.constraints))
+        self.radius, self.penalties = radius, np.zeros(len(start.constraints))
         self.J, self.A = np.zeros((0, dim)), np.zeros((0, dim))
         self.accuracy = np.ones(dim)  # of each column of J as it was measured, relative to its length
         self.curvature = np.zeros((dim, dim))  # what JᵀJ lacks of the Hessian

@@ -16,6 +16,7 @@ from ..giving_up import is_hopeless
 from ..gradient.curvature import damped_bfgs
 from ..gradient.difference_table import Noise, no_noise
 from ..gradient.differences import Stencil
+from ..local_search import AnySearch
 from ..sizes import DENSE_UP_TO
 from ..types import Floats
 from .merit_search import MeritSearch
@@ -47,7 +48,7 @@ def _broyden(A: Floats, step: Floats, change: Floats) -> Floats:
     return steps * ((change - A @ step) / np.where(squares > 0, squares, 1.0))[:, None]
 
 
-class SQP:
+class SQP(AnySearch):
     """Descends from x, which may be infeasible. A result, such as y, is the objective and then constraints c ≤ 0.
 
     Until it is `done`, `ask` for points and `tell` a result for each, or the Jacobian if it `wants_gradient`.
@@ -98,8 +99,10 @@ class SQP:
             return self.landing[None]
         return (self.x if self.wants_gradient or self.line is None else self.line.point)[None]
 
+    def take_news(self, best: float, evaluations: float) -> None:
+        self.evaluations = evaluations
+
     def probed_point(self) -> Floats | None:
-        """As for a `LocalSearch`."""
         if self.stencil is not None:
             return np.vstack((self.x, self.stencil.points()))
         if self.supplied or self.landing is not None or self.line is None:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from ....operators.least_squares.gauss_newton import GaussNewton, Space
-from ....operators.least_squares.results import Evaluated
 from ....operators.types import Floats, Indices
+from ....search.local.fit import FitCoordinates
 from ....search.points import Points
-from ....search.residuals import Slopes
 from ...run import Run
 from ...scales import UNRESOLVED, LogScale, wide_variables
 
@@ -43,53 +41,22 @@ def sizes_at(run: Run, point: Points) -> tuple[Floats, Indices]:
     return sizes, box.continuous[is_tiny[box.continuous]]
 
 
-class Coordinates:
-    """The real variables and the integers, in units of their widths. Wide ones are logarithms, down to their size here.
-
-    Choices stay as they are at `point`. The constraints are those that have a number there, and breaking any other is
-    a failure.
-    """
+class Coordinates(FitCoordinates):
+    """The real variables and the integers. Wide ones are logarithms, down to their size at `point`."""
 
     def __init__(self, run: Run, point: Points, moves_integers: bool, is_random: bool) -> None:
-        self.run, outer, read = run, run.context.box, run.context.constraints
         sized, columns = point.bare(), logarithmic_columns(run)
         if not is_random:
             sized.X[0], tiny = sizes_at(run, point)
             columns = np.union1d(columns, tiny)
-        self.scale = LogScale(outer, run.settings, sized, columns)
-        box, is_integer = self.scale.box, outer.grid.integer & ~outer.grid.unordered & moves_integers
-        self.origin = box.snap(self.scale.to_stage(point).X)
-        self.columns = np.union1d(box.continuous, np.flatnonzero(is_integer))
-        self.widths = box.scale[self.columns]
-        self.known = np.flatnonzero(np.isfinite(read(point)[0])) if read else np.zeros(0, dtype=int)
-        lower, upper = box.snap(np.array([box.lower, box.upper]))[:, self.columns] / self.widths
-        is_inequality = self.known < read.inequalities if read and read.sizes else np.ones(len(self.known))
-        self.space = Space(lower, upper, is_integer[self.columns] / self.widths, 1.0 * is_inequality)
+        self.scale = LogScale(run.context.box, run.settings, sized, columns)
+        super().__init__(run.context, self.scale.box, point, moves_integers)
 
-    def to_user(self, U: Floats) -> Floats:
-        """A point on a bound stays exactly on it."""
-        box, X = self.scale.box, self.origin.repeat(len(U), axis=0)
-        inside = np.where(self.space.lower >= U, box.lower[self.columns], U * self.widths)
-        X[:, self.columns] = np.where(self.space.upper <= U, box.upper[self.columns], inside)
-        return box.snap(self.scale.to_user(X))
+    def _from_user(self, X: Floats) -> Floats:
+        return self.scale.warp.forward(X)
 
-    def results(self, points: Points, residuals: list[Floats | None]) -> list[Evaluated]:
-        read = self.run.context.constraints
-        U = self.scale.box.snap(self.scale.warp.forward(points.X))[:, self.columns] / self.widths
-        values = read(points) if read else np.zeros((len(points), 0))
-        results = []
-        for u, vector, c in zip(np.clip(U, self.space.lower, self.space.upper), residuals, values, strict=True):
-            has_failed = vector is None or (np.delete(c, self.known) > 0).any()
-            results.append(Evaluated(u, np.zeros(0) if has_failed else np.asarray(vector), c[self.known]))
-        return results
+    def _to_user(self, X: Floats) -> Floats:
+        return self.scale.to_user(X)
 
-    def slopes(self, search: GaussNewton, basis: Floats, root: Floats) -> Slopes:
-        """Return the Jacobian that a search has last measured, which is basis·root, in the user's units."""
-        point, dim = search.measured, self.run.problem.dim
-        x = self.to_user(point.x[None])[0]
-        units = self.widths * self.scale.warp.slopes(x)[self.columns]
-        spread = np.eye(dim)[self.columns]  # puts each column in the place of its variable
-        root, normals = root / units @ spread, search.measured_A / units @ spread
-        return Slopes(
-            x, point.total, root, point.residuals @ basis, point.constraints, normals, search.accuracy @ spread
-        )
+    def _stretch(self, x: Floats) -> Floats:
+        return self.scale.warp.slopes(x)

@@ -10,6 +10,7 @@ from ....operators.least_squares.gauss_newton import GaussNewton
 from ....operators.least_squares.precision import EXACT, Precision
 from ....operators.least_squares.results import Evaluated
 from ....search.constrained_polish import has_constraint_values
+from ....search.local.fit import PHASE
 from ....search.points import Points
 from ....search.protocol import Batch
 from ...budget import last_fit_time
@@ -24,7 +25,6 @@ from ..stage import Stage
 from .coordinates import Coordinates, residuals_of
 from .starts import FitStart, Hop, RandomFitStart, discrete_values, untried_neighbours
 
-PHASE = "least squares"
 _LANDING_STEP = 1e-3  # the first of SQP, from a fit that is nearly feasible
 _HEAD_START = 200  # evaluations per variable before the pool opens, whose first turns cost as much as many fits
 _SHORT_HEAD_START = 30  # the same under random noise or at a wall, where a population does better than a descent
@@ -131,7 +131,7 @@ class FitStage(Stage):
             self.is_random and (old := self.context.fit.slopes) is not None and search.measured.total > 2 * old.total
         )
         if np.isfinite(search.measured_J).all() and not is_worse:
-            self.context.fit.slopes = self.coordinates.slopes(search, *np.linalg.qr(search.measured_J))
+            self.context.fit.slopes = self.coordinates.slopes(search)
 
     def outcome(self) -> Outcome:
         """If the values are the sum of squares, a descent on those alone would get further only along a wall."""
