@@ -278,4 +278,8 @@ class LeastSquares(LocalSearch):
         return Fit(start)
 
 
-complete(search for name in __all__ if issubclass(search := globals()[name], LocalSearch))
+SEARCHES: dict[str, type[LocalSearch]] = {
+    search.__name__: search
+    for search in (BFGS, LBFGS, DFP, SQP, CMAES, TrustRegion, SolisWets, MTS, Hadamard, LeastSquares)
+}
+complete([*SEARCHES.values(), LocalSearch])

@@ -32,8 +32,6 @@ _USES = {
     "reading": "layout, lines, columns and decimal are for a file of processing times",
 }
 _AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)[*·]?(d|mn)?", re.IGNORECASE)
-# How Python shows a function or an object among the parameters. Its address differs in each process.
-_WITH_ADDRESS = re.compile(r"<(?:function )?(?:\S*\.)?(\w+|<lambda>)(?: object)? at 0x[0-9a-fA-F]+>")
 # The gear train's optimum is 2.7e-12, so the usual 1e-8 would call most designs optimal.
 _TOLERANCES = {"gear-train": 1e-20, "constrained": 1e-4}
 
@@ -174,7 +172,7 @@ def _label(algorithms: Contestants) -> dict[str, Contestant]:
 
 def _name(contestant: Contestant) -> str:
     if isinstance(contestant, HybridAlgorithm):
-        return _WITH_ADDRESS.sub(r"\1", str(contestant))
+        return str(contestant)
     return contestant.text if isinstance(contestant, Name) else type(contestant).__name__
 
 

@@ -6,15 +6,17 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from ...algorithms import ALGORITHMS
+from ...algorithms.memetic import Memetic
 from ...hosts.pymoo.algorithm import HybridAlgorithm
 from ...hosts.tracebacks import user_traceback
+from ...local import SEARCHES
 from ..libraries.in_pymoo import check_parameters
 from ..libraries.names import Options, hints, known, refuse_reserved
 from .files import UserFiles
 from .syntax import Term, parse, terms
 
 # All that a name can mention without a library or a file: as a contestant, or as an argument of one.
-CLASSES: dict[str, type[Any]] = {**ALGORITHMS}
+CLASSES: dict[str, type[Any]] = {**ALGORITHMS, **SEARCHES, "Memetic": Memetic}
 
 
 class Name:
