@@ -1,47 +1,37 @@
-"""A hybrid of your own: JADE, whose best point gets a few evaluations of MTS-LS1 after each generation."""
+"""A hybrid of your own: jSO with a new mutation, whose best point now and then gets a new local search.
 
-from dataclasses import dataclass
-from typing import Any
+``python examples/new_hybrid.py`` runs it in both hosts. docs/how-to/pairs.md compares it with its parts.
+"""
 
+import numpy as np
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from hybrid_plugins import JADE, as_nevergrad
-from hybrid_plugins.operators.mts import MTSLS1
-from hybrid_plugins.search.evolution import Refinement
-from hybrid_plugins.search.polish import Polish
+from hybrid_plugins import JSO, Memetic, Parents, as_nevergrad
+from hybrid_plugins.local import LocalSearch, State
 
 
-@dataclass
-class Sweep(Refinement):
-    evaluations: int
-
-    def start(self, de: Any, generation: Any) -> Any:
-        """Return the first points to evaluate after a generation."""
-        self.polish = Polish(de.context, de.members.take(de.order()[:1]), self.local_search, "sweep")
-        return self.polish.ask()
-
-    def proceed(self, de: Any, points: Any) -> Any:
-        """Take their results, and return the next points, or None once the search is over."""
-        self.polish.tell(points)
-        batch = self.polish.ask()
-        if batch is None:
-            de.challenge(de.order()[:1], self.polish.results[0])
-        return batch
-
-    def local_search(self, x: Any, f: float, lower: Any, upper: Any, has_gradients: bool) -> MTSLS1:
-        return MTSLS1(x, f, lower, upper, step=0.01, evaluations=self.evaluations)
+def rand_to_pbest(parents: Parents) -> np.ndarray:
+    """Start at a random member in place of the target, and move toward one of the best fifth."""
+    a, b, c = parents.donors(3)
+    return a + parents.F * (parents.pbest(0.2) - a) + parents.F * (b - c)
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
-class JADEMTS(JADE):
-    sweep: int = 10
+class Compass(LocalSearch):
+    """Try a step along each axis in both directions, and halve the step when none of them gains."""
 
-    def _strategy(self, context: Any) -> Any:
-        de = super()._strategy(context)
-        de.refinement = Sweep(self.sweep)
-        return de
+    def propose(self, state: State) -> np.ndarray:
+        moves = state.step * np.eye(len(state.x))
+        return state.x + np.vstack([moves, -moves])
+
+    def learn(self, state: State, X: np.ndarray, values: np.ndarray) -> None:
+        if values.min() >= state.f:
+            state.step /= 2
 
 
-print(minimize(get_problem("sphere"), JADEMTS(), ("n_eval", 500), seed=1).phases)
-print(as_nevergrad(JADEMTS(sweep=5))(3, budget=200).minimize(lambda x: float(x @ x)).loss)
+MyJSO = JSO(mutation=rand_to_pbest)
+hybrid = Memetic(MyJSO, Compass(), every=5)
+
+if __name__ == "__main__":
+    print(minimize(get_problem("rastrigin"), hybrid, ("n_eval", 1000), seed=1).phases)
+    print(as_nevergrad(hybrid)(3, budget=300).minimize(lambda x: float(x @ x)).loss)

@@ -28,6 +28,6 @@ def test_dask_example(host, scheduler, monkeypatch, capsys):
 
 
 def test_new_hybrid(capsys):
-    runpy.run_path(str(ROOT / "examples" / "new_hybrid.py"))
+    runpy.run_path(str(ROOT / "examples" / "new_hybrid.py"), run_name="__main__")
     phases, loss = capsys.readouterr().out.splitlines()
-    assert "'sweep': Phase" in phases and float(loss) < 1
+    assert "'compass': Phase" in phases and float(loss) < 1

@@ -110,6 +110,19 @@ def test_each_cap_is_met_and_costs_some_of_the_other_objective():
     assert (sags <= page.caps).all() and (np.diff(masses) > 0).all()
 
 
+def test_the_local_searches_print_their_stated_results(capsys):
+    run("docs/how-to/local.md")
+    assert capsys.readouterr().out == "[1. 1.] [680.63]\n"
+
+
+def test_the_pair_counts_its_search_and_the_page_quotes_the_example():
+    result = run("docs/how-to/pairs.md").result
+    assert result.phases["bfgs"].evaluations > 0 and result.F[0] < 4  # which is where the second minimum lies
+    (quoted,) = re.findall(r"```py\n(.*?)```", PAGES["docs/how-to/pairs.md"], re.DOTALL)
+    lines = (ROOT / "examples" / "new_hybrid.py").read_text(encoding="utf-8").splitlines()
+    assert all(line in lines or "def " in line for line in quoted.splitlines())
+
+
 def test_every_page_with_python_is_run():
     named = set(re.findall(r'run\("(.*?\.md)"\)', Path(__file__).read_text(encoding="utf-8")))
     assert {name for name, text in PAGES.items() if BLOCK.search(text)} == named | {TOOLS}
@@ -124,7 +137,7 @@ COMMANDS = [
 
 @pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words[2])
 def test_a_command_runs_when_it_is_cut_short(words, in_this_process):
-    words = [str(ROOT / word) if word.startswith("examples/") else word for word in words]
+    words = [word.replace("examples/", f"{ROOT.as_posix()}/examples/") for word in words]
     assert cli.main([*words, "--budget", "20", "--runs", "1"]) == 0
     assert '"AutoHybrid"' in Path(words[words.index("--out") + 1], "runs.jsonl").read_text(encoding="utf-8")
 

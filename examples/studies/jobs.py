@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from joblib import Memory, Parallel, delayed, parallel_config
 
-from hybrid_plugins.algorithms import ALGORITHMS
 from hybrid_plugins.bench import compare
+from hybrid_plugins.bench.naming.objects import CLASSES
 
 from .digests import digest
 
@@ -23,7 +23,7 @@ Score = Callable[[pd.DataFrame], Any]  # from the rows that `compare` returns to
 
 class Team(Enum):
     AUTO = OURS
-    PUBLISHED = "published"  # our versions of the published algorithms
+    PUBLISHED = "published"  # our versions of the published algorithms, the local searches among them
     PEERS = "peers"
 
     def source(self, package: Path) -> list[Path]:
@@ -86,7 +86,7 @@ def teams(contestants: Iterable[str] | dict[str, Any]) -> dict[Team, dict[str, A
     found: dict[Team, dict[str, Any]] = {}
     for label, contestant in labelled.items():
         name = label.replace("(", " ").split()[0]
-        team = Team.AUTO if name == OURS else Team.PUBLISHED if name in ALGORITHMS else Team.PEERS
+        team = Team.AUTO if name == OURS else Team.PUBLISHED if name in CLASSES else Team.PEERS
         found.setdefault(team, {})[label] = contestant
     return found
 

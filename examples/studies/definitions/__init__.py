@@ -13,8 +13,10 @@ from . import (
     fits,
     kinds,
     large,
+    local_searches,
     long_runs,
     no_budget,
+    pairs,
     papers,
     readme,
     rivals,
@@ -28,7 +30,7 @@ from . import (
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [sooner, fits, confirming, trading, ablation, speed, solving, rivals]
+_MODULES += [sooner, fits, confirming, trading, ablation, speed, solving, local_searches, pairs, rivals]
 STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
 
 
