@@ -63,6 +63,12 @@ class EBOwithCMAR(LSHADE):
     - The descent is BFGS with forward differences, in place of MATLAB's SQP. It sees an infeasible point as a failure.
     - A cycle has 2·min(150, 25 + 2.5·D) rounds, which gives the authors' numbers at their four dimensions. The
       crossover is extended to odd D.
+
+    It took first place at IEEE CEC 2017. For this entry, `LSHADEcnEpSin` and `LSHADESPACMA` we follow the authors'
+    code, as copied in github.com/debanjansaha-git/ssdc, and have not checked it against the papers. All three are built
+    on `LSHADE`, and replace a member only by a strictly better trial. Their lengths are for the suite's box, so we
+    measure as if every variable ran from −100 to 100. Unlike that code, our archive does not look for duplicates, and
+    the population's size rounds an exact half to the even number.
     """
 
     p: float = 0.1
@@ -105,6 +111,8 @@ class LSHADEcnEpSin(LSHADE):
 
     Our reading: a rotated trial that leaves the box goes midway between its member and the bound. The authors' code
     evaluates it outside, and lets it count as the result.
+
+    It took third place at IEEE CEC 2017. `EBOwithCMAR` has the source and the readings that those entries share.
     """
 
     memory_size: int = 5
@@ -145,6 +153,8 @@ class LSHADESPACMA(LSHADE):
 
     Our readings: once the Gaussian has overflowed or collapsed, every mutant is the DE's. For a variable without
     bounds, the region that random points are drawn from serves as the Gaussian's box.
+
+    It took fourth place at IEEE CEC 2017. `EBOwithCMAR` has the source and the readings that those entries share.
     """
 
     memory_size: int = 5

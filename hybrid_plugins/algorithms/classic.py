@@ -21,6 +21,11 @@ class ClassicDE(WithMutation):
     strategy : The mutation: "rand/1", "best/1", "rand/2", "best/2", "rand-to-best/1" or "current-to-best/1".
     F : The factor that scales the difference between two members, in (0, 2].
     CR : The crossover rate: the chance that a trial takes a coordinate from the mutant.
+
+    Notes
+    -----
+    A trial replaces its target only if it is strictly better, and a coordinate outside the box is redrawn uniformly.
+    rand-to-best/1 is `r1 + F·(best − r1) + F·(r2 − r3)`.
     """
 
     strategy: str = "rand/1"
@@ -105,10 +110,28 @@ class _WithHadamard(DifferentialEvolution):
 class DEHLS(_WithHadamard, ClassicDE):
     """Classic DE with Hadamard local search (Deng et al., 2021): a lost trial may get a second chance in a few mixes.
 
-    The paper's DE1HLS to DE4HLS differ in `strategy`.
+    The paper's DE1HLS to DE4HLS have the `strategy` rand/1, best/1, rand-to-best/1 and current-to-best/1.
+
+    Notes
+    -----
+    The coordinates are cut at random into `order` contiguous blocks. Each row of the Hadamard matrix gives a child,
+    with the mutant's block at +1 and the target's at −1. The best child replaces the target if it is better.
+
+    Our readings, where the paper is silent or our copy of it is incomplete:
+
+    - The paper has NP = D = 30. We use max(30, D).
+    - A generation's trials are one batch, and its children another. The paper updates one individual at a time.
+    - With D below the order, there are D blocks, and duplicate children are dropped.
+    - We follow the paper where the authors' code differs. That code recombines the trial rather than the mutant, and
+      after a success it writes one number into every coordinate.
     """
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class JDEHLS(_WithHadamard, JDE):
-    """jDE with Hadamard local search (Deng et al., 2021): a lost trial may get a second chance in a few mixes."""
+    """jDE with Hadamard local search (Deng et al., 2021): a lost trial may get a second chance in a few mixes.
+
+    Notes
+    -----
+    `DEHLS` explains the local search, and our readings.
+    """

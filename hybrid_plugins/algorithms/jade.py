@@ -25,6 +25,12 @@ class JADE(WithMutation):
     F : The first mean of the mutation's scale factor.
     CR : The first mean of the crossover rate.
     archive_rate : The size of the archive of defeated parents, as a multiple of the population's; 0 turns it off.
+
+    Notes
+    -----
+    The mutant is `x + F·(pbest − x) + F·(r1 − r2)`. To keep the differences varied, r2 may also come from the archive.
+    F is drawn from a Cauchy distribution and CR from a normal one. A coordinate outside the box goes midway between the
+    parent and the bound.
     """
 
     p: float = 0.05
@@ -56,6 +62,13 @@ class RJADETA(JADE):
     ----------
     kappa : The generations between two updates of the elite archive.
     elite_start : The share of the run after which the first update is made.
+
+    Notes
+    -----
+    The reflection is `c + (c − best)`, where c is the centroid of the others. Nothing leaves the elite archive. It
+    takes no part in mutation, and counts for the result.
+
+    Our reading: a reflection outside the box is repaired like a mutant.
 
     Examples
     --------
@@ -93,6 +106,14 @@ class RJADETALS(RJADETA):
     dfp_iterations : The DFP iterations for each archived point (the paper's w).
     difference_step : The step of the differences, as a share of each variable's range. Inexact values need more.
     use_gradient : Whether to take gradients from the pymoo problem's ``dF`` in place of central differences.
+
+    Notes
+    -----
+    DFP (Davidon–Fletcher–Powell) starts from H = I, and searches along `−H·g` by golden section. It updates H only
+    where a step shows the function to curve upward. The rest is `RJADETA`.
+
+    Our readings: gradients are central differences, at 2·D evaluations each. The line search starts from a step as long
+    as the population's spread, brackets a minimum, and narrows the bracket to a thousandth of the step.
     """
 
     dfp_iterations: int = 2
@@ -121,6 +142,11 @@ class RJADETAADPLS(RJADETALS):
     Parameters
     ----------
     r : How many individuals move out at each update of the elite archive.
+
+    Notes
+    -----
+    Our copy of the paper lacks section 4, so this follows its sections 1, 5 and 6. At four individuals, the fewest that
+    work, elites are copied and no longer removed. `RJADETALS` explains the local search, and our other readings.
     """
 
     r: int = 1

@@ -57,6 +57,10 @@ class JSOCMAES(_Perturbed):
     Parameters
     ----------
     cma_pop_size : The samples of a CMA-ES generation (λ); by default 4 + round(3·ln D).
+
+    Notes
+    -----
+    `JSOCMAESLBFGS` explains the method, and our readings.
     """
 
     cma_pop_size: int | None = None
@@ -83,6 +87,10 @@ class JSOLBFGS(_Perturbed):
     lbfgs_memory : The steps that L-BFGS remembers.
     difference_step : The step of the differences, as a share of each variable's range. Inexact values need more.
     use_gradient : Whether to take gradients from the pymoo problem's ``dF`` in place of 4-point differences.
+
+    Notes
+    -----
+    `JSOCMAESLBFGS` explains the method, and our readings.
     """
 
     local_search: str = "lbfgs"
@@ -105,4 +113,24 @@ class JSOLBFGS(_Perturbed):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class JSOCMAESLBFGS(JSOLBFGS, JSOCMAES):
-    """jSO_CMA-ES_LBFGS (Zhao et al.): when jSO stagnates, CMA-ES takes samples, and a local search refines each."""
+    """jSO_CMA-ES_LBFGS (Zhao et al.): when jSO stagnates, CMA-ES takes samples, and a local search refines each.
+
+    Notes
+    -----
+    The diversity is the population's mean distance to its centroid. jSO has stagnated once that has changed by less
+    than σ·D for more than `stagnation_limit` generations in a row, where σ is the step size of CMA-ES. Then CMA-ES
+    samples λ points around jSO's best, and keeps what it learns from them for the next time. L-BFGS takes a Wolfe step
+    from each sample, with 4-point differences at 4·D evaluations per gradient. These searches share their batches.
+
+    Our readings, where the paper is silent or our copy of it is incomplete:
+
+    - The comparison sign in the test for stagnation is lost in our copy. We read "less than", with the present σ, and
+      reset the count when the searches start.
+    - σ and the diversity are measured as if every variable had width 200.
+    - The results enter jSO's external archive and count for the best so far, but never enter its population.
+    - The paper has no `local_share`, without which jSO loses much of its budget. The share is spread over the run, and
+      where it cannot pay for λ searches, the best samples get them.
+    - The samples of CMA-ES are clipped to the box for evaluation.
+    - The paper's settings for Solis–Wets and MTS-LS1 are lost too. Both start with the step σ, and get the 8·D + 3
+      evaluations that a step of L-BFGS usually takes.
+    """

@@ -36,6 +36,8 @@ class OLPSO(WithPopulation):
     - Where a design has failed or infeasible points, ranks take the place of its values.
 
     The first guides alone cost about 40·D to 80·D evaluations, so it is no method for small budgets.
+
+    The paper is in IEEE Trans. Evol. Comput. 15(6).
     """
 
     topology: str = "ring"

@@ -40,6 +40,8 @@ class SaDE(DifferentialEvolution):
 
     Our reading: each trial draws its own weight for current-to-rand/1, and no donor is the target. The authors' code
     draws one weight a generation, and allows that donor.
+
+    The paper is in IEEE Trans. Evol. Comput. 13(2).
     """
 
     learning_period: int = 50
@@ -72,6 +74,8 @@ class ODE(ClassicDE):
     F = 0.5, and ties that replace.
 
     Our reading: a coordinate outside the box is redrawn. The paper does not say, and the port clips.
+
+    The paper is in IEEE Trans. Evol. Comput. 12(1).
     """
 
     F: float = 0.5
@@ -103,6 +107,8 @@ class OXDE(ClassicDE):
 
     Our readings: a tie does not replace, and a coordinate outside the box is redrawn. The nine are a batch after the
     other trials.
+
+    The paper is in Inf. Sci. 185(1).
     """
 
     def _strategy(self, context: Context) -> Evolution:
@@ -134,6 +140,8 @@ class LSHADEEpSin(LSHADE):
     Our readings: a walker that wins gives its position as well as its value, where the authors' code loses the
     position. The walkers are first evaluated when the walk begins. By default the walk takes at most 2.5% of the
     budget, its share in the paper's smallest runs.
+
+    The paper is in the proceedings of IEEE CEC 2016.
     """
 
     memory_size: int = 5
@@ -167,6 +175,8 @@ class ELSHADE(LSHADE):
 
     Our readings, where the sources differ: that rate, the archive's size and the tenth; that the chance is clipped and
     not the share; and that no ordered donor comes from the archive. This `ELSHADE` is not ELSHADE-SPACMA.
+
+    The paper is in Swarm Evol. Comput. 50.
     """
 
     memory_size: int = 5
@@ -226,6 +236,9 @@ class AMECoDEs(JADE):
     - If all successes of a kind are ties, they weigh equally. That code divides 0 by 0 there, and never adapts again.
     - No donor of a shift is the member itself, which that code allows by a slip.
     - The shift's noise and the test for a collapse are measured as if every variable had width 200.
+
+    The paper is doi:10.1016/j.ins.2017.09.002. We follow code that another group ran, and have not checked it against
+    that.
     """
 
     p: float = 0.1

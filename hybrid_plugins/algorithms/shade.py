@@ -25,6 +25,11 @@ class SHADE(WithMutation):
     F : The scale factor of the mutation that the history starts with.
     CR : The crossover rate that the history starts with.
     archive_rate : The size of the archive of defeated parents, as a multiple of the population's; 0 turns it off.
+
+    Notes
+    -----
+    In place of the two means of `JADE` it has a ring of slots. Each holds one generation's successful F and CR,
+    weighted by their improvement. A tie replaces the parent, but is no success.
     """
 
     memory_size: int = 100
@@ -93,6 +98,16 @@ class JSO(LSHADE):
     p : At the start, a mutant is pulled toward a random one of this best share of the population.
     p_min : That share at the end of the run.
     memory_size : The slots of the history of F and CR, of which the last stays at 0.9.
+
+    Notes
+    -----
+    The schedules go by the share t of the run that is spent:
+
+    - CR is at least 0.7 while t < 0.25, and at least 0.6 while t < 0.5.
+    - F is at most 0.7 while t < 0.6.
+    - The pull toward pbest is 0.7·F while t < 0.2, 0.8·F while t < 0.4, and then 1.2·F.
+
+    A slot of the history moves only halfway to the winners' mean.
     """
 
     memory_size: int = JSOSettings.memory_size

@@ -1,4 +1,4 @@
-"""The figures that docs/results.md sets beside the papers' claims. Whether a claim holds is written in that page."""
+"""The figures that the manual sets beside the papers' claims. Whether a claim holds is written in its pages."""
 
 from collections.abc import Iterator
 
