@@ -23,6 +23,15 @@ class Stage:
     A subclass has a `name`, and defines `_ask`, which returns None once the stage is over. The hooks with an underscore
     work in the coordinates of the stage's `scale`, and everything else in the user's units. Where a bound is missing, a
     stage may let the box's region follow its best point. It changes the run's state only in `report`.
+
+    It may read all of `run`, and asks about another stage through that class, as in `CMAESStage.has_run(run)`. It need
+    not avoid discrete points that are known, keep to the budget or measure noise, as the scheduler does that. A paused
+    stage is the same object in its next turn, and one that is over is made anew.
+
+    The plan's `pool` judges a stage by its best value and not by its gain, so it suits searches that start afresh. One
+    that steps from the best point would always seem to do well there. It belongs in `at_a_new_best`, or as a subclass
+    of `ByGain` in `by_gain`. A stage may pause in these three lists. Untried stages of the pool go by their weight and
+    then their order, so on a small budget the last may never run.
     """
 
     name: ClassVar[str]
