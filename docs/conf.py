@@ -65,7 +65,13 @@ def shorten_signature(app: Sphinx, kind: str, name: str, thing: Any, *others: An
     return f"({', '.join([*needed, '*', *others])}, **options)", None
 
 
+def skip_fields(app: Sphinx, kind: str, name: str, thing: Any, *others: Any) -> bool | None:
+    """A named tuple explains its fields in its own docstring, so they would be listed twice."""
+    return str(getattr(thing, "__doc__", "")).startswith("Alias for field number") or None
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-skip-member", skip_fields)
     app.connect("source-read", add_contents)
     app.connect("autodoc-process-signature", shorten_signature)
     app.connect("autodoc-process-docstring", add_types, priority=400)  # before Napoleon reads them
