@@ -72,8 +72,10 @@ class _WithGradient(LocalSearch):
         return curvature.BFGS()
 
     def _factory(self, start: Start) -> Factory:
-        roughness = start.roughness
-        search = partial(QuasiNewton, curvature=self._curvature(), reach=start.step, steps=math.inf)
+        roughness, context = start.roughness, start.context
+        # If the workers can take a step and its gradient in one round, they do.
+        ahead = context.workers > len(start.box.continuous) and not context.has_gradients
+        search = partial(QuasiNewton, curvature=self._curvature(), reach=start.step, steps=math.inf, ahead=ahead)
         if not roughness.deviation or start.point.cv[0]:
             return search
         return partial(NoiseTolerantQuasiNewton, noise=roughness.at, step=roughness.step, **search.keywords)

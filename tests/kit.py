@@ -48,6 +48,8 @@ def _pair(De, Search):
 
 
 DES = [JSO, DEHLS, RJADETAADPLS, EBOwithCMAR]
+DRAW_NOTHING = local.DFP, local.MTS, Compass  # from a given start, these make the same run with any seed
+ONE_AT_A_TIME = local.SolisWets, local.MTS, local.TrustRegion
 # `LeastSquares` is not among them, as it needs an objective with residuals.
 SEARCHES = [
     *(local.BFGS, local.LBFGS, local.DFP, local.SQP, local.CMAES, local.TrustRegion),

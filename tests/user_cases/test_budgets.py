@@ -14,6 +14,7 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 from hybrid_plugins import LSHADE, OLPSO, RJADETA, AMECoDEs
 
+from ..kit import DRAW_NOTHING
 from ..support import Recorded, bowl, eager, optimizer_for, ripples, solve, step
 from .marks import MOSTLY_PYMOO, hosts_only
 
@@ -58,7 +59,7 @@ def test_equal_seeds_visit_equal_points_in_every_phase(Algorithm, host):
         assert np.random.random() == np.random.RandomState(global_seed).random()
         assert set(outcome.phases) >= OWN_PHASES.get(Algorithm.__name__, set())
         visited.append(np.array(problem.X).tobytes())
-    assert visited[0] == visited[1] != visited[2]
+    assert visited[0] == visited[1] and (visited[1] != visited[2] or Algorithm in DRAW_NOTHING)
 
 
 @pytest.mark.parametrize("budget", [1, 5, 101, 403])

@@ -8,6 +8,7 @@ import pytest
 
 from hybrid_plugins import as_nevergrad
 from hybrid_plugins.hosts.nevergrad import anchors
+from hybrid_plugins.local import LocalSearch
 
 from ..support import Recorded, bowl, is_small, optimizer_for, serve, step
 
@@ -60,7 +61,7 @@ def test_plans_follow_max_time(Algorithm, monkeypatch):
     assert len(timed.X) <= 401 and optimizer._search.strategy.size <= 20
     step(optimizer_for(Algorithm(), budget=10**6), blind.call, 400)
     score = np.median if Algorithm.__name__ == "EBOwithCMAR" else min  # its CMA-ES can find a good point with no plan
-    assert score(timed.values) < max(score(blind.values), 1e-12)
+    assert score(timed.values) < max(score(blind.values), 1e-12) or issubclass(Algorithm, LocalSearch)  # it has no plan
 
 
 @pytest.mark.parametrize("workers", [1, 8])

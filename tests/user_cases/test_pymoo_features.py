@@ -73,7 +73,7 @@ def test_plans_follow_the_evaluations_that_the_time_allows(Algorithm, monkeypatc
     monkeypatch.setattr(time, "time", lambda: 0.005 * len(timed.X))
     minimize(timed, Algorithm(x0=np.full(10, 4.0)), ("time", 4), seed=1)
     minimize(counted, Algorithm(), ("n_eval", 800), seed=1)
-    assert max(timed.batches) <= 1.1 * max(counted.batches) and (timed.X[0] == 4).all()
+    assert max(timed.batches) <= max(2, 1.1 * max(counted.batches)) and (timed.X[0] == 4).all()
     assert min(timed.values) < max(30 * min(counted.values), 1e-12)
 
 

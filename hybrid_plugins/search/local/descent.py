@@ -22,6 +22,8 @@ _LEAST_GAIN = 1e-6  # relative, that counts as a gain
 _TINY = 1e-4  # of its range. A smaller variable may need differences and steps that follow its own size
 _ROOM = 30  # times that size then stands in for its range
 _HUGE = 1e9  # in a wider range, a variable at 0 is given the size 1, since its differences would be longer than that
+_FAR = 3  # widths, after which a search goes on with longer ones
+_LEAST_STEP = 1e-9  # the first, from a population that has collapsed
 _LATER_STEP = 0.1  # of the first step, with which a further search on the same scale begins
 
 
@@ -32,18 +34,23 @@ def has_gained(before: Points, after: Points) -> bool:
     return value < old_value - _LEAST_GAIN * abs(old_value)
 
 
-def own_widths(box: Box, x: Floats) -> Floats:
-    """Return the box's widths, apart from those that are far from the size of their variable at x."""
-    sizes = np.where(x == 0, np.where(box.scale > _HUGE, 1.0, box.scale), np.abs(x))
-    beyond = np.maximum(box.low - x, x - box.high)  # a variable without bounds may have left its region
-    return np.where(sizes < _TINY * box.scale, _ROOM * sizes, np.maximum(box.scale, beyond))
+def step_within(points: Points, box: Box, method: Method) -> float:
+    """Return the first step for a search that starts among these points: the user's, or at most their spread."""
+    spread = math.sqrt(box.to_unit(points.X).var(axis=0).mean()) if len(box.continuous) else 0.0
+    return method.step or min(max(spread, _LEAST_STEP), method._usual_step)
+
+
+def own_widths(widths: Floats, x: Floats) -> Floats:
+    """Return the widths, with smaller ones for the variables that are tiny beside them at x."""
+    sizes = np.where(x == 0, np.where(widths > _HUGE, 1.0, widths), np.abs(x))
+    return np.where(sizes < _TINY * widths, _ROOM * sizes, widths)
 
 
 class Descent:
     """`batch` holds the next points to evaluate, until the descent has ended at `best`.
 
-    `others` are the population around the point. Without any, it also moves the discrete variables. From the user's
-    guess, its first search goes by the sizes of the variables there.
+    `others` are the population around the point. Without any it runs alone, and also moves the discrete variables.
+    From the user's guess, its first search goes by the sizes of the variables there.
     """
 
     def __init__(
@@ -61,8 +68,12 @@ class Descent:
         self.others = point.take([]) if others is None else others
         self.roughness, self.searches = Roughness(), 0
         self.prices: Prices | None = None
-        self.widths = own_widths(context.box, point.X[0]) if is_guess else context.box.scale
-        self.has_met_wall = False  # whether the latest search has met points that it could only back away from
+        box = context.box
+        self.widths = box.scale  # the units in which the search measures the variables
+        if is_guess:  # a variable that lacks a bound has its width from the guess already
+            is_bounded = (box.low == box.lower) & (box.high == box.upper)
+            self.widths = np.where(is_bounded, own_widths(box.scale, point.X[0]), box.scale)
+        self.is_disturbed = False  # whether the latest search has had to back away from points, or been overtaken
         self.search: LocalRun | None = None  # these three follow each other
         self.measurement: Measurement | None = None
         self.neighbours: Neighbours | None = None
@@ -72,17 +83,35 @@ class Descent:
             self._advance()
 
     def tell(self, points: Points) -> None:
-        if points.key(row := points.best_row()) < self.best.key():
-            self.best = points.take([row])
+        has_moved = self._keep_best(points)
         self.evaluations -= len(points)
         if self.neighbours is not None:
             self.neighbours.tell(points)
         elif self.measurement is not None:
             self.measurement.tell(points)
+        elif has_moved and self._widen():
+            self._begin_search(self.step)
         elif self.search is not None:
-            self.has_met_wall = self.has_met_wall or self._has_wall(points)
+            self.is_disturbed = self.is_disturbed or self._has_wall(points)
             self.search.tell(points)
         self._advance()
+
+    def offer(self, points: Points) -> None:
+        """Take points that idle workers have tried nearby. The next search begins at the best."""
+        self.is_disturbed |= self._keep_best(points)
+
+    def _keep_best(self, points: Points) -> bool:
+        is_better = points.key(row := points.best_row()) < self.best.key()
+        if is_better:
+            self.best = points.take([row])
+        return is_better
+
+    def _widen(self) -> bool:
+        """If a variable has travelled many widths, as one without bounds can, widen all that have room."""
+        box, distance = self.context.box, (np.abs(self.best.X[0] - self.origin.X[0]) / self.widths).max()
+        if distance > _FAR:
+            self.widths = np.minimum(_FAR * distance * self.widths, box.upper - box.lower)
+        return bool(distance > _FAR)
 
     def _has_wall(self, points: Points) -> bool:
         if points.f.max() == math.inf:
@@ -91,12 +120,13 @@ class Descent:
 
     def _start(self, step: float) -> Start:
         box = self.context.box
-        box = box.holding(~box.grid.active(box.snap(self.best.X))[0], self.widths)
+        is_held = ~box.grid.active(box.snap(self.best.X))[0] | (box.grid.is_order and not len(self.others))
+        box = box.holding(is_held, self.widths)
         return Start(self.context, box, self.best, step, self.evaluations, self.others, self.roughness)
 
     def _begin_search(self, step: float) -> None:
         start = self._start(step)
-        self.origin, self.searches, self.has_met_wall = self.best, self.searches + 1, False
+        self.origin, self.searches, self.is_disturbed = self.best, self.searches + 1, False
         self.search = self.method._run_from(start) if len(start.box.continuous) else None
         self.measurement = self.neighbours = None
 
@@ -131,12 +161,13 @@ class Descent:
             return False
         if self.measurement is not None:
             self.roughness = self.measurement.roughness
-        widths = own_widths(box, x) if self.widths is box.scale else box.scale
+        is_narrowed = (self.widths < box.scale).any()
+        widths = np.maximum(self.widths, box.scale) if is_narrowed else own_widths(self.widths, x)
         is_rescaled = not np.array_equal(widths[box.continuous], self.widths[box.continuous])
         has_other_choices = bool(np.delete(box.snap(x) != box.snap(self.origin.X[0]), box.continuous).any())
-        is_walled = self.has_met_wall and has_gained(self.origin, self.best)
-        if not (is_rescaled or has_other_choices or is_walled or self.roughness.step):
+        is_cut_short = self.is_disturbed and has_gained(self.origin, self.best)
+        if not (is_rescaled or has_other_choices or is_cut_short or self.roughness.step):
             return False
-        self.widths = widths if is_rescaled else self.widths
+        self.widths = widths
         self._begin_search(self.step if is_rescaled or has_other_choices else _LATER_STEP * self.step)
         return True

@@ -8,13 +8,12 @@ import numpy as np
 from ..evolution import Evolution
 from ..points import Points
 from ..protocol import INITIAL, Batch, Context, Elite, Notes, Strategy, Summary
-from .descent import Descent, has_gained
+from .descent import Descent, has_gained, step_within
 from .protocol import Method
 
 POINTS = "best", "best unfinished", "random"
 _SHARE = 0.25  # of the DE's evaluations since the last turn, which the search gets by default
 _LEAST_GRADIENTS = 3  # but no less than these cost, or a descent would never get going
-_LEAST_STEP = 1e-9  # the first, from a population that has collapsed
 _MOST_PAUSED = 8  # descents, beyond those of one turn. Each may hold a matrix
 
 
@@ -147,8 +146,7 @@ class MemeticSearch(Strategy):
         self.left = self.allowance + saved
         if descent is not None:
             return descent
-        spread = np.sqrt(box.to_unit(members.X).var(axis=0).mean()) if len(box.continuous) else 0.0
-        step = self.method.step or min(max(float(spread), _LEAST_STEP), self.method._usual_step)
+        step = step_within(members, box, self.method)
         return Descent(self.context, self.method, members.take([row]), step, self.allowance, members.copy())
 
     def _put_back(self, row: int, descent: Descent) -> None:

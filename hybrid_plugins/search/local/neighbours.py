@@ -8,15 +8,15 @@ from ..protocol import Batch, Context
 
 PHASE = "neighbours"
 _HALVINGS = 10  # of the range, for a variable that stands for an integer on another scale
-_MOST_OPTIONS = 100  # of a choice, that are tried at once
+_MOST_OPTIONS = 100  # of a choice, or places in an order, that are tried at once
 
 
 class Neighbours:
     """Moves to the best value of each variable in turn, and ends once none of them has a better one."""
 
     def __init__(self, context: Context, point: Points) -> None:
-        self.context, self.point = context, point
-        self.columns = np.delete(np.arange(context.box.dim), context.box.continuous)
+        self.context, self.point, box = context, point, context.box
+        self.columns = np.delete(np.arange(box.dim), [] if box.grid.is_order else box.continuous)
         self.turn = self.unchanged = 0
 
     def ask(self) -> Batch | None:
@@ -39,9 +39,12 @@ class Neighbours:
         """It has none."""
 
     def _values(self, column: int) -> Floats:
-        """Return the options of a choice, or else values at distances that double."""
+        """Return the other places in an order, the options of a choice, or else values at distances that double."""
         box = self.context.box
         width = box.scale[column]
+        if box.grid.is_order:
+            keys = np.r_[box.lower[column], np.sort(np.delete(self.point.X[0], column)), box.upper[column]]
+            return self.context.rng.permutation((keys[:-1] + keys[1:]) / 2)[:_MOST_OPTIONS]
         if box.grid.unordered[column]:
             return box.lower[column] + 0.5 + self.context.rng.permutation(round(width))[:_MOST_OPTIONS]
         if box.grid.integer[column]:

@@ -8,14 +8,18 @@ from ..answers.limits import Prices
 from ..answers.minima import Minima, Reached
 from ..points import Points
 from ..protocol import INITIAL, Batch, Context, Notes, Strategy, Summary
-from .descent import Descent
+from .descent import Descent, step_within
 from .protocol import Method
 
-_MOST_GIVEN = 100  # of the user's points that wait for a descent. A table of known results may hold any number
+_MOST_GIVEN = 10  # of the user's points that get a descent. So many are a population, whose spread is the first step
+_DECADES = 4  # of distances below the first step, at which idle workers try points around the descent
 
 
 class Restarts(Strategy):
-    """A generation has at least the evaluations of a gradient and a step, or ends with its descent."""
+    """A generation has at least the evaluations of a gradient and a step, or ends with its descent.
+
+    The note of a spare is the number of the descent that it was drawn around, or 0 if it is uniform.
+    """
 
     size = 1
     starts_at_default = can_confirm = True
@@ -76,12 +80,21 @@ class Restarts(Strategy):
         return has_ended
 
     def spare(self, n: int) -> Batch:
-        return self._samples(n, "random")
+        """Idle workers try random steps of many lengths from where the descent is, or else look for the next start."""
+        box, rng, descent = self.context.box, self.context.rng, self.descent
+        if descent is None:
+            return self._samples(n, "random")
+        lengths = descent.step * 10 ** (-_DECADES * rng.random((n, 1)))
+        X = box.clip(descent.best.X + lengths * descent.widths * rng.standard_normal((n, box.dim)))
+        return Batch(X, "random", (np.full(n, self.starts),))
 
     def inject(self, points: Points, notes: Notes) -> None:
         """The user's points are starts. One that is ahead of the descent takes its place at once."""
         if notes:
-            self._keep_drawn(points)
+            if not notes[0][0]:
+                self._keep_drawn(points)
+            elif self.descent is not None and notes[0][0] == self.starts:
+                self.descent.offer(points)
             return
         given = Points.join([self.given, points])
         order = given.order()[:_MOST_GIVEN]
@@ -100,9 +113,10 @@ class Restarts(Strategy):
         return Summary(self.population, self.given, Points.join(ends) if ends else None)
 
     def resume(self, summary: Summary) -> None:
-        for row in range(len(summary.archive or ())):
-            assert summary.archive is not None
-            self._note_end(summary.archive.take([row]))
+        ends = summary.archive or self.given
+        for row in range(len(ends)):
+            self.starts += 1
+            self._note_end(ends.take([row]))
         for points in filter(None, (summary.given, summary.population)):
             self.inject(points, ())
 
@@ -116,12 +130,14 @@ class Restarts(Strategy):
 
     def _begin(self, point: Points, is_guess: bool) -> None:
         context, method = self.context, self.method
+        step, left = method.step or method._usual_step, context.budget - context.evaluations
+        if len(self.given) == _MOST_GIVEN:
+            step = step_within(self.given, context.box, method)
         if is_guess:
             self.given = self.given.take(range(1, len(self.given)))
         else:
             self.drawn = None
-        self.usual = max(self.usual, point.f[0])
-        step, left = method.step or method._usual_step, context.budget - context.evaluations
+        self.usual, self.starts = max(self.usual, point.f[0]), self.starts + 1
         self.descent = Descent(context, method, point, step, left, is_guess=is_guess)
         self._has_ended(self.descent)
 
@@ -136,5 +152,4 @@ class Restarts(Strategy):
         return True
 
     def _note_end(self, point: Points) -> None:
-        self.starts += 1
         self.reached.add(Reached(point, frozenset([self.starts]), is_end=True, is_bottom=True))
