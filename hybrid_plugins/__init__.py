@@ -21,7 +21,7 @@ from .plotting import plot_run
 from .problems.random_keys import RandomKeys
 from .search.residuals import Residuals
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "DEHLS",
