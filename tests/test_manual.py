@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from scipy.optimize import curve_fit
@@ -17,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)
 PAGES = {
     page.relative_to(ROOT).as_posix(): page.read_text(encoding="utf-8")
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
 TOOLS = "docs/how-to/tools.md"  # its recipes need heavy packages, so tests/tools runs them
 pyplot.switch_backend("agg")
@@ -37,9 +38,14 @@ def run(page):
     return SimpleNamespace(**variables)
 
 
-def test_the_readme_prints_its_stated_point(capsys):
-    run("README.md")
-    assert capsys.readouterr().out.splitlines() == ["[1. 2.]"] * 2
+def test_the_readme_does_its_five_jobs(capsys, in_this_process):
+    page = run("README.md")
+    assert capsys.readouterr().out.splitlines().count("[1. 2.]") == 4
+    assert page.decay.fit.values == pytest.approx([9.95, 0.496], abs=1e-3)
+    assert page.decay.fit.stderr == pytest.approx([0.09, 0.009], rel=0.06)
+    assert len(pd.read_csv("run.csv", comment="#")) == 1000
+    assert page.runs.groupby("algorithm").size().tolist() == [7, 7, 7] and (page.runs["status"] == "ok").all()
+    assert len(bench.load("comparison")) == 21  # the test of the tutorial draws a report
 
 
 def test_the_tutorial_has_its_stated_answer_and_writes_its_files(no_workers):
@@ -77,7 +83,7 @@ def test_the_noisy_run_finds_the_noise():
 
 
 def test_the_loop_of_ones_own_spends_its_budget():
-    page = run("docs/how-to/parallel.md")
+    page = run("docs/reference/hosts.md")
     result = page.algorithm.result()
     assert page.algorithm.evaluator.n_eval == 400 and pytest.approx(page.problem.evaluate(result.X)) == result.F
 
@@ -88,14 +94,12 @@ def test_the_plate_is_feasible_and_its_journal_serves_the_next_run():
     assert page.thinner.F[0] <= page.result.F[0]
 
 
-def test_the_weighted_fit_is_one_that_curve_fit_agrees_with():
-    """Now and then a run takes both peaks for one, and ends at a bound."""
+def test_the_weighted_fit_is_the_one_that_curve_fit_finds_from_the_truth():
     page = run("docs/how-to/fits.md")
-    assert page.fit.residuals == pytest.approx((page.spectrum(*page.fit.values) - page.counts) / page.deviations)
-    if page.fit.sum_of_squares < 200:
-        _, covariance = curve_fit(lambda _, *x: page.spectrum(*x), None, page.counts, page.fit.values, page.deviations)
-        assert page.fit.stderr == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
-    assert page.optimizer.fit.names == ["height", "rate"] and Path("fit.png").exists()
+    truth = [50, 400, 30, 4]
+    values, covariance = curve_fit(lambda _, *x: page.spectrum(*x), None, page.counts, truth, page.deviations)
+    assert page.fit.names == list(page.bounds) and page.fit.values == pytest.approx(values, rel=1e-4)
+    assert page.fit.stderr == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
 
 
 def test_the_beam_is_of_wood_and_has_the_other_materials_as_alternatives():
@@ -135,11 +139,22 @@ COMMANDS = [
 ]
 
 
-@pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words[2])
-def test_a_command_runs_when_it_is_cut_short(words, in_this_process):
+def run_briefly(words):
     words = [word.replace("examples/", f"{ROOT.as_posix()}/examples/") for word in words]
     assert cli.main([*words, "--budget", "20", "--runs", "1"]) == 0
-    assert '"AutoHybrid"' in Path(words[words.index("--out") + 1], "runs.jsonl").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words[2])
+def test_a_command_runs_when_it_is_cut_short(words, in_this_process):
+    run_briefly(words)
+    assert set(bench.load(words[words.index("--out") + 1])["status"]) == {"ok"}
+
+
+def test_the_figure_of_ones_own_ends_at_each_contestants_result(in_this_process):
+    run_briefly(next(words for words in COMMANDS if "fit" in words))
+    medians = run("docs/how-to/compare.md").medians
+    assert medians.iloc[-1].to_dict() == pytest.approx(bench.load("fit").set_index("algorithm")["value"].to_dict())
+    assert Path("medians.png").exists()
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -8,7 +8,7 @@ from ... import _checks as check
 
 
 class Confirmed(Termination):
-    """Stops `AutoHybrid` once so many independent searches have reached its result.
+    """Stops `AutoHybrid`, or a local search with restarts, once so many independent searches have reached its result.
 
     It is a pymoo termination, a callback for Nevergrad's ``"ask"``, and the `stop` of `solve`. The run then tries to
     confirm its first result before it searches further, so a small `count` can stop in a local minimum.

@@ -44,7 +44,7 @@ class Checkpoint(Callback):
     Parameters
     ----------
     path : The file, in a folder that exists.
-    seconds : The least time between two saves.
+    seconds : The least time between two saves. They are made between generations.
     """
 
     _leaves_marks = False  # in one that was stored in formats 1 to 6
