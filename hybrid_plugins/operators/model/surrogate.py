@@ -7,7 +7,7 @@ import numpy as np
 from ..bounds import clip
 from ..cma.cmaes import CMAES
 from ..types import Floats, Indices
-from .quadratic_model import QuadraticModel, full_size, lowest_in_box
+from .quadratic_model import Quadratic, QuadraticModel, full_size, lowest_in_box, regression
 
 _MEMORY = 1.8  # times the points that determine a quadratic
 _LEAST_SHARE = 0.1  # of a generation is evaluated
@@ -16,7 +16,9 @@ _REACH = 2.0  # times the length of a sample: how far the model's minimum may be
 # A fit to n points takes time in proportion to n³, so it waits for (n / this)³ new ones. That keeps its time for each
 # evaluation about constant. Up to 11 variables no fit has to wait.
 _PER_FIT = 112
-_NOISY_MISS = 10  # times the variance of the noise: the squared error of predictions, below which no fit waits
+_MANY_POINTS = 250  # from so many, an equation for each coefficient is solved sooner than one for each point
+_NOISY_MISS = 10  # times the variance of the noise: the squared error of predictions, below which the noise matters
+_NOISY_WAIT = 0.3  # the share of the usual wait that a fit then has
 
 
 class Surrogate:
@@ -32,7 +34,7 @@ class Surrogate:
         self.F: Floats = np.empty(0)
         self.noise: Floats = np.empty(0)
         self.rest = self.X  # the samples that are not evaluated
-        self.model: QuadraticModel | None = None
+        self.model: Quadratic | None = None
         self.centre: Floats = np.zeros(dim)
         self.basis: Floats = np.eye(dim)  # of the model's coordinates
         self.inverse: Floats = np.eye(dim)
@@ -77,8 +79,8 @@ class Surrogate:
         self.rest = self.rest[:0]
         self.unfitted += len(F)
         # Where noise is much of its error the model does most of the work, and an old one would cost digits.
-        is_noisy = _NOISY_MISS * noise.min() ** 2 > missed
-        if self.model is None or is_noisy or self.unfitted >= int((len(self.F) / _PER_FIT) ** 3):
+        patience = _NOISY_WAIT if _NOISY_MISS * noise.min() ** 2 > missed else 1.0
+        if self.model is None or self.unfitted >= int(patience * (len(self.F) / _PER_FIT) ** 3):
             self._fit(es)
         elif usable.any():  # what the model misses of all new values alike is made up for at no cost
             self.level += float(np.mean(F[usable] - predicted[: len(F)][usable]))
@@ -104,5 +106,6 @@ class Surrogate:
         size = float(np.abs(y[-2 * dim :]).mean())
         if 0 < size < math.inf:
             # A value far from the present ones need not be met closely.
-            model = QuadraticModel((self.X - self.centre) @ self.inverse.T, y, size, np.hypot(self.noise, 0.1 * y))
+            fit = regression if len(y) >= _MANY_POINTS else QuadraticModel
+            model = fit((self.X - self.centre) @ self.inverse.T, y, size, np.hypot(self.noise, 0.1 * y))
             self.model = model if model.is_usable else None

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 from hybrid_plugins.operators.cma.boxed import BoxedCMAES
-from hybrid_plugins.operators.model.quadratic_model import QuadraticModel, lowest_in_ball, lowest_in_box
+from hybrid_plugins.operators.model.quadratic_model import QuadraticModel, lowest_in_ball, lowest_in_box, regression
 from hybrid_plugins.operators.model.surrogate import Surrogate
 from hybrid_plugins.operators.model.trust_region import TrustRegion
 
@@ -36,6 +36,14 @@ def test_many_points_average_the_noise():
     U = sample(400)
     model = QuadraticModel(U, quadratic(U) + np.random.default_rng(1).normal(0, 0.2, 400), 1.0, noise=0.2)
     assert np.std(model(U) - quadratic(U)) < 0.05
+
+
+@pytest.mark.parametrize("n", [6, 40])
+def test_a_regression_is_the_same_fit(n):
+    rng = np.random.default_rng(1)
+    data = sample(n), rng.normal(size=n), 2.0, rng.uniform(0.1, 1, n)
+    one, other = QuadraticModel(*data), regression(*data)
+    assert other.is_usable and np.allclose(one(sample(60)), other(sample(60)), atol=1e-6)
 
 
 def test_doubt_is_least_where_there_are_points():
