@@ -43,8 +43,8 @@ class Stairs(_AtBest):
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        """Where nothing has a slope, CMA-ES gets much further than steps in single variables."""
-        must_wait = run.findings.flat.all() and not CMAESStage.has_run(run)
+        """CMA-ES gets much further where nothing has a slope, or where one search of the stairs was not enough."""
+        must_wait = (run.findings.flat.all() or cls.has_run(run)) and not CMAESStage.has_run(run)
         return "a descent has found flat variables" if run.findings.flat.any() and not must_wait else None
 
     def __init__(self, run: Run) -> None:
