@@ -92,7 +92,11 @@ class AxisScan(LocalSearch):
         widths = np.diff(t)
         slopes = np.diff(y) / widths
         difficulty = (np.sqrt(y[:, 1:]) + np.sqrt(y[:, :-1])) / widths
-        easiest = np.where(np.isnan(difficulty), np.inf, difficulty).argsort(axis=1, kind="stable").T[: self.width]
+        difficulty[np.isnan(difficulty)] = np.inf
+        # Two equal values may lie on either side of a minimum, but three in a row lie on one stair.
+        is_stair = (slopes[:, :-1] == 0) & (slopes[:, 1:] == 0)
+        difficulty[:, :-1][is_stair] = difficulty[:, 1:][is_stair] = np.inf
+        easiest = difficulty.argsort(axis=1, kind="stable").T[: self.width]
         halved = t[axes, easiest] + widths[axes, easiest] / 2
         curvature = np.diff(slopes) / (t[:, 2:] - t[:, :-2])
         shift = -(slopes[:, :-1] + curvature * widths[:, :-1]) / (2 * curvature)
