@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...operators.gradient.curvature import BFGS
-from ...operators.gradient.dilation import SHORTEST, SpaceDilation
+from ...operators.gradient.dilation import SpaceDilation
 from ...operators.gradient.noise_tolerant import NoiseTolerantQuasiNewton
 from ...operators.gradient.quasi_newton import QuasiNewton
 from ...operators.gradient.rank_one import RankOneDescent
@@ -25,8 +25,7 @@ from ..run import Run
 from ..scales import SMALL, Scale
 
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
-_BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
-_SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
+_BOLD_FACTOR = 3.5  # SQP and the trust region start with a longer step, which they cut by themselves
 
 
 def best_value(run: Run) -> float:
@@ -88,10 +87,6 @@ class LocalDescent:
     def needs_gradient(self) -> bool:
         return any(search.needs_gradient for search in self.search.searches)
 
-    @property
-    def ridge_steps(self) -> Floats | None:
-        return next((search.ridge_steps for search in self.search.searches), None)
-
     def ask(self) -> Batch | None:
         return self.search.ask()
 
@@ -106,12 +101,7 @@ class LocalDescent:
         run, noise, reach = self.run, self.run.state.noise, self.reach
         options: dict[str, Any] = {"cutoff": self.cutoff, "reach": reach}
         if self.method is Descent.R_ALGORITHM:
-            is_restart = self.cutoff < math.inf
-            shortest = _SHORTEST_RESTART_STEP if is_restart else SHORTEST
-            options["reach"] *= _BOLD_FACTOR if is_restart else 1
-            return partial(
-                SpaceDilation, rng=run.context.rng, shortest=shortest, metric=self._first_metric(), **options
-            )
+            return partial(SpaceDilation, rng=run.context.rng, metric=self._first_metric(), **options)
         if self.method is Descent.SR1:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
@@ -124,11 +114,8 @@ class LocalDescent:
         return partial(QuasiNewton, ahead=looks_ahead(run) and not self.has_switched, **options)
 
     def _first_metric(self) -> Floats:
-        """From the best point it goes on with the steps that led there. In loose bounds they follow the sizes."""
-        findings, best, box = self.run.findings, self.run.context.best, self.box
-        is_at_best = best is not None and self.start.key() <= best.key()
-        if is_at_best and findings.ridge_steps is not None and len(findings.ridge_steps) == len(box.continuous):
-            return findings.ridge_steps / self.reach
+        """In loose bounds the steps follow the variables' sizes."""
+        findings, box = self.run.findings, self.box
         sizes, wide = np.ones(box.dim), self.scale.wide
         if findings.has_loose_bounds:
             own = np.abs(self.start.X[0, wide]) / (SMALL * box.scale[wide])
