@@ -12,6 +12,8 @@ from ..gradient.differences import AxisPoints
 from ..local_search import LocalSearch
 from ..types import Floats
 
+_ROUNDING = 2e-5  # the relative error that is allowed for without a measurement: that of four values with six digits
+
 
 class AxisScan(LocalSearch):
     """Three evaluations test whether the function is such a sum. If so, each round has a point on every axis.
@@ -58,7 +60,8 @@ class AxisScan(LocalSearch):
             return
         if self.stage == "test":
             one, other, both = values - self.f
-            change, doubt = abs(one) + abs(other), 10 * self.noise(float(np.abs(values).max()))
+            change, size = abs(one) + abs(other), float(np.abs(values).max())
+            doubt = max(10 * self.noise(size), _ROUNDING * size)
             self.done = not abs(both - one - other) < 1e-9 * change + min(doubt, 3e-3 * change)
             self.stage = "scan"
         elif self.round is not None:

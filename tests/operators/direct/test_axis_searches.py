@@ -54,3 +54,21 @@ def test_a_wide_scan_needs_fewer_batches():
         scan.tell(ripples(scan.ask()))
         batches += 1
     assert batches == 12 and scan.f < 1e-8
+
+
+def scanned(function, rounds):
+    scan = AxisScan(START, function(START), LOWER, UPPER, np.random.default_rng(0), rounds)
+    while not scan.done:
+        scan.tell(function(scan.ask()))
+    return scan
+
+
+def test_a_scan_does_not_stay_on_a_stair():
+    def stairs(X):
+        return (np.rint(12 * (X - BEST) / (UPPER - LOWER)) ** 2).sum(axis=-1)
+
+    assert scanned(stairs, 30).f == 0
+
+
+def test_a_sum_is_known_by_six_digits():
+    assert scanned(lambda X: np.vectorize(lambda f: float(f"{f:.6g}"))(sphere(X)), 20).f < 1e-3 * sphere(START)
