@@ -91,15 +91,15 @@ class AxisScan(LocalSearch):
 
     def _next_nodes(self) -> Floats:
         t, axes = self.nodes, np.arange(len(self.x))
-        y = self.values - self.values.min(axis=1, keepdims=True) + self._margin()  # the aim is to get below 0
+        rises = self.values - self.values.min(axis=1, keepdims=True)
+        # Where several nodes share the best value they lie on stairs, and only a whole stair can be gained.
+        is_on_stairs = np.count_nonzero(rises == 0, axis=1, keepdims=True) > 1
+        stair = np.where(rises > 0, rises, np.inf).min(axis=1, keepdims=True)
+        y = rises + np.where(is_on_stairs & (stair < np.inf), stair, self._margin())  # the aim is to get below 0
         widths = np.diff(t)
         slopes = np.diff(y) / widths
         difficulty = (np.sqrt(y[:, 1:]) + np.sqrt(y[:, :-1])) / widths
-        difficulty[np.isnan(difficulty)] = np.inf
-        # Two equal values may lie on either side of a minimum, but three in a row lie on one stair.
-        is_stair = (slopes[:, :-1] == 0) & (slopes[:, 1:] == 0)
-        difficulty[:, :-1][is_stair] = difficulty[:, 1:][is_stair] = np.inf
-        easiest = difficulty.argsort(axis=1, kind="stable").T[: self.width]
+        easiest = np.where(np.isnan(difficulty), np.inf, difficulty).argsort(axis=1, kind="stable").T[: self.width]
         halved = t[axes, easiest] + widths[axes, easiest] / 2
         curvature = np.diff(slopes) / (t[:, 2:] - t[:, :-2])
         shift = -(slopes[:, :-1] + curvature * widths[:, :-1]) / (2 * curvature)

@@ -122,9 +122,7 @@ def lowest_in_ball(g: Floats, H: Floats, radius: float) -> Floats:
     return axes @ u
 
 
-def lowest_in_box(
-    model: Quadratic | Surface, basis: Floats, radius: float, lower: Floats, upper: Floats
-) -> Floats:
+def lowest_in_box(model: Quadratic | Surface, basis: Floats, radius: float, lower: Floats, upper: Floats) -> Floats:
     """Return a step s = basis·u that lowers the model, with u within about `radius` and s within the bounds.
 
     A variable that passes its bound is held there, and the others are chosen again.
