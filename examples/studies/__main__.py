@@ -18,7 +18,7 @@ def main() -> int:
 
     for command in (run, status):
         command.add_argument("studies", nargs="*", metavar="STUDY", help="or a pattern of STUDY/TABLE/TEAM")
-    run.add_argument("--again", action="store_true", help="also repeat the runs that are not stale")
+    run.add_argument("--again", action="store_true", help="make every run, even if it is not stale or a sample agrees")
     run.add_argument("--folder", type=Path, default=Path("runs"), help="for unfinished runs (default: runs)")
     release.add_argument("folder", nargs="?", type=Path, default=Path("runs"), help="for the runs (default: runs)")
     release.add_argument("--quick", action="store_true", help="make only the first part of each kind's runs")

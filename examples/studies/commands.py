@@ -2,12 +2,16 @@
 
 import difflib
 import shutil
+import time
+from contextlib import closing
 from fnmatch import fnmatch
 from pathlib import Path
 
 from . import definitions, pages
+from .confirmation import Confirmation
 from .data import Data
-from .jobs import Job, Session
+from .jobs import Job
+from .sessions import Session
 
 ROOT = Path(__file__).parents[2]
 
@@ -30,28 +34,39 @@ def run(studies: list[str], folder: Path, jobs: int, again: bool = False, root: 
     due = [
         (study, job, job.digest(data.package)) for study, job in _select(studies) if again or data.is_stale(study, job)
     ]
-    for number, (study, job, source) in enumerate(due, 1):
-        print(f"{study}/{job.name} ({number} of {len(due)})", flush=True)
-        session = Session(folder / f"{study}-{source}", jobs)
-        session.folder.mkdir(parents=True, exist_ok=True)
-        data.store(study, definitions.STUDIES[study], job, job.function(session, *job.arguments), source)
-        shutil.rmtree(session.folder)
+    with closing(Confirmation(data, root)) as confirmation:
+        for number, (study, job, source) in enumerate(due, 1):
+            print(f"{study}/{job.name} ({number} of {len(due)})", flush=True)
+            session, start = Session(folder / f"{study}-{source}", jobs), time.monotonic()
+            session.folder.mkdir(parents=True, exist_ok=True)
+            if doubt := "--again is given" if again else confirmation.doubt(study, job, source, session):
+                print(f"  All its runs are made, as {doubt}.", flush=True)
+                data.store(study, definitions.STUDIES[study], job, job.function(session, *job.arguments), source)
+            else:
+                print("  A sample comes out as before, so its figures are kept.")
+                data.keep(study, job, source)
+            print(f"  That took {time.monotonic() - start:.0f} s.", flush=True)
+            shutil.rmtree(session.folder)
     return write(root)
 
 
 def status(studies: list[str], root: Path = ROOT) -> int:
-    data, stale = Data(root), {}
+    data, stale, kept = Data(root), {}, {}
     for study, job in _select(studies):
         if data.is_stale(study, job):
             stale.setdefault(study, []).append(job)
+        elif word := data.source(study, job).partition(" ")[2]:
+            kept.setdefault(word, []).append(study)
+    for word, names in kept.items():
+        print(f"Kept after a sample, and {word}: {len(names)} jobs, of {', '.join(dict.fromkeys(names))}")
     for study, jobs in stale.items():
         teams = ", ".join(dict.fromkeys(job.team.value for job in jobs))
-        release = data.sources.get(study, {}).get("summary")
+        release = data.release(study)
         note = f"; its summary is from release {release}" if release else ""
         print(f"{study}: {len(jobs)} of {len(definitions.STUDIES[study])} jobs are stale ({teams}){note}")
         for job in jobs if studies else []:
             print(f"  {study}/{job.name}")
-    print("To renew them: python -m examples.studies run" if stale else "No runs are older than their code.")
+    print("To renew them: python -m examples.studies run" if stale else "No job is stale.")
     return int(bool(stale))
 
 

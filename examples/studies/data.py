@@ -8,12 +8,16 @@ import pandas as pd
 
 from .jobs import RUN, Job
 
+DIGITS = "%.9g"
+
 
 class Data:
     """`STUDY.csv` has a study's runs, and `sources.json` the digest that each of its jobs had when it ran.
 
     Of some studies a release kept only figures. Those are in `summaries/STUDY.PART.csv`, and their source is that
     release. They stand in for the runs that are missing, and are deleted when none is.
+
+    If a job was kept and not run again, its digest is followed by the word "confirmed" or "labelled".
     """
 
     def __init__(self, root: Path) -> None:
@@ -39,8 +43,27 @@ class Data:
         return pd.DataFrame(from_runs + released).drop_duplicates(keys).set_index(keys)
 
     def is_stale(self, study: str, job: Job) -> bool:
-        has_runs = job.table in self.runs(study)
-        return not has_runs or self.sources.get(study, {}).get(job.name) != job.digest(self.package)
+        source, _, kept = self.source(study, job).partition(" ")
+        is_there = self.has_runs(study, job) or (kept and self.release(study))
+        return not is_there or source != job.digest(self.package)
+
+    def source(self, study: str, job: Job) -> str:
+        return self.sources.get(study, {}).get(job.name, "")
+
+    def has_runs(self, study: str, job: Job) -> bool:
+        table = self.runs(study).get(job.table)
+        return table is not None and set(job.columns) <= set(table)
+
+    def release(self, study: str) -> str | None:
+        """Return the commit that the study's summary comes from, if it has one."""
+        has_files = any(self.folder.glob(f"summaries/{study}.*.csv"))
+        return self.sources.get(study, {}).get("summary") if has_files else None
+
+    def keep(self, study: str, job: Job, source: str) -> None:
+        """Record that a sample has shown today's code to make the job's runs as before."""
+        is_labelled = job.labelled and not self.has_runs(study, job)
+        self.sources[study][job.name] = f"{source} {'labelled' if is_labelled else 'confirmed'}"
+        self._write_sources()
 
     def store(self, study: str, jobs: list[Job], job: Job, runs: pd.DataFrame, source: str) -> None:
         """Replace one job's runs, and drop whatever belongs to none of the study's jobs."""
@@ -49,17 +72,20 @@ class Data:
         kept = tables.get(job.table, runs).filter(others).dropna(how="all")
         tables[job.table] = pd.concat([runs, kept], axis="columns")
         whole = pd.concat({one.table: tables[one.table] for one in jobs if one.table in tables}, names=["table"])
-        self._write(f"{study}.csv", whole.to_csv(float_format="%.9g", lineterminator="\n"))
+        self._write(f"{study}.csv", whole.to_csv(float_format=DIGITS, lineterminator="\n"))
         del self._runs[study]
 
         sources = self.sources.setdefault(study, {})
         sources[job.name] = source
-        is_whole = all(one.name in sources for one in jobs)
+        is_whole = all(one.name in sources and self.has_runs(study, one) for one in jobs)
         if is_whole:
             self.sources[study] = {one.name: sources[one.name] for one in jobs}
-        self._write("sources.json", json.dumps(self.sources, indent=1, ensure_ascii=False) + "\n")
+        self._write_sources()
         for path in self.folder.glob(f"summaries/{study}.*.csv") if is_whole else []:
             path.unlink()
+
+    def _write_sources(self) -> None:
+        self._write("sources.json", json.dumps(self.sources, indent=1, ensure_ascii=False) + "\n")
 
     def _write(self, name: str, text: str) -> None:
         (draft := self.folder / f"{name}.draft").write_text(text, encoding="utf-8")

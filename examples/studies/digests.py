@@ -88,7 +88,9 @@ def _globals(path: Path) -> dict[str, list[ast.stmt]]:
 
 
 def _names(node: ast.AST, context: type) -> set[str]:
-    """Return the names that a statement reads, or those that it binds."""
-    parts = list(ast.walk(node))
+    """Return the names that a statement reads, or those that it binds. A type annotation reads none."""
+    types = [getattr(part, field, None) for part in ast.walk(node) for field in ("annotation", "returns")]
+    in_types = {part for annotation in types if annotation for part in ast.walk(annotation)}
+    parts = [part for part in ast.walk(node) if part not in in_types]
     parameters = {part.arg for part in parts if isinstance(part, ast.arg) and context is ast.Store}
     return parameters | {part.id for part in parts if isinstance(part, ast.Name) and isinstance(part.ctx, context)}

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from examples.studies import commands, definitions, pages
 from examples.studies.data import Data
 from examples.studies.definitions.scores import standard_error
-from examples.studies.jobs import Job, Team, by_run, teams
+from examples.studies.jobs import SOLVE, Job, Team, by_run, teams
 from examples.studies.pages import Picture, Table, Words
 
 README = """Ours has 9.9
@@ -113,6 +113,9 @@ def test_a_summary_is_stale_and_stands_in_until_every_job_has_run(root, capsys):
     [
         ("auto/plan", '"""A docstring."""\nx = 1  # and a comment\n', [1, 2, 3]),
         ("cli", "x = 2\n", [1, 2, 3]),
+        ("__init__", "__version__ = 2\n", [1, 2, 3]),
+        ("_solve", "x = 2\n", [1, 2, 3]),
+        ("local", "x = 2\n", [1, 4, 3]),
         ("auto/plan", "x = 2\n", [4, 2, 3]),
         ("search/de", "x = 2\n", [4, 5, 3]),
         ("search/new", "x = 1\n", [4, 5, 3]),
@@ -123,6 +126,13 @@ def test_only_the_teams_that_depend_on_a_change_run_again(root, module, source, 
     (root / "hybrid_plugins" / f"{module}.py").write_text(source)
     assert commands.status([], root) == (figures != [1, 2, 3])
     assert run(root) == dict(zip(NAMES, figures, strict=True))
+
+
+def test_a_job_can_depend_on_more_than_its_team(root):
+    definitions.STUDIES["toy"][0] = definitions.STUDIES["toy"][0]._replace(also=SOLVE)
+    run(root)
+    (root / "hybrid_plugins" / "_solve.py").write_text("x = 2\n")
+    assert run(root) == dict(zip(NAMES, [4, 2, 3], strict=True))
 
 
 def test_peers_run_again_on_request_or_with_a_new_definition(root):

@@ -30,8 +30,8 @@ from . import (
 )
 
 _MODULES = [kinds, long_runs, assorted, tuning, discrete, catalogues, large, workers, cluster, no_budget, terminations]
-_MODULES += [sooner, fits, confirming, trading, ablation, speed, solving, local_searches, pairs, rivals]
-STUDIES = {name: jobs for module in [*_MODULES, papers] for name, jobs in module.STUDIES.items()}
+_MODULES += [sooner, fits, confirming, trading, ablation, speed, solving, local_searches, pairs, rivals, papers]
+STUDIES = {name: jobs for module in _MODULES for name, jobs in module.STUDIES.items()}
 
 
 def outputs(data: Data) -> list[Output]:

@@ -1,6 +1,6 @@
 """The runs that put the three papers' claims to the test, and their statistics. `shop` needs an idle machine."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,6 +9,7 @@ from hybrid_plugins.bench.statistics import Scores
 
 from ..data import Data
 from ..jobs import OURS, RUN, contest, error
+from ..pages import Output, Words
 
 HYBRID = "JSOCMAESLBFGS"
 CMAES = "minionpy:BIPOP_aCMAES"  # active CMA-ES with BIPOP restarts, in C++
@@ -37,14 +38,28 @@ _CONTESTS: dict[str, tuple[list[str], dict[str, Any]]] = {
     "rjade": ([*RJADE, "SHADE"], {"suite": "cec2013", "dim": 10, "runs": 10}),
     "hadamard": (WITH_AND_WITHOUT_HLS + ORDERS[1:], CLASSIC | {"runs": 7}),
     "hadamard-rivals": (DENG, CLASSIC | {"runs": 10}),
-    "jso-10": ([OURS, *RANKED[10]], {"suite": "cec2017", "dim": 10, "runs": 10}),
-    "jso-30": ([OURS, *RANKED[30], *HALVES, *OTHER_SEARCHES], {"suite": "cec2017", "dim": 30, "runs": 5}),
+    "jso-10": (RANKED[10], {"suite": "cec2017", "dim": 10, "runs": 10}),
+    "jso-30": ([*RANKED[30], *HALVES, *OTHER_SEARCHES], {"suite": "cec2017", "dim": 30, "runs": 5}),
     "jso-50": (RANKED[50] + HALVES, {"suite": "cec2017", "dim": 50, "runs": 5}),
     "jso-100": (RANKED[100], {"suite": "cec2017", "dim": 100, "runs": 3}),
     "gear": (GEAR, {"suite": "gear-train", "budget": 1000, "runs": 31}),
     "shop": (SHOP, {"suite": "taillard", "functions": SHOPS, "seconds": "0.01mn", "runs": 1}),
 }
-STUDIES = {name: contest("errors", names, error, seed=0, **options) for name, (names, options) in _CONTESTS.items()}
+_COPY = "ran on a faster copy of minionpy's functions"
+_TESTS = "come from a repeat of the runs on another processor"
+# The studies whose summaries cannot be made again, and the words that say why on their page.
+LABELS = {f"jso-{dim}": _COPY for dim in RANKED} | dict.fromkeys(["rjade", "hadamard", "hadamard-rivals"], _TESTS)
+LABELS["shop"] = "were timed with the code of release"
+STUDIES = {
+    name: [job._replace(labelled=name in LABELS) for job in contest("errors", names, error, seed=0, **options)]
+    for name, (names, options) in _CONTESTS.items()
+}
+# AutoHybrid's runs are made again after each change, so it has fewer. At D = 10 it has those of `long-runs`.
+STUDIES["jso-30"] += contest("errors", [OURS], error, seed=0, suite="cec2017", dim=30, runs=2)
+
+
+def outputs(data: Data) -> Iterator[Output]:
+    yield from map(Words, {words for study, words in LABELS.items() if data.release(study)})
 
 
 def as_scores(errors: pd.DataFrame) -> Scores:
@@ -54,8 +69,10 @@ def as_scores(errors: pd.DataFrame) -> Scores:
 
 def means_of(data: Data, study: str) -> pd.DataFrame:
     """Return the `mean` and the `median` error by problem and algorithm, and the number of runs that `solved` it."""
-    from_runs = []
-    for errors in data.runs(study).values():
+    from_runs, tables = [], list(data.runs(study).values())
+    if study == "jso-10":
+        tables.append(data.runs("long-runs")["cec2017"][[OURS]])
+    for errors in tables:
         scores = as_scores(errors)
         for row in scores.summary.to_dict("records"):
             from_runs.append(row | {"solved": sum(scores.samples[row["problem"], row["algorithm"]] == 0)})

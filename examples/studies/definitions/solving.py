@@ -11,10 +11,10 @@ import pandas as pd
 from hybrid_plugins import solve
 
 from ..data import Data
-from ..jobs import Job, Session, Team, by_run
+from ..jobs import SOLVE, Job, Session, Team, by_run
 from ..pages import Output, Words
 
-BOUNDS, WORKERS, BUDGET, SEEDS = [(-5, 5)] * 6, 8, 1000, (1, 2, 3)
+BOUNDS, WORKERS, BUDGET, SEEDS = [(-5, 5)] * 6, 8, 1000, (1, 2)
 MEAN_SECONDS, SIGMA = 0.15, 0.6  # of the calls, whose times are lognormal
 ROWS = 10_000, 100_000
 
@@ -54,7 +54,7 @@ def times(session: Session) -> pd.DataFrame:
     return by_run([("bumps", seed) for seed in SEEDS], results)
 
 
-STUDIES = {"solving": [Job("times", Team.AUTO, times)]}
+STUDIES = {"solving": [Job("times", Team.AUTO, times, also=SOLVE)]}
 
 
 def outputs(data: Data) -> Iterator[Output]:

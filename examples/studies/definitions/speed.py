@@ -8,7 +8,7 @@ import pandas as pd
 from hybrid_plugins.bench.speed import by_kind, measure, scaling
 
 from ..data import Data
-from ..jobs import OURS, Job, Session, Team, by_run
+from ..jobs import OURS, SPEED, Job, Session, Team, by_run
 from ..pages import Output, Table, Words
 
 BUDGET, REPEATS = 300_000, 3
@@ -30,18 +30,20 @@ COLUMNS = {
 
 
 def timed(session: Session, table: str) -> pd.DataFrame:
-    """A row is a median over the command's repeats."""
+    """AutoHybrid's time on a kind of problem depends on the seed, so that table has medians of several."""
     if table == "dimensions":
         figures = scaling(BUDGET)
     elif table == "kinds":
         figures = by_kind(BUDGET, REPEATS)
         figures.index = figures.index.map("; ".join)
     else:
-        figures = measure(BUDGET, REPEATS)
+        figures = measure(BUDGET)
     return by_run([(name, 1) for name in figures.index], figures.round(3).to_dict("list"))
 
 
-STUDIES = {"speed": [Job(table, Team.AUTO, timed, (table,)) for table in ("algorithms", "kinds", "dimensions")]}
+STUDIES = {
+    "speed": [Job(table, Team.AUTO, timed, (table,), also=SPEED) for table in ("algorithms", "kinds", "dimensions")]
+}
 
 
 def ranges(data: Data, table: str) -> pd.DataFrame:

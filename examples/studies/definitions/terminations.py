@@ -24,6 +24,7 @@ PROBLEMS = {
 PROBLEMS |= {
     name: {} for name in ("himmelblau", "cantilevered_beam", "pressure_vessel", *(f"g{i}" for i in range(1, 25)))
 }
+SEEDS = (1,)  # pymoo's DE takes seconds for a run
 TERMINATIONS = {"default": DefaultSingleObjectiveTermination(), "n_gen=100": ("n_gen", 100)}
 ALGORITHMS = {
     "DE": DE,
@@ -45,7 +46,7 @@ def columns(algorithms: list[str]) -> list[str]:
 
 
 def results(session: Session, algorithms: list[str], termination: str) -> pd.DataFrame:
-    cases = list(product(PROBLEMS, (1, 2, 3)))
+    cases = list(product(PROBLEMS, SEEDS))
     found = np.hstack([session.map(one_run, [(name, termination, *case) for case in cases]) for name in algorithms])
     return by_run(cases, dict(zip(columns(algorithms), found.T, strict=True)))
 

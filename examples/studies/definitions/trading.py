@@ -17,7 +17,7 @@ from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 from hybrid_plugins import solve
 
 from ..data import Data
-from ..jobs import Job, Session, Team, by_run
+from ..jobs import SOLVE, Job, Session, Team, by_run
 from ..pages import Output, Table, best_in_bold
 
 PROBLEMS = {"zdt1": {"n_var": 10}, "zdt3": {"n_var": 10}, "osy": {}, "tnk": {}, "truss2d": {}, "welded_beam": {}}
@@ -80,7 +80,7 @@ def shares(session: Session) -> pd.DataFrame:
     )
 
 
-STUDIES = {"trading": [Job("hypervolumes", Team.AUTO, shares)]}
+STUDIES = {"trading": [Job("hypervolumes", Team.AUTO, shares, also=SOLVE)]}
 
 
 def outputs(data: Data) -> Iterator[Output]:

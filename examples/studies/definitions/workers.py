@@ -21,7 +21,7 @@ from ..data import Data
 from ..jobs import Job, Session, Team, by_run
 from ..pages import Output, Table
 
-DIM, BUDGET, INSTANCES, WORKERS = 10, 2000, range(101, 111), (1, 4, 16, 64)
+DIM, BUDGET, INSTANCES, WORKERS = 10, 2000, range(101, 106), (1, 4, 16, 64)
 
 
 def optimizer_for(function: int, instance: int, budget: int | None, workers: int = 1) -> Any:

@@ -1,10 +1,7 @@
 """Run the release and the working tree side by side, and print what has changed."""
 
-import io
 import shutil
-import subprocess
 import tempfile
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from fnmatch import fnmatch
@@ -17,7 +14,7 @@ from . import RELEASE
 from .kinds import GROUPS, KINDS, Goal
 from .task import Array
 from .verdicts import Change
-from .versions import Store, Version
+from .versions import Store, Version, extract
 
 ROOT = Path(__file__).parents[3]
 STORED = ROOT / "docs" / "data" / "release.csv"
@@ -28,14 +25,9 @@ SECOND_LOOK = 3  # and a kind that looks worse gets this many times its runs
 @contextmanager
 def _versions(folder: Path, jobs: int, part: str | None) -> Iterator[tuple[Version, Version]]:
     """The working tree is copied first, so that it can be edited while the comparison runs."""
-    archive = subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE, "hybrid_plugins"], cwd=ROOT, capture_output=True
-    )
-    if archive.returncode:
-        raise SystemExit(f"The comparison needs a clone that has commit {RELEASE}. Git says: {archive.stderr.decode()}")
     with tempfile.TemporaryDirectory() as scratch:
         release, tree = Path(scratch, "release"), Path(scratch, "tree")
-        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(release)
+        extract(ROOT, RELEASE, release)
         shutil.copytree(ROOT / "hybrid_plugins", tree / "hybrid_plugins")
         version = digest(RELEASE, sorted(tree.rglob("*.py")), part)
         with (

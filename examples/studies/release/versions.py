@@ -2,9 +2,11 @@
 
 import csv
 import io
+import subprocess
 import sys
 import traceback
 import warnings
+import zipfile
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -16,6 +18,15 @@ from .kinds import KINDS, definition
 from .task import Array
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+def extract(clone: Path, commit: str, folder: Path) -> None:
+    """Write the package and the examples of a commit into a folder."""
+    command = ["git", "archive", "--format=zip", commit, "hybrid_plugins", "examples"]
+    archive = subprocess.run(command, cwd=clone, capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f"This needs a clone that has commit {commit}. Git says: {archive.stderr.decode()}")
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
 
 
 def _choose(source: Path, release: Path) -> None:
