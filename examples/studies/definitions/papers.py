@@ -39,7 +39,7 @@ _CONTESTS: dict[str, tuple[list[str], dict[str, Any]]] = {
     "hadamard": (WITH_AND_WITHOUT_HLS + ORDERS[1:], CLASSIC | {"runs": 7}),
     "hadamard-rivals": (DENG, CLASSIC | {"runs": 10}),
     "jso-10": (RANKED[10], {"suite": "cec2017", "dim": 10, "runs": 10}),
-    "jso-30": ([*RANKED[30], *HALVES, *OTHER_SEARCHES], {"suite": "cec2017", "dim": 30, "runs": 5}),
+    "jso-30": ([OURS, *RANKED[30], *HALVES, *OTHER_SEARCHES], {"suite": "cec2017", "dim": 30, "runs": 5}),
     "jso-50": (RANKED[50] + HALVES, {"suite": "cec2017", "dim": 50, "runs": 5}),
     "jso-100": (RANKED[100], {"suite": "cec2017", "dim": 100, "runs": 3}),
     "gear": (GEAR, {"suite": "gear-train", "budget": 1000, "runs": 31}),
@@ -54,8 +54,6 @@ STUDIES = {
     name: [job._replace(labelled=name in LABELS) for job in contest("errors", names, error, seed=0, **options)]
     for name, (names, options) in _CONTESTS.items()
 }
-# AutoHybrid's runs are made again after each change, so it has fewer. At D = 10 it has those of `long-runs`.
-STUDIES["jso-30"] += contest("errors", [OURS], error, seed=0, suite="cec2017", dim=30, runs=2)
 
 
 def outputs(data: Data) -> Iterator[Output]:
@@ -70,7 +68,7 @@ def as_scores(errors: pd.DataFrame) -> Scores:
 def means_of(data: Data, study: str) -> pd.DataFrame:
     """Return the `mean` and the `median` error by problem and algorithm, and the number of runs that `solved` it."""
     from_runs, tables = [], list(data.runs(study).values())
-    if study == "jso-10":
+    if study == "jso-10":  # that study makes the same runs of AutoHybrid, with other seeds
         tables.append(data.runs("long-runs")["cec2017"][[OURS]])
     for errors in tables:
         scores = as_scores(errors)
