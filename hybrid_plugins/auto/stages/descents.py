@@ -173,8 +173,9 @@ class Polishing(DescentStage):
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
-        is_possible = methods.can_descend(run) and not methods.cannot_afford_differences(run)
-        return "no descent has ended there" if is_possible else None
+        """With many variables it would cost far more than the turn before it, so a descent competes by gain instead."""
+        is_affordable = run.problem.has_gradients or not run.problem.is_large
+        return "no descent has ended there" if is_affordable and methods.can_descend(run) else None
 
     def __init__(self, run: Run) -> None:
         best = run.context.best
