@@ -38,6 +38,7 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
 
     if not isinstance(algorithm, HybridAlgorithm):
         raise TypeError(f"as_nevergrad takes an instance of one of our algorithms, such as JSO(); got {algorithm!r}")
+    algorithm._check_built()
     for name, instead in (
         ("x0", "use optimizer.suggest"),
         ("sampling", "use optimizer.suggest"),
@@ -51,7 +52,7 @@ def as_nevergrad(algorithm: HybridAlgorithm) -> "ConfiguredOptimizer":
             raise ValueError(f"{name} works only in pymoo; {instead}")
     if type(algorithm.callback) is not Callback:
         raise ValueError("callback works only in pymoo; use optimizer.register_callback")
-    configured = Configured(type(algorithm)(**algorithm._changed()))
+    configured = Configured(algorithm._without_run())
     configured.known = algorithm.known
     if hooks := overridden_hooks(algorithm):
         warnings.warn(f"{configured.name} overrides {', '.join(hooks)}, which only pymoo calls", stacklevel=2)

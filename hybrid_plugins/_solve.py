@@ -113,6 +113,7 @@ def _checked(algorithm: Any) -> HybridAlgorithm:
     """Refuse the options that would have no effect."""
     if not isinstance(algorithm, HybridAlgorithm):
         raise TypeError(f"algorithm must be an instance of one of our algorithms, such as JSO(); got {algorithm!r}")
+    algorithm._check_built()
     used = {
         "sampling": not isinstance(algorithm.sampling, PermutationRandomSampling | None),
         "repair": not isinstance(algorithm.repair, RoundingRepair | None),

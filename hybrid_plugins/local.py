@@ -62,7 +62,7 @@ class _WithGradient(LocalSearch):
     """
 
     use_gradient: bool = False
-    _takes_differences = True
+    _goes_by_slopes = True
 
     def _check(self) -> None:
         super()._check()
@@ -189,7 +189,7 @@ class TrustRegion(LocalSearch):
     It takes no differences, so rounded values do not disturb it. In `Memetic` its first model is of the population.
     """
 
-    _usual_step = 0.35
+    _usual_step, _goes_by_slopes = 0.35, True
 
     def _check_size(self, dim: int) -> None:
         check_matrices(type(self).__name__, dim, 30, _FOR_MANY_VARIABLES)
@@ -200,7 +200,7 @@ class TrustRegion(LocalSearch):
         # Their values say nothing of a violation, which is what it lowers from an infeasible start.
         F = np.where(differs | (others.cv > 0) | (start.point.cv > 0), np.inf, others.f)
         search = partial(trust_region.TrustRegion, X=box.to_unit(others.X), F=F, rng=context.rng, reach=start.step)
-        return partial(search, workers=context.workers, evaluations=max(start.evaluations, 1))
+        return partial(search, noise=start.roughness.at, workers=context.workers, evaluations=max(start.evaluations, 1))
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -266,7 +266,7 @@ class LeastSquares(LocalSearch):
     ``result.fit`` has the standard errors of the parameters.
     """
 
-    _usual_step = 0.3
+    _usual_step, _goes_by_slopes = 0.3, True
 
     def _check_size(self, dim: int) -> None:
         check_matrices(type(self).__name__, dim, 6, _FOR_MANY_VARIABLES)

@@ -26,20 +26,14 @@ class WithPopulation(HybridAlgorithm):
         return fitted_size(usual, context, trials) if self.pop_size is None else int(self.pop_size)
 
 
-@dataclass(eq=False, repr=False)
-class DifferentialEvolution(WithPopulation):
-    def _strategy(self, context: Context) -> Evolution:
-        raise NotImplementedError
-
-
 @dataclass(eq=False, repr=False, kw_only=True)
-class WithMutation(DifferentialEvolution):
-    """A DE whose mutation the user may replace.
+class DifferentialEvolution(WithPopulation):
+    """What the DEs share.
 
     Parameters
     ----------
     mutation : A function from `Parents` to their mutants, in place of the published mutation and its parameters. A
-        subclass may define it as a method instead.
+        subclass may define it as a method instead. A DE that chooses among several mutations refuses it.
     """
 
     mutation: Callable[[Parents], Any] | None = None
@@ -60,3 +54,6 @@ class WithMutation(DifferentialEvolution):
 
     def _or_own(self, published: Mutation) -> Mutation:
         return published if (own := self._own_mutation) is None else OwnMutation(own, published.archive)
+
+    def _strategy(self, context: Context) -> Evolution:
+        raise NotImplementedError

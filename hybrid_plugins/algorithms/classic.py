@@ -8,11 +8,11 @@ from ..operators.de.mutation import SCHEMES, ClassicMutation
 from ..search.de.hadamard_step import HadamardStep
 from ..search.evolution import Evolution
 from ..search.protocol import Context
-from .base import DifferentialEvolution, WithMutation
+from .base import DifferentialEvolution
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ClassicDE(WithMutation):
+class ClassicDE(DifferentialEvolution):
     """Differential evolution with fixed F and CR (Storn and Price, 1997).
 
     Parameters
@@ -48,7 +48,7 @@ class ClassicDE(WithMutation):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class JDE(WithMutation):
+class JDE(DifferentialEvolution):
     """jDE: rand/1/bin in which each individual adapts its own F and CR (Brest et al., 2006).
 
     Parameters

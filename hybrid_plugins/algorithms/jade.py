@@ -10,11 +10,11 @@ from ..operators.de.mutation import CurrentToPBest
 from ..search.de.migration import Migration
 from ..search.evolution import Evolution
 from ..search.protocol import Context
-from .base import WithMutation
+from .base import DifferentialEvolution
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class JADE(WithMutation):
+class JADE(DifferentialEvolution):
     """Adaptive DE with current-to-pbest mutation and an archive of defeated parents (Zhang and Sanderson, 2009).
 
     Parameters

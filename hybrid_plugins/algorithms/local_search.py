@@ -51,7 +51,7 @@ class LocalSearch(HybridAlgorithm):
     step: float | None = None
 
     _usual_step: ClassVar[float] = 0.1  # from a point of which nothing is known
-    _takes_differences: ClassVar[bool] = False  # if so, it is told when the values turn out to be inexact
+    _goes_by_slopes: ClassVar[bool] = False  # if so, its end is tested, and it learns how inexact the values are
     _convergence = Descended
 
     def begin(self, state: State) -> None:
@@ -64,7 +64,8 @@ class LocalSearch(HybridAlgorithm):
     def learn(self, state: State, X: Floats, values: Floats) -> None:
         """Take the points as they were evaluated, and their values, which are inf for a failure.
 
-        ``state.x`` and ``state.f`` are still those from before, and afterwards move to any better point.
+        ``state.x`` and ``state.f`` are still those from before. Afterwards they are set to the best point so far,
+        so a search that also goes uphill keeps its position in an attribute of its own.
         """
 
     def _check(self) -> None:

@@ -27,7 +27,7 @@ class Memetic(HybridAlgorithm):
         larger, it saves up for that. By default the points share a quarter of what the DE has spent since the last
         turn, and each gets at least 3·(D + 1).
     points : Which members are refined: the "best", the "best unfinished" or "random" ones. A member is finished once a
-        search from it has ended without a gain. "best" then skips the turn, and the other two take another member.
+        search from it has ended and left it as it was. "best" then skips the turn, and the other two take another.
     count : How many members are refined in a turn.
     after : The share of the run before which there is no turn.
     on_stagnation : Whether a turn takes place only if the last `every` generations have not improved the best point.
@@ -93,6 +93,7 @@ def _part(name: str, part: Any, kind: type[HybridAlgorithm], wanted: str) -> Any
     if not isinstance(part, kind):
         given = repr(part) if isinstance(part, HybridAlgorithm | str | type) else _full_name(type(part))
         raise TypeError(f"{name} must be {wanted}, got {given}. The order is Memetic(de, search)")
+    part._check_built()
     part._check()
     if options := part._given_options():
         raise ValueError(f"{options[0]} would have no effect on {part!r} as a part. Give it to Memetic instead")

@@ -45,6 +45,7 @@ class SaDE(DifferentialEvolution):
     """
 
     learning_period: int = 50
+    _has_one_mutation = False
 
     def _check(self) -> None:
         super()._check()

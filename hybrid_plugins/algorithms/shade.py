@@ -10,11 +10,11 @@ from ..search.de.jso import JSOSettings
 from ..search.evolution import Evolution
 from ..search.parameters import GENERATION
 from ..search.protocol import Context
-from .base import WithMutation
+from .base import DifferentialEvolution
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class SHADE(WithMutation):
+class SHADE(DifferentialEvolution):
     """Adaptive DE that draws F and CR around a history of successful values (Tanabe and Fukunaga, 2013).
 
     Parameters

@@ -17,6 +17,8 @@ class State:
     """One run of a local search. The search may keep any attributes of its own here.
 
     Points hold the real variables alone, each divided by its range, so a step of 0.1 means the same in all of them.
+    Under constraints the values include a penalty, and a new run begins whenever that changes. One also begins with
+    other units if a variable ends up tiny beside its range, or travels far beyond it.
 
     Attributes
     ----------

@@ -6,6 +6,7 @@ import pickle
 import shutil
 import signal
 import stat
+import threading
 from multiprocessing.pool import ThreadPool
 
 import pytest
@@ -207,3 +208,9 @@ def test_the_recipe_for_ask_and_tell_serves_a_second_run(tmp_path):
         return len(problem.X)
 
     assert [script(60), script(100)] == [60, 1 + 40]
+
+
+def test_a_problem_that_cannot_be_pickled_is_named_as_the_cause(tmp_path):
+    (problem := Recorded()).lock = threading.Lock()
+    with pytest.raises(TypeError, match=r"cannot be saved to .*run.pkl: cannot pickle.*holds the problem"):
+        minimize(problem, JSO(), ("n_eval", 200), callback=Checkpoint(tmp_path / "run.pkl"))

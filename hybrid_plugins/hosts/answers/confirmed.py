@@ -33,7 +33,7 @@ class Confirmed(Termination):
 
     def _update(self, algorithm: Any) -> float:
         if (search := getattr(algorithm, "_search", None)) is None:
-            raise TypeError(f"Confirmed needs AutoHybrid, which runs several searches, not {type(algorithm).__name__}")
+            raise TypeError(f"Confirmed needs AutoHybrid or a local search, not {type(algorithm).__name__}")
         return float(search.is_confirmed(self.count) or search.is_past(self.budget))
 
     def __call__(self, optimizer: Any, *told: Any) -> None:
@@ -42,7 +42,7 @@ class Confirmed(Termination):
         if told:
             raise TypeError('register Confirmed for "ask", where Nevergrad lets a callback end the run')
         if not hasattr(optimizer, "_started"):
-            raise TypeError(f"Confirmed needs AutoHybrid, which runs several searches, not {optimizer.name}")
+            raise TypeError(f"Confirmed needs AutoHybrid or a local search, not {optimizer.name}")
         search = optimizer._started().search
         search.seek_confirmations(self.count)
         if search.is_confirmed(self.count) or search.is_past(self.budget):

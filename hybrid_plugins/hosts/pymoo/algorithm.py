@@ -55,6 +55,7 @@ class HybridAlgorithm(Options):
 
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
         """Begin a run. An algorithm that has run goes on instead, if it gets the same problem and a larger budget."""
+        self._check_built()
         if problem.n_obj != 1:
             raise ValueError(
                 f"{type(self).__name__} minimises one objective and the problem has n_obj={problem.n_obj}; "

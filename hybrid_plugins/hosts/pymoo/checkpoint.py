@@ -117,7 +117,13 @@ class Checkpoint(Callback):
         algorithm._checkpoint = self
         _mend_wrapper(algorithm.problem)
         with nullcontext() if is_ours else natives.picklable(algorithm):
-            return bytes(cloudpickle.dumps(algorithm))
+            try:
+                return bytes(cloudpickle.dumps(algorithm))
+            except (TypeError, pickle.PicklingError) as error:
+                raise TypeError(
+                    f"the run cannot be saved to {self.path}: {error}. A checkpoint holds the problem and the "
+                    "callback, so leave such things out of their __getstate__, or use solve with a journal"
+                ) from error
 
     def _claim(self, algorithm: Algorithm) -> None:
         """Refuse a file that is not this run's.

@@ -1,6 +1,6 @@
 """The options that pymoo adds to the parameters of every algorithm."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ _PYMOO_OPTIONS = [
     "seed",
     "evaluator",
 ]
+_PYMOO_ATTRIBUTES = {*vars(Algorithm()), "n_gen", "parameters"} - {*_PYMOO_OPTIONS}
+_OF_A_RUN = "_running", "_loaded", "_original_problem", "_mark", "_checkpoint", "_typical", "_first_settings"
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -75,10 +77,24 @@ class Options(Parameters, Algorithm):
     evaluator: Evaluator = field(default=None, metadata=OF_A_HOST)
 
     def __post_init__(self) -> None:
+        if taken := [own.name for own in self._own_fields() if own.name in _PYMOO_ATTRIBUTES]:
+            raise TypeError(f"{type(self).__name__} needs another name for {taken[0]}, which pymoo would overwrite")
         self.output = self.output or PhaseOutput()
         Algorithm.__init__(self, **{name: getattr(self, name) for name in _PYMOO_OPTIONS})
         self._check()
         self._offer_parameters()
+
+    def _check_built(self) -> None:
+        if "parameters" not in vars(self):
+            raise TypeError(f"the __init__ or __post_init__ of {type(self).__name__} must call that of super()")
+
+    def _without_run(self) -> Any:
+        """Return a copy with its parameters and any attributes that a subclass has set, but with no option or run."""
+        copied: Any = object.__new__(type(self))
+        vars(copied).update({name: value for name, value in vars(self).items() if name not in _OF_A_RUN})
+        vars(copied).update({option.name: option.default for option in fields(Options)})
+        Options.__post_init__(copied)
+        return copied
 
     def _given_options(self) -> list[str]:
         """Return the options for a run that the user has set. pymoo fills the others with objects of its own."""

@@ -34,6 +34,7 @@ def shallow_copy(algorithm: Any) -> Any:
 
 def deep_copy(algorithm: Any, memo: dict[int, Any]) -> Any:
     """A copy shares what would lose its meaning: a runner with its pool, and the objects that are choices."""
+    algorithm._check_built()
     shared = [algorithm.known, *(layer.elementwise_runner for layer in layers(algorithm.problem))]
     for variable in (getattr(algorithm.problem, "vars", None) or {}).values():
         shared += list(getattr(variable, "options", ()))

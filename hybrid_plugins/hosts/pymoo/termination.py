@@ -144,7 +144,7 @@ class Converged(Termination):
 
 
 class Descended(Converged):
-    """Stops as soon as a local search has converged, since that is sure of it."""
+    """Stops as soon as a local search has ended, since that tests its own end."""
 
     def _update(self, algorithm: Any) -> float:
         return float(algorithm._search.strategy.has_converged)

@@ -14,7 +14,7 @@ from ..tables.columns import FORMAT, TITLE, guarded
 from ..tables.reading import Table, journal_format, read_table
 from .log import Log
 
-_SECONDS_BETWEEN_SYNCS = 1.0  # a power cut can cost no more work than this. A kill costs none
+_SYNC_SHARE = 0.02  # of the time, that may go into forcing rows to the disk. With a slow model, that is every row
 _NEEDS_QUOTES = re.compile('[,"#]')  # pandas would take the rest of a line after # for a comment
 
 
@@ -27,7 +27,7 @@ class Journal:
         self.written = 0  # the rows of the log that the file has
         self.head = ""  # its comments and its header
         self.stamp = self._stamp()
-        self.synced = 0.0
+        self.began, self.syncing = time.monotonic(), 0.0  # the seconds that it has waited for the disk
         self.is_behind = False  # whether the last try to write has failed
 
     def read(self) -> Table | None:
@@ -75,9 +75,9 @@ class Journal:
             with self.path.open("ab") as file:
                 file.write(content)
                 file.flush()
-                if time.monotonic() - self.synced >= _SECONDS_BETWEEN_SYNCS:
+                if self.syncing <= _SYNC_SHARE * ((now := time.monotonic()) - self.began):
                     os.fsync(file.fileno())
-                    self.synced = time.monotonic()
+                    self.syncing += time.monotonic() - now
         except OSError:
             size, self.stamp = self.stamp[1], self._stamp()
             head, self.head = self.head, ""  # unless the part of a row can be cut off, the file is written anew

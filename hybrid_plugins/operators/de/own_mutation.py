@@ -49,6 +49,8 @@ class Parents(NamedTuple):
 
     def pbest(self, p: float) -> Floats:
         """Return for each target a random one of the best share p of the members."""
+        if not 0 < p <= 1:
+            raise ValueError(f"p is a share of the population, so it must be in (0, 1]; got {p!r}")
         return self.X[self.order[self.rng.integers(max(1, round(p * len(self.X))), size=len(self.targets))]]
 
     def donors(self, count: int) -> Floats:

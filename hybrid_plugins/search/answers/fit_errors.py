@@ -33,7 +33,7 @@ def errors_at(x: Floats, total: float, box: Box, record: FitRecord) -> Errors:
     notes = dict.fromkeys(np.delete(np.arange(box.dim), box.continuous).tolist(), DISCRETE)
     matrix, slopes = np.full((box.dim, box.dim), np.nan), record.slopes
     if slopes is None or not len(box.continuous):
-        reason = "There are no standard errors, as the run has measured no slopes. Start AutoHybrid from this result."
+        reason = "There are no standard errors, as the run has measured no slopes. Start LeastSquares at this result."
         return Errors(matrix, notes, [reason] if len(box.continuous) else [])
     lengths = slopes.lengths
     resolution = _LAST_DIGITS * np.abs(lengths * x).max()

@@ -93,8 +93,9 @@ class Lagrangian:
     def _begin_round(self, step: float) -> None:
         self.origin, self.lowest, self.spent = self.point, self._merits(self.point)[0], 0
         roughness = self.start.roughness._replace(deviation=self.start.roughness.deviation / self.units[0])
-        nobody = self.start.others.take([])  # their values are not merits
-        start = self.start._replace(step=step, others=nobody, roughness=roughness)
+        others = self.start.others
+        others = Points.measured(others.X, self._merits(others)) if others else others
+        start = self.start._replace(step=step, others=others, roughness=roughness)
         view = start.view
         view.has_gradients = False  # those are the objective's alone
         origin = Points.measured(self.point.X, np.array([self.lowest]))

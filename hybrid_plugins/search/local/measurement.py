@@ -15,7 +15,9 @@ class Measurement:
     def __init__(self, start: Start, phase: str) -> None:
         self.box, self.origin, self.read, self.phase = start.box, start.point.X, start.context.constraints, phase
         x, lower, upper = map(self.box.to_unit, (self.origin[0], self.box.lower, self.box.upper))
-        self.table = DifferenceTable(x, self._results(start.point)[0], lower, upper, start.context.rng)
+        # It sees only the changes, so that the rounding of a large constant counts as an error too.
+        self.y = self._results(start.point)[0]
+        self.table = DifferenceTable(x, self.y - self.y, lower, upper, start.context.rng)
 
     @property
     def roughness(self) -> Roughness:
@@ -26,7 +28,7 @@ class Measurement:
         return None if self.table.done else Batch(self.box.from_unit(self.table.ask(), self.origin), self.phase)
 
     def tell(self, points: Points) -> None:
-        self.table.tell(self._results(points)[:, : len(self.table.y)])  # Nevergrad may reveal further constraints
+        self.table.tell(self._results(points)[:, : len(self.y)] - self.y)  # Nevergrad may reveal further constraints
 
     def multipliers(self) -> None:
         """It has none."""

@@ -8,13 +8,13 @@ import numpy as np
 from ..evolution import Evolution
 from ..points import Points
 from ..protocol import INITIAL, Batch, Context, Elite, Notes, Strategy, Summary
-from .descent import Descent, has_gained, step_within
+from .chain import Chain, has_gained, step_within
 from .protocol import Method
 
 POINTS = "best", "best unfinished", "random"
 _SHARE = 0.25  # of the DE's evaluations since the last turn, which the search gets by default
-_LEAST_GRADIENTS = 3  # but no less than these cost, or a descent would never get going
-_MOST_PAUSED = 8  # descents, beyond those of one turn. Each may hold a matrix
+_LEAST_GRADIENTS = 3  # but no less than these cost, or a chain would never get going
+_MOST_PAUSED = 8  # chains, beyond those of one turn. Each may hold a matrix
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Turns:
 
 
 class MemeticSearch(Strategy):
-    """A descent that is cut short pauses, and goes on if its point is chosen again (Molina et al., 2010).
+    """A chain that is cut short pauses, and goes on if its point is chosen again (Molina et al., 2010).
 
     So what BFGS or CMA-ES has learned is not lost with each turn. Members are known by their points, as they change
     places.
@@ -44,12 +44,13 @@ class MemeticSearch(Strategy):
         self.size, self.elites = de.size, de.elites
         self.generations = self.spent = 0  # of the DE, since the last turn was due
         self.record = math.inf, math.inf  # the key of the best point then
-        self.paused: dict[bytes, tuple[Descent, int]] = {}  # each with the evaluations that it has saved up
-        self.finished: set[bytes] = set()  # the members from which a descent has gained nothing
+        self.paused: dict[bytes, tuple[Chain, int]] = {}  # each with the evaluations that it has saved up
+        self.finished: set[bytes] = set()  # the members from which a further search would gain nothing
         self.rows: list[int] = []  # the members that still get this turn, the first of which is having it
-        self.descent: Descent | None = None
+        self.chain: Chain | None = None
         self.allowance = self.left = 0  # the evaluations of each member's turn, and what remains of this one's
         self.asked: Batch | None = None
+        self.has_searched = False
 
     @property
     def population(self) -> Points:
@@ -63,18 +64,24 @@ class MemeticSearch(Strategy):
     def is_exploring(self) -> bool:
         return self.de.is_exploring
 
+    @property
+    def findings(self) -> list[str]:
+        if not len(self.context.box.continuous):
+            return ["the local search had no turn, as it moves only real variables"]
+        return [] if self.has_searched else ["the run has been too short for a turn of the local search"]
+
     def ask(self) -> Batch:
-        self.asked = self.descent.batch if self.descent and self.descent.batch else self.de.ask()
+        self.asked = self.chain.batch if self.chain and self.chain.batch else self.de.ask()
         return self.asked
 
     def tell(self, points: Points) -> bool:
         asked, self.asked = self.asked, None
-        if asked is None:  # it is the batch of an earlier release's strategy
+        if asked is None:  # the batch was out when another version of the package saved the run
             self.de.inject(points, ())
             return True
-        if self.descent is not None:
-            self.left -= len(points)
-            self.descent.tell(points)
+        if self.chain is not None:
+            self.left, self.has_searched = self.left - len(points), True
+            self.chain.tell(points)
         else:
             self.spent += len(points)
             if not self.de.tell(points):
@@ -82,7 +89,7 @@ class MemeticSearch(Strategy):
             if asked.phase != INITIAL and self._is_due():
                 self._begin_turn()
         self._advance()
-        return self.descent is None
+        return self.chain is None
 
     def spare(self, n: int) -> Batch:
         return self.de.spare(n)
@@ -91,7 +98,7 @@ class MemeticSearch(Strategy):
         self.de.inject(points, notes)
 
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
-        self.rows, self.descent = [], None
+        self.rows, self.chain = [], None
         if is_stale:
             self.paused, self.finished = {}, set()
         self.de.edit(population, added, is_stale)
@@ -101,6 +108,7 @@ class MemeticSearch(Strategy):
         return Summary(self.population, archive=Points.join(elites) if elites else None)
 
     def resume(self, summary: Summary) -> None:
+        self.has_searched = True  # for all that it knows
         self.de.inject(summary.population, ())
         if self.elites is not None and (archive := summary.archive) is not None:
             self.elites += [Elite(archive.take([row])) for row in range(len(archive))]
@@ -129,36 +137,34 @@ class MemeticSearch(Strategy):
         self.rows = [row for row in candidates.tolist() if keys[row] not in self.finished][: turns.count]
 
     def _advance(self) -> None:
-        """Move on until a descent has a batch that it can pay for, or the turn is over."""
+        """Move on until a chain has a batch that it can pay for, or the turn is over."""
         while self.rows:
-            descent = self.descent = self.descent or self._descent_from(self.rows[0])
-            if descent.batch is not None and len(descent.batch.X) <= self.left:
+            chain = self.chain = self.chain or self._chain_from(self.rows[0])
+            if chain.batch is not None and len(chain.batch.X) <= self.left:
                 return
-            self._put_back(self.rows.pop(0), descent)
-            self.descent = None
+            self._put_back(self.rows.pop(0), chain)
+            self.chain = None
             if self.context.best is not None:
                 self.record = self.context.best.key()
 
-    def _descent_from(self, row: int) -> Descent:
+    def _chain_from(self, row: int) -> Chain:
         members, box = self.de.members, self.context.box
-        row %= len(members)
-        descent, saved = self.paused.pop(members.X[row].tobytes(), (None, 0))
+        chain, saved = self.paused.pop(members.X[row].tobytes(), (None, 0))
         self.left = self.allowance + saved
-        if descent is not None:
-            return descent
+        if chain is not None:
+            return chain
         step = step_within(members, box, self.method)
-        return Descent(self.context, self.method, members.take([row]), step, self.allowance, members.copy())
+        return Chain(self.context, self.method, members.take([row]), step, self.allowance, members.copy())
 
-    def _put_back(self, row: int, descent: Descent) -> None:
+    def _put_back(self, row: int, chain: Chain) -> None:
         members = self.de.members
-        row %= len(members)
         if self.turns.replace:
-            self.de.challenge(np.array([row]), descent.best)
-        if (key := members.X[row].tobytes()) not in (descent.first.X.tobytes(), descent.best.X.tobytes()):
+            self.de.challenge(np.array([row]), chain.best)
+        if (key := members.X[row].tobytes()) not in (chain.first.X.tobytes(), chain.best.X.tobytes()):
             # An idle worker's trial has replaced the member meanwhile, or the DE prefers it for its value.
-            key = descent.best.X.tobytes()
-        if descent.batch is not None:
-            # A batch is never split. If it is larger than a whole turn, the descent saves up for it.
-            self.paused[key] = descent, self.left if len(descent.batch.X) > self.allowance else 0
-        elif not (self.turns.replace and has_gained(descent.first, descent.best)):
+            key = chain.best.X.tobytes()
+        if chain.batch is not None:
+            # A batch is never split. If it is larger than a whole turn, the chain saves up for it.
+            self.paused[key] = chain, self.left if len(chain.batch.X) > self.allowance else 0
+        elif not (self.turns.replace and has_gained(chain.first, chain.first, chain.best)):
             self.finished.add(key)

@@ -55,7 +55,7 @@ class Method(Protocol):
 
     step: float | None
     _usual_step: ClassVar[float]
-    _takes_differences: ClassVar[bool]
+    _goes_by_slopes: ClassVar[bool]
 
     @property
     def _phase(self) -> str: ...

@@ -8,11 +8,13 @@ from ..answers.limits import Prices
 from ..answers.minima import Minima, Reached
 from ..points import Points
 from ..protocol import INITIAL, Batch, Context, Notes, Strategy, Summary
-from .descent import Descent, step_within
+from .chain import Chain, step_within
 from .protocol import Method
 
 _MOST_GIVEN = 10  # of the user's points that get a descent. So many are a population, whose spread is the first step
+_MOST_INFEASIBLE = 10  # descents, after which a run without a termination gives up finding a feasible point
 _DECADES = 4  # of distances below the first step, at which idle workers try points around the descent
+_NOTABLE_STEP = 1e-5  # values whose errors call for longer differences than this limit the result noticeably
 
 
 class Restarts(Strategy):
@@ -29,10 +31,11 @@ class Restarts(Strategy):
         self.context, self.method = context, method
         self.given = Points.skipped(np.empty((0, context.box.dim)))  # the best first
         self.drawn: Points | None = None  # the best random point since the last start
-        self.descent: Descent | None = None
+        self.chain: Chain | None = None
         self.reached, self.starts = Minima(context.box), 0
         self.usual = -math.inf  # the highest value at a start, which says nothing if two descents share it
-        self.price_list: Prices | None = None
+        self.best_prices: Prices | None = None  # these two are of the descent that has reached the best point
+        self.remarks: list[str] = []
         self.spent = 0  # in this generation
         self.is_asked = False
 
@@ -42,9 +45,9 @@ class Restarts(Strategy):
 
     @property
     def has_converged(self) -> bool:
-        """Whether a descent has ended at a feasible point, and none of the user's points is still waiting."""
-        is_at_work = self.descent is not None and self.descent.batch is not None
-        return bool(self.reached.reached) and not len(self.given) and not is_at_work
+        """Whether a descent has just ended, and none of the user's points is still waiting for one."""
+        has_result = bool(self.reached.reached) or self.starts >= _MOST_INFEASIBLE
+        return has_result and self.chain is None and not self.given
 
     @property
     def minima(self) -> list[Points]:
@@ -52,61 +55,62 @@ class Restarts(Strategy):
 
     @property
     def prices(self) -> Prices | None:
-        return self.price_list
+        return self.best_prices
+
+    @property
+    def findings(self) -> list[str]:
+        return self.remarks
 
     def confirmations(self, point: Points) -> int:
         return self.reached.confirmations(point, self.usual)
 
     def ask(self) -> Batch:
         self.is_asked = True
-        while self.descent is None and (start := self.given or self.drawn):
-            self._begin(start.take([0]), is_guess=start is self.given)
-        return self.descent.batch if self.descent and self.descent.batch else self._samples(1, INITIAL)
+        while self.chain is None and (self.given or self.drawn):
+            self.chain = self._next_chain()
+            if self.chain.batch is None:
+                self._close(self.chain)
+        return self.chain.batch if self.chain and self.chain.batch else self._samples(1, INITIAL)
 
     def tell(self, points: Points) -> bool:
         was_asked, self.is_asked = self.is_asked, False
         self.spent += len(points)
-        if not was_asked:  # it is the batch of an earlier release's strategy
+        has_ended = self.spent > self.context.box.dim
+        if not was_asked:  # the batch was out when another version of the package saved the run
             self.inject(points.take([points.best_row()]), ())
-        elif self.descent is None:
+        elif self.chain is None:
             self._keep_drawn(points)
         else:
-            self.descent.tell(points)
-            if self._has_ended(self.descent):
-                self.spent = 0
-                return True
-        has_ended = self.spent > self.context.box.dim
-        self.spent *= not has_ended
+            self.chain.tell(points)
+            if self.chain.batch is None:
+                self._close(self.chain)
+                has_ended = True
+        if has_ended:
+            self.spent = 0
         return has_ended
 
     def spare(self, n: int) -> Batch:
         """Idle workers try random steps of many lengths from where the descent is, or else look for the next start."""
-        box, rng, descent = self.context.box, self.context.rng, self.descent
-        if descent is None:
+        box, rng, chain = self.context.box, self.context.rng, self.chain
+        if chain is None:
             return self._samples(n, "random")
-        lengths = descent.step * 10 ** (-_DECADES * rng.random((n, 1)))
-        X = box.clip(descent.best.X + lengths * descent.widths * rng.standard_normal((n, box.dim)))
+        lengths = chain.first_step * 10 ** (-_DECADES * rng.random((n, 1)))
+        X = box.clip(chain.best.X + lengths * chain.widths * rng.standard_normal((n, box.dim)))
         return Batch(X, "random", (np.full(n, self.starts),))
 
     def inject(self, points: Points, notes: Notes) -> None:
-        """The user's points are starts. One that is ahead of the descent takes its place at once."""
-        if notes:
-            if not notes[0][0]:
-                self._keep_drawn(points)
-            elif self.descent is not None and notes[0][0] == self.starts:
-                self.descent.offer(points)
-            return
-        given = Points.join([self.given, points])
-        order = given.order()[:_MOST_GIVEN]
-        self.given = given.take(order[given.cv[order] < math.inf])
-        if self.given and self.descent and not self.is_asked and self.given.key() < self.descent.best.key():
-            self.descent = None
+        if not notes:
+            self._keep_given(points)
+        elif not notes[0][0]:
+            self._keep_drawn(points)
+        elif self.chain is not None and notes[0][0] == self.starts:
+            self.chain.offer(points)
 
     def edit(self, population: Points, added: Points, is_stale: bool) -> None:
         if is_stale:
-            self.given, self.drawn, self.descent = self.given.take([]), None, None
-            self.reached, self.price_list = Minima(self.context.box), None
-        self.inject(population if is_stale else added, ())
+            self.given, self.drawn, self.chain = self.given.take([]), None, None
+            self.reached, self.best_prices, self.remarks = Minima(self.context.box), None, []
+        self._keep_given(population if is_stale else added)
 
     def summary(self) -> Summary:
         ends = self.minima
@@ -118,38 +122,54 @@ class Restarts(Strategy):
             self.starts += 1
             self._note_end(ends.take([row]))
         for points in filter(None, (summary.given, summary.population)):
-            self.inject(points, ())
+            self._keep_given(points)
 
     def _samples(self, n: int, phase: str) -> Batch:
         return Batch(self.context.box.sample(self.context.rng, n), phase, (np.zeros(n),))
+
+    def _keep_given(self, points: Points) -> None:
+        """The user's points are starts. One that is ahead of the descent takes its place at once."""
+        given = Points.join([self.given, points])
+        given = given.take(np.unique(given.X, axis=0, return_index=True)[1])
+        order = given.order()[:_MOST_GIVEN]
+        self.given = given.take(order[given.cv[order] < math.inf])
+        if self.given and self.chain and not self.is_asked and self.given.key() < self.chain.best.key():
+            self.chain = None
 
     def _keep_drawn(self, points: Points) -> None:
         row = points.best_row()
         if points.key(row) < (self.drawn.key() if self.drawn else (math.inf, math.inf)):
             self.drawn = points.take([row])
 
-    def _begin(self, point: Points, is_guess: bool) -> None:
+    def _next_chain(self) -> Chain:
         context, method = self.context, self.method
-        step, left = method.step or method._usual_step, context.budget - context.evaluations
+        step = method.step or method._usual_step
         if len(self.given) == _MOST_GIVEN:
             step = step_within(self.given, context.box, method)
-        if is_guess:
-            self.given = self.given.take(range(1, len(self.given)))
+        if self.given:
+            point, self.given = self.given.take([0]), self.given.take(range(1, len(self.given)))
         else:
-            self.drawn = None
+            assert self.drawn is not None
+            point, self.drawn = self.drawn, None
         self.usual, self.starts = max(self.usual, point.f[0]), self.starts + 1
-        self.descent = Descent(context, method, point, step, left, is_guess=is_guess)
-        self._has_ended(self.descent)
+        return Chain(context, method, point, step, context.budget - context.evaluations)
 
-    def _has_ended(self, descent: Descent) -> bool:
-        if descent.batch is not None:
-            return False
-        self.descent, best = None, self.context.best
-        self._note_end(descent.best)
-        if best is not None and descent.best.key() <= best.key():
-            self.price_list = descent.prices
-            self.context.follow(descent.best)
-        return True
+    def _close(self, chain: Chain) -> None:
+        self.chain, best = None, self.context.best
+        self._note_end(chain.best)
+        if best is not None and chain.best.key() <= best.key():
+            self.best_prices, self.remarks = chain.prices, _remarks(chain)
+            self.context.follow(chain.best)
 
     def _note_end(self, point: Points) -> None:
         self.reached.add(Reached(point, frozenset([self.starts]), is_end=True, is_bottom=True))
+
+
+def _remarks(chain: Chain) -> list[str]:
+    """Say what may have kept a descent from the minimum."""
+    remarks = []
+    if chain.is_beside_failures:
+        remarks.append("it ended near points that fail, and there may be lower values along their edge")
+    if chain.roughness.step > _NOTABLE_STEP and chain.roughness.deviation:
+        remarks.append(f"the values have errors of about {chain.roughness.deviation:.1g}, which hide smaller gains")
+    return remarks

@@ -9,7 +9,7 @@ from hybrid_plugins.algorithms import ALGORITHMS
 
 from ...support import Recorded, bowl, solve
 
-SEVERAL = ["ELSHADE", "EBLSHADE", "EBOwithCMAR", "AMECoDEs"]
+SEVERAL = ["SaDE", "ELSHADE", "EBLSHADE", "EBOwithCMAR", "AMECoDEs"]
 
 
 def rand_1(parents):

@@ -2,21 +2,23 @@
 
 import math
 import pickle
+from dataclasses import dataclass
 
 import nevergrad as ng
 import numpy as np
 import pytest
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 from scipy.optimize import curve_fit
 
 import hybrid_plugins
-from hybrid_plugins import Confirmed, Residuals, local
+from hybrid_plugins import JSO, Confirmed, Memetic, Residuals, as_nevergrad, local
 from hybrid_plugins.hosts.checkpoints import engine
 from hybrid_plugins.local import BFGS, CMAES, DFP, LBFGS, SQP, LeastSquares, LocalSearch
 
-from ...kit import SEARCHES, Misfit, misfit
+from ...kit import SEARCHES, Compass, Misfit, misfit
 from ...support import Recorded, bowl, optimizer_for, printed, ripples, solve
 
 EVERY_SEARCH = pytest.mark.parametrize("Search", [*SEARCHES, LeastSquares])
@@ -86,6 +88,37 @@ def test_rounded_values_do_not_pass_for_a_minimum(Search):
 def test_the_bounds_may_be_far_from_the_size_of_the_guess(Search, x0, low, high, size):
     problem = Misfit(lambda x: misfit(x / size), 2, low, high)
     assert minimize(problem, Search(x0=[x0, x0]), seed=1).F[0] < 1e-10
+
+
+@pytest.mark.parametrize("Search", SEARCHES)
+def test_a_guess_just_above_a_bound_of_zero_says_nothing_of_the_size(Search):
+    assert minimize(Recorded(bowl, 2, 0, 10), Search(x0=[1e-9, 3.0]), ("n_eval", 400), seed=1).F[0] < 1e-3
+
+
+@pytest.mark.parametrize("Search", [BFGS, SQP, local.TrustRegion, LeastSquares])
+def test_it_goes_on_along_failed_points_and_says_that_it_has_met_them(Search):
+    result = minimize(Misfit(lambda x: np.nan if x[0] > 0 else misfit(x), 3), Search(x0=[-3, 3, -3.0]), seed=1)
+    assert result.F[0] < 1.01 and "near points that fail" in result.message
+
+
+@pytest.mark.parametrize("Search", [BFGS, LBFGS, SQP])
+def test_a_large_constant_does_not_hide_the_slopes(Search):
+    assert minimize(Recorded(lambda x: 1e9 + bowl(x), 3), Search(x0=[-3, 3, 2.0]), seed=1).F[0] < 1e9 + 1e-3
+
+
+def test_a_wrong_gradient_does_not_end_it_at_its_start():
+    problem = Recorded(n_var=2, outputs={"dF": lambda x: 2 * (1 - x)})
+    assert minimize(problem, BFGS(x0=[-3, 3.0], use_gradient=True), seed=1).F[0] < 1e-3
+
+
+def test_without_a_termination_it_gives_up_on_constraints_that_nothing_meets():
+    result = minimize(problem := Recorded(n_var=1, outputs={"G": lambda x: 1 + x @ x}), SQP(), seed=1)
+    assert not result.success and len(problem.X) < 5000
+
+
+def test_it_sorts_a_permutation():
+    problem = Recorded(lambda x: float(np.abs(x - np.arange(6)).sum()), 6, 0, 5, vtype=int)
+    assert minimize(problem, BFGS(sampling=PermutationRandomSampling()), ("n_eval", 600), seed=1).F[0] == 0
 
 
 def test_discrete_variables_move_between_the_descents():
@@ -171,6 +204,36 @@ def test_a_search_of_ones_own_keeps_its_own_state_and_may_end_itself():
 def test_a_mistake_in_ones_own_search_is_named(propose, error, words):
     with pytest.raises(error, match=words):
         minimize(Recorded(), type("Own", (LocalSearch,), {"propose": propose})())
+
+
+def test_the_attributes_of_ones_own_search_reach_nevergrad():
+    class Fixed(LocalSearch):
+        def __init__(self, length):
+            super().__init__()
+            self.length = length
+
+        def propose(self, state):
+            return state.x + self.length
+
+    optimizer_for(Fixed(0.2), ng.p.Array(shape=(1,), lower=-5.0, upper=5.0), 2).minimize((problem := Recorded()).call)
+    assert np.ravel(problem.X) == pytest.approx([0, 2])
+
+
+def test_a_class_that_pymoo_would_break_is_refused():
+    @dataclass
+    class Counting(Compass):
+        n_iter: int = 7
+
+    @dataclass
+    class Unbuilt(Compass):
+        def __post_init__(self):
+            pass
+
+    with pytest.raises(TypeError, match="another name for n_iter"):
+        Counting()
+    for use in (lambda one: minimize(Recorded(), one), as_nevergrad, lambda one: Memetic(JSO(), one)):
+        with pytest.raises(TypeError, match=r"__post_init__ of Unbuilt must call that of super"):
+            use(Unbuilt())
 
 
 @pytest.mark.parametrize(("Search", "name", "value"), [(BFGS, "step", 0), (LBFGS, "memory", 0), (CMAES, "step", 2)])

@@ -115,6 +115,17 @@ def test_sqp_brings_a_pair_onto_an_equality():
     assert result.success and result.F[0] == pytest.approx(0.25)
 
 
+def test_under_constraints_a_search_still_sees_the_population():
+    pair, problem = Memetic(JADE(pop_size=10), Noting(), every=1), Recorded(outputs={"G": np.sum})
+    minimize(problem, pair, ("n_eval", 60), seed=1, copy_algorithm=False)
+    assert {len(values) for _, values in pair.search.starts} == {10}
+
+
+@pytest.mark.parametrize(("options", "words"), [({"vtype": int}, "only real variables"), ({}, "too short for a turn")])
+def test_the_message_says_if_the_search_had_no_turn(options, words):
+    assert words in minimize(Recorded(**options), Memetic(JSO(), BFGS()), ("n_eval", 30), seed=1).message
+
+
 def test_least_squares_evaluates_a_member_again_whose_residuals_are_gone():
     problem = Misfit(lambda x: Residuals(np.tile(x - 1, 4000)), 3)
     pair = Memetic(JADE(pop_size=40), LeastSquares(), every=1, points="random", count=3, evaluations=30)
