@@ -68,7 +68,7 @@ class MemeticSearch(Strategy):
     def findings(self) -> list[str]:
         if not len(self.context.box.continuous):
             return ["the local search had no turn, as it moves only real variables"]
-        return [] if self.has_searched else ["the run has been too short for a turn of the local search"]
+        return [] if self.has_searched else ["the local search has had no turn, or none with enough evaluations"]
 
     def ask(self) -> Batch:
         self.asked = self.chain.batch if self.chain and self.chain.batch else self.de.ask()

@@ -121,7 +121,7 @@ def test_under_constraints_a_search_still_sees_the_population():
     assert {len(values) for _, values in pair.search.starts} == {10}
 
 
-@pytest.mark.parametrize(("options", "words"), [({"vtype": int}, "only real variables"), ({}, "too short for a turn")])
+@pytest.mark.parametrize(("options", "words"), [({"vtype": int}, "only real variables"), ({}, "has had no turn")])
 def test_the_message_says_if_the_search_had_no_turn(options, words):
     assert words in minimize(Recorded(**options), Memetic(JSO(), BFGS()), ("n_eval", 30), seed=1).message
 
