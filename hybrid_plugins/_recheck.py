@@ -58,7 +58,8 @@ def changed_result(
         if (is_same | (np.abs(repeats.mean(axis=0).filled(np.nan) - old) <= allowed)).all():
             return None
         is_exact = all(np.array_equal(new, other, equal_nan=True) for other in results)
-        may_be_a_count = bool((new == np.rint(new))[~is_same].all())  # such as a win or a loss, which often repeats
+        is_whole = (new == np.rint(new)) & (sizes == np.rint(sizes))
+        may_be_a_count = bool(is_whole[~is_same].all())  # such as a win or a loss, which often repeats
         if is_exact and len(results) >= _EQUAL_CALLS and not (is_noisy or may_be_a_count):
             break
     return results[-1]

@@ -54,6 +54,7 @@ def test_equal_results_refute_neither_a_game_nor_declared_noise(loss, known):
 
 def test_an_exact_objective_that_has_changed_is_soon_refused():
     assert recheck(0.0, [0.7]) == ([0.7], 5)
+    assert recheck(1.0, [2.0], typical=31.4) == ([2.0], 5)  # a whole number, but the other values were not
 
 
 def test_a_passing_failure_is_no_change():

@@ -63,7 +63,7 @@ class Memetic(HybridAlgorithm):
     def _check(self) -> None:
         super()._check()
         self.de = _part("de", self.de, DifferentialEvolution, "one of our DEs, such as JSO()")
-        self.search = _part("search", self.search, LocalSearch, "one of hybrid_plugins.local, such as BFGS()")
+        self.search = _part("search", self.search, LocalSearch, "a LocalSearch, such as BFGS() or a subclass of yours")
         check.integer("every", self.every, 1)
         check.optional_integer("evaluations", self.evaluations, 1)
         check.one_of("points", self.points, POINTS)

@@ -1,6 +1,7 @@
 """One call of the user's objective, as a worker makes it. Whatever happens, it ends in an `Outcome` of plain data."""
 
 import math
+import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -48,13 +49,20 @@ class WithArguments:
         return self.f(*arguments[0], **arguments[1])
 
 
+def _last_words(error: BaseException) -> str:
+    """Return the last line that a failed program wrote to its stderr, if the objective has captured that."""
+    stderr = error.stderr if isinstance(error, subprocess.CalledProcessError) else None
+    lines = (stderr.decode(errors="replace") if isinstance(stderr, bytes) else stderr or "").strip().splitlines()
+    return f" Its last line: {lines[-1]}" if lines else ""
+
+
 def call(objective: Objective, argument: Any) -> Outcome:
     started, clock = time.time(), time.perf_counter()
     try:
         value, G, H, outputs, residuals = _results(returned := objective(argument))
     except (Exception, SystemExit) as error:
         is_unusable = isinstance(error, UnusableResult)
-        reason = str(error) if is_unusable else f"{type(error).__name__}: {error}"
+        reason = str(error) if is_unusable else f"{type(error).__name__}: {error}{_last_words(error)}"
         text = reason if is_unusable else user_traceback(error)
         is_mistake = is_unusable or isinstance(error, _TYPOS)
         return Outcome(

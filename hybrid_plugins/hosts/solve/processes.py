@@ -6,18 +6,19 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
 import cloudpickle
 from loky.backend import get_context
 
-from ..tables.columns import CRASH, TIMEOUT
+from ..tables.columns import CRASH, OK, TIMEOUT
 from ..tracebacks import user_traceback
 from . import watchdog
 from .calls import Objective, Outcome, call
 from .pool import Pool, packed
+from .streams import reseeding_what_is_used
 
 # It starts a fresh Python, but unlike the standard library's does not run the user's script again.
 _CONTEXT = get_context("loky")
@@ -30,10 +31,10 @@ _HINT = "With workers=0 the calls are made in this process"
 class Worker:
     """Takes the objective once it has started, and then one argument at a time. The clock runs only during a call."""
 
-    def __init__(self, objective: bytes) -> None:
+    def __init__(self, objective: bytes, is_first: bool) -> None:
         self.objective, self.is_ready = objective, False
         self.connection, far_end = _CONTEXT.Pipe()
-        self.process = _CONTEXT.Process(target=_serve, args=(far_end,))
+        self.process = _CONTEXT.Process(target=_serve, args=(far_end, is_first))
         self.process.start()
         far_end.close()
         self.key: int | None = None  # of the call that it has been given
@@ -90,7 +91,7 @@ class Processes(Pool):
         while idle and not idle[-1].process.is_alive():  # which is no fault of the next point
             self._end(idle.pop())
         if not idle:
-            idle.append(Worker(self.objective))
+            idle.append(Worker(self.objective, is_first=self.watchdog is None))
             self.workers += idle
             self._tell_watchdog()
         idle[-1].give(key, argument)
@@ -152,7 +153,7 @@ def _ending(code: int | None) -> str:
     return f"the worker exited with code {code}"
 
 
-def _serve(connection: Any) -> None:
+def _serve(connection: Any, is_first: bool) -> None:
     """Run a worker. In a session of its own, it has a process group to be ended by, and gets no Ctrl-C."""
     if sys.platform == "win32":
         signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -160,12 +161,13 @@ def _serve(connection: Any) -> None:
         os.setsid()
         os.set_inheritable(connection.fileno(), False)
     try:
-        _make_calls(connection)
+        _make_calls(connection, is_first)
     except (EOFError, OSError):  # the run has died. Once this worker is gone, nobody can tell which programs were its
         watchdog.kill_each(watchdog.family(os.getpid())[1:])
 
 
-def _make_calls(connection: Any) -> None:
+def _make_calls(connection: Any, is_first: bool) -> None:
+    """The run's first worker keeps the objective's random numbers, so that with one worker a seed repeats a run."""
     connection.send(_STARTED)
     content = connection.recv_bytes()
     try:
@@ -174,8 +176,11 @@ def _make_calls(connection: Any) -> None:
         connection.send(user_traceback(error))
         return
     connection.send(_READY)
+    has_own_numbers = is_first
     while (argument := connection.recv_bytes()) != _LEAVE:
-        outcome = call(objective, cloudpickle.loads(argument))
+        with nullcontext() if has_own_numbers else reseeding_what_is_used():
+            outcome = call(objective, cloudpickle.loads(argument))
+        has_own_numbers = has_own_numbers or outcome.status == OK  # a call that fails may not get as far as a draw
         for stream in filter(None, (sys.stdout, sys.stderr)):
             with suppress(OSError, ValueError):
                 stream.flush()  # or what the objective has printed would be lost with a later crash

@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import loky
+import numpy as np
 import psutil
 import pytest
 from pymoo.core.variable import Integer
@@ -175,3 +176,27 @@ def test_dask_makes_every_call(scheduler):
     table = result.table
     assert len(table) == 20 and result.X == {"n": 2} and table.call.dropna().is_unique
     assert table.reason[table.n == 0].str.startswith("ZeroDivisionError").all()
+
+
+def test_workers_draw_numbers_of_their_own_but_share_the_data_of_a_first_call():
+    noise, once, data = np.random.default_rng(0), np.random.default_rng(1), []
+
+    def cost(x):
+        if not data:
+            data.append(once.random())
+        return {"F": x @ x, "drawn": noise.random(), "data": data[0], "worker": os.getpid()}
+
+    table = solve(cost, BOX, 40, workers=2, algorithm=JSO(), seed=1).table
+    assert table.worker.nunique() == 2 and table.data.nunique() == 1 and table.drawn.nunique() == 39
+
+
+def test_the_reason_has_the_last_line_of_a_program_that_fails():
+    def cost(x):
+        if x[0] > 0:
+            subprocess.run(["sh", "-c", "echo meshing >&2; echo no mesh >&2; exit 3"], capture_output=True, check=True)
+        return x @ x
+
+    table = solve(cost, BOX, 20, workers=0, algorithm=JSO(), seed=1).table
+    assert {reason.partition(" status ")[2] for reason in table.reason[table.status == "error"]} == {
+        "3. Its last line: no mesh"
+    }

@@ -171,7 +171,7 @@ def test_its_name_shows_its_parts():
         (lambda: Memetic(AutoHybrid(), BFGS()), "de must be one of our DEs"),
         (lambda: Memetic(OLPSO(), BFGS()), "de must be one of our DEs"),
         (lambda: Memetic(DE(), BFGS()), "got pymoo.algorithms.*DE"),
-        (lambda: Memetic(JSO(), NelderMead()), "search must be one of hybrid_plugins.local"),
+        (lambda: Memetic(JSO(), NelderMead()), "search must be a LocalSearch"),
         (lambda: Memetic(JSO(), "bfgs"), "search must be .*got 'bfgs'"),
         (lambda: Memetic(JSO(), BFGS(x0=[1, 2])), "x0 would have no effect on BFGS.*Give it to Memetic"),
         (lambda: Memetic(JSO(seed=0), BFGS()), "seed would have no effect"),
