@@ -38,6 +38,7 @@ def on(functions, sample):
         ),
         ({"a": on(range(1, 8), MIDDLE), "b": on(range(1, 5), LOW) | on((5, 6, 7), HIGH)}, "is not significant"),
         ({"a": on((1, 2), HIGH), "b": on((1, 2), LOW)}, "significantly better than a on 2 and worse on 0"),
+        ({"a": on(range(1, 6), HIGH), "b": on(range(1, 6), LOW)}, "in general needs at least 6 problems"),
         ({"a": {1: HIGH}, "b": {2: LOW}}, "No problem was run by every algorithm"),
     ],
 )

@@ -92,11 +92,14 @@ def _rank_diagram(ranks: pd.DataFrame) -> Figure:
     for row, mean in enumerate(means):
         axes.annotate(f"{mean:.2f}", (mean, row), xytext=(6, -3), textcoords="offset points")
     groups = level_groups(means, gap)
-    for place, (first, last) in enumerate(groups, 1):
-        axes.vlines(count + 0.04 * count * place, first - 0.1, last + 0.1, color="black", linewidth=3)
+    # In shares of the axes' width: the room for the last rank's number, and that for each bar.
+    number, bar = 0.14, min(0.03, 0.3 / max(1, len(groups)))
+    for place, (first, last) in enumerate(groups):
+        x = 1 - bar * (len(groups) - place)
+        axes.vlines(x, first - 0.1, last + 0.1, color="black", linewidth=3, transform=axes.get_yaxis_transform())
     axes.set_yticks(range(count), [_literal(name) for name in means.index])
     axes.set(xticks=range(1, count + 1), xlabel=f"mean rank (critical difference {gap:.2f})", ylim=(count - 0.5, -0.5))
-    axes.set_xlim(0.9, count + 0.04 * count * (len(groups) + 2))
+    axes.set_xlim(0.9, 0.9 + (count - 0.9) / (1 - number - bar * len(groups)))
     return figure
 
 

@@ -14,7 +14,7 @@ from ..statistics import Scores, relative_deviation
 from .table import DIGITS, Table, scientific
 from .verdict import counted, digits_to_tell_apart
 
-_SIGNS = {1: " +", 0: " =", -1: " −"}
+_SIGNS = {1: "+", 0: "=", -1: "−"}
 _MOST_DIGITS = 8  # of the means in a paper's table; with more, hardly two columns would fit a page
 SHARES = frozenset(["solved", "feasible", "targets reached", "far behind"])
 
@@ -88,11 +88,11 @@ def tests(scores: Scores) -> dict[str, Table]:
         return {}
     first = scores.algorithms[0]
     best = scores.order[0] if len(scores.ranks()) else first
-    found = {"wilcoxon": _against(scores, first, "the first named"), "wins": _wins(scores)}
+    found = {"wilcoxon": _against(scores, first, "is the first contestant that you named"), "wins": _wins(scores)}
     if best != first:
-        found["best"] = _against(scores, best, "the best")
+        found["best"] = _against(scores, best, "has the best mean rank")
     elif len(scores.ranks()):
-        found["wilcoxon"] = _against(scores, best, "the best and the first named")
+        found["wilcoxon"] = _against(scores, best, "has the best mean rank")
     return found | {"p-values": _p_values(scores, list(dict.fromkeys([best, first])))}
 
 
@@ -105,26 +105,26 @@ def errors(scores: Scores) -> Table:
         if problem in scores.by_value:  # a large constant may take up the first digits
             means[problem] = [mean for _, mean in standings.values()]
 
-    def row(problem: str, show_mean: Callable[[float], str], show_std: Callable[[float], str]) -> list[str]:
+    def row(problem: str, show_mean: Callable[[float], str], show_std: Callable[[float], str], mark: str) -> list[str]:
         cells = {a: _cell(scores.row(problem, a), show_mean, show_std) for a in scores.algorithms}
         return [
             problem,
-            *(cell + _SIGNS[signs[problem, a]] if (problem, a) in signs else cell for a, cell in cells.items()),
+            *(c + mark.format(_SIGNS[signs[problem, a]]) if (problem, a) in signs else c for a, c in cells.items()),
         ]
 
     rows = [
-        row(problem, f"{{:.{digits_to_tell_apart(means.get(problem, []), 5)}g}}".format, "{:.2g}".format)
+        row(problem, f"{{:.{digits_to_tell_apart(means.get(problem, []), 5)}g}}".format, "{:.2g}".format, " ({})")
         for problem in scores.problems
     ]
     digits = max((digits_to_tell_apart(values, DIGITS) for values in means.values()), default=DIGITS)
     show = partial(scientific, digits=min(digits, _MOST_DIGITS))
     note, totals = "The error, or the value where the optimum is unknown. The best mean is bold.", []
     if signs:
-        note += f" +, = and − say that a column is significantly better than {first}, not different, or worse."
+        note += f" A mark says that a result is significantly better (+) or worse (−) than {first}'s, or neither (=)."
         counts = Counter((algorithm, sign) for (_, algorithm), sign in signs.items())
         totals = ["+/=/−", "", *("/".join(str(counts[a, sign]) for sign in _SIGNS) for a in scores.algorithms[1:])]
     frame = pd.DataFrame(rows, columns=["problem", *scores.algorithms])
-    for_paper = [row(problem, show, show) for problem in scores.problems]
+    for_paper = [row(problem, show, show, " {}") for problem in scores.problems]
     title = "Mean ± standard deviation"
     return Table(title, note, frame, frozenset(bold), scores.summary, for_paper=for_paper, totals=totals)
 
@@ -163,11 +163,11 @@ def _against(scores: Scores, control: str, role: str) -> Table:
     frame["wins / ties / losses"] = [_tally(scores, name, control) for name in others]
     frame["better / worse mean"] = ["{} / {}".format(*scores.ahead(name, control)) for name in others]
     note = (
-        f"Wilcoxon's signed-rank test on the problems' means: R+ counts for the row, and R- for {control}. The "
-        "correction is Holm's over all pairs. Wins and losses are the problems with a significant difference; the "
-        "last column counts every difference."
+        f"{control} {role}. The test is Wilcoxon's signed-rank test on the problems' means: R+ counts for the row, "
+        f"and R- for {control}. The correction is Holm's over all pairs. Wins and losses are the problems with a "
+        "significant difference; the last column counts every difference."
     )
-    return Table(f"Against {control}, {role}", note, frame, bounded=frozenset(["R+", "R-"]))
+    return Table(f"Tests against {control}", note, frame, bounded=frozenset(["R+", "R-"]))
 
 
 def _p_values(scores: Scores, controls: list[str]) -> Table:

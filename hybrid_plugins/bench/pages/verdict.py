@@ -86,10 +86,12 @@ def on_many_problems(scores: Scores, shares: dict[str, Share]) -> str:
         lead = f"{best} is level with {second} {where}, at a mean rank of {means[best]:.2f}"
     if best in shares and second in shares:
         lead += f", and {shares[best].mean[-1]:.2f} of the targets against {shares[second].mean[-1]:.2f}"
-    if 2 / 2**count * pairs(len(scores.order)) < ALPHA:
+    # The least p-value of the signed-rank test on n problems is 2 / 2ⁿ, and the correction multiplies it by the pairs.
+    needed = math.floor(math.log2(2 * pairs(len(scores.order)) / ALPHA)) + 1
+    if count >= needed:
         return f"{lead}. {_significance(scores.over_problems(best), 'signed-rank test over the problems')}"
     signs = list(scores.verdicts(best, second).values())
     return (
-        f"{lead}. So few problems cannot show a significant lead; problem by problem, it is significantly "
-        f"better than {second} on {signs.count(1)} and worse on {signs.count(-1)}."
+        f"{lead}. Problem by problem, it is significantly better than {second} on {signs.count(1)} and worse on "
+        f"{signs.count(-1)}. A test of whether it leads in general needs at least {needed} problems."
     )
