@@ -5,10 +5,12 @@ import re
 from dataclasses import MISSING
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 import hybrid_plugins
 from hybrid_plugins.hosts.pymoo.algorithm import HybridAlgorithm
+from hybrid_plugins.local import LocalSearch
 
 project, release = "hybrid-plugins", hybrid_plugins.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon", "sphinxarg.ext"]
@@ -22,6 +24,7 @@ napoleon_google_docstring = napoleon_use_param = False
 smartquotes_action = "D"  # quotation marks stay straight, as they are often Python's
 
 LINK = re.compile(r"\]\(([^)#]+)\.(?:md|rst)\)")
+FIGURE = re.compile(r"(\d+(?: / \d+)+|D = \d+|[\d.]+e-\d+|\d+-D\b|\d+–\d+)")  # such as 2 / 26 / 0, 4.1e-15 or 20-D
 
 
 def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
@@ -53,6 +56,7 @@ def describe(parameter: inspect.Parameter) -> str:
     annotation = inspect.formatannotation(parameter.annotation).strip("'")
     kind = "array-like" if "_SupportsArray" in annotation or "ArrayLike" in annotation else annotation
     kind = re.sub(r"(\w+\.)+", "", kind)  # without the modules
+    kind = re.sub(r"ndarray\[.*?dtype\[.*?\]\]+|NDArray\[.*?\]+|\b(Floats|Indices)\b", "array", kind)
     return kind if parameter.default is parameter.empty else f"{kind}, default {parameter.default!r}"
 
 
@@ -70,8 +74,29 @@ def skip_fields(app: Sphinx, kind: str, name: str, thing: Any, *others: Any) -> 
     return str(getattr(thing, "__doc__", "")).startswith("Alias for field number") or None
 
 
+def shorten_options(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    """Readers of `LocalSearch` come for its methods, which the long list of common options would push out of sight."""
+    if thing is LocalSearch:
+        pointer = "It also takes the options of every algorithm, which :class:`BFGS` lists."
+        lines[lines.index("Other Parameters") : lines.index("Examples")] = ["", pointer, ""]
+
+
+def keep_figures_whole(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """In a narrow column, a browser would break a figure at its hyphen or its spaces."""
+    for cell in tree.findall(nodes.entry):
+        for text in list(cell.findall(nodes.Text)):
+            parts = FIGURE.split(text.astext())
+            if len(parts) > 1 and not isinstance(text.parent, nodes.literal):
+                pieces = [
+                    nodes.inline(p, p, classes=["whole"]) if i % 2 else nodes.Text(p) for i, p in enumerate(parts)
+                ]
+                text.parent.replace(text, pieces)
+
+
 def setup(app: Sphinx) -> None:
     app.connect("autodoc-skip-member", skip_fields)
     app.connect("source-read", add_contents)
     app.connect("autodoc-process-signature", shorten_signature)
     app.connect("autodoc-process-docstring", add_types, priority=400)  # before Napoleon reads them
+    app.connect("autodoc-process-docstring", shorten_options, priority=400)
+    app.connect("doctree-resolved", keep_figures_whole)

@@ -21,6 +21,12 @@ def _numbers(text: str) -> list[int]:
     return list(range(int(first), int(last or first) + 1))
 
 
+def _decimal_mark(text: str) -> str:
+    if text not in (".", ","):
+        raise argparse.ArgumentTypeError(f"the mark is a point or a comma, not {text!r}")
+    return text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hybrid-plugins", description="Compare optimizers head to head.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
@@ -52,10 +58,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--layout", choices=LAYOUTS, help="what a row is; in pairs, a machine's number stands before each time")
     add("--lines", nargs="+", type=_numbers, metavar="N", help="the lines that hold times, such as 2-21")
     add("--columns", nargs="+", metavar="COLUMN", help="the columns that hold times: headers, or numbers such as 2-6")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--decimal", type=_decimal_mark, metavar="MARK", help="the decimal mark: a point (.) or a comma (,)")
 
     add = commands.add_parser("report", help="write the report of stored comparisons", allow_abbrev=False).add_argument
-    add("folders", nargs="+", metavar="FOLDER")
+    add("folders", nargs="+", metavar="FOLDER", help="the folders of the comparisons to put in one report")
     add("--out", metavar="FOLDER", help="where to write it; needed for several folders")
     add("--published", metavar="FILE", help=published)
 

@@ -91,7 +91,8 @@ def test_the_loop_of_ones_own_spends_its_budget():
 def test_the_plate_is_feasible_and_its_journal_serves_the_next_run():
     page = run("docs/how-to/slow.md")
     assert page.result.G[0] <= 0 and len(page.result.table) == 100 and Path("plate.csv").exists()
-    assert page.thinner.F[0] <= page.result.F[0]
+    assert page.thinner.F[0] <= page.result.F[0] and len(pd.read_csv("plate.csv", comment="#")) == 100
+    assert page.rod.F[0] == pytest.approx((page.rod.X["length"] - 3) ** 2)
 
 
 def test_the_weighted_fit_is_the_one_that_curve_fit_finds_from_the_truth():
@@ -102,8 +103,10 @@ def test_the_weighted_fit_is_the_one_that_curve_fit_finds_from_the_truth():
     assert page.fit.stderr == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
 
 
-def test_the_beam_is_of_wood_and_has_the_other_materials_as_alternatives():
-    result = run("docs/how-to/results.md").result
+def test_the_valley_is_confirmed_and_the_beam_is_of_wood_with_the_other_materials_as_alternatives():
+    page = run("docs/how-to/results.md")
+    result = page.result
+    assert page.early.confirmations >= 3 and page.early.evaluations < 5000 and page.early.F[0] < 1e-6
     assert result.X["material"] == "wood" and "at its lower bound" in str(result.summary()) and result.prices["g0"] > 0
     assert set(result.alternatives["material"]) == {"wood", "steel", "aluminium"}
 
@@ -120,11 +123,14 @@ def test_the_local_searches_print_their_stated_results(capsys):
 
 
 def test_the_pair_counts_its_search_and_the_page_quotes_the_example():
-    result = run("docs/how-to/pairs.md").result
+    page = run("docs/how-to/pairs.md")
+    result = page.result
+    assert page.best.loss < 1e-3 and page.solved.F[0] < 1e-3
+    assert "compass" in page.minimize(page.get_problem("sphere", n_var=2), page.hybrid, ("n_eval", 500), seed=1).phases
     assert result.phases["bfgs"].evaluations > 0 and result.F[0] < 4  # which is where the second minimum lies
-    (quoted,) = re.findall(r"```py\n(.*?)```", PAGES["docs/how-to/pairs.md"], re.DOTALL)
+    quoted = BLOCK.findall(PAGES["docs/how-to/pairs.md"])[-1]
     lines = (ROOT / "examples" / "new_hybrid.py").read_text(encoding="utf-8").splitlines()
-    assert all(line in lines or "def " in line for line in quoted.splitlines())
+    assert all(line in lines or "def " in line or "import " in line for line in quoted.splitlines())
 
 
 def test_every_page_with_python_is_run():

@@ -15,12 +15,12 @@ from .local_search import LocalSearch
 class Memetic(HybridAlgorithm):
     """A DE whose members now and then get a turn of a local search.
 
-    A search that is cut short pauses, and goes on with what it has learned if its point is chosen again. It moves the
-    real variables, and leaves the discrete ones to the DE.
+    A search that is cut short pauses, and goes on with what it has learned if its point is chosen again. It changes
+    only continuous variables, and leaves integers and choices to the DE.
 
     Parameters
     ----------
-    de : One of our DEs, such as ``JSO()``. Any local search of its own runs too.
+    de : One of our DEs, such as ``JSO()``: any published algorithm but `OLPSO`. Any local search of its own runs too.
     search : One of ``hybrid_plugins.local``, such as ``BFGS()``, or your own `LocalSearch`.
     every : The generations from one turn to the next.
     evaluations : The most that the search may spend on one point in a turn. If a single batch, such as a gradient, is

@@ -34,25 +34,32 @@ def p_values(*values: float) -> str:
 
 
 def by_means(results: Results, first: str, second: str) -> str:
-    return "means {} to {}, {}".format(*results.ahead(first, second), p_values(results.p(first, second)))
+    better, worse = results.ahead(first, second)
+    return f"a better mean on {better} functions and a worse one on {worse}, {p_values(results.p(first, second))}"
+
+
+def better_and_worse(results: Results, first: str, second: str) -> str:
+    return "{} / {}".format(*results.ahead(first, second))
 
 
 def rjade(data: Data) -> Iterator[Output]:
     results, best = Results.of(data, "rjade"), "RJADETAADPLS"
     ranks = results.ranks(RJADE)
     against_jade = ["" if name == "JADE" else results.wins(name, "JADE") for name in ranks.index]
-    rows = [["mean rank", *(f"{rank:.2f}" for rank in ranks)], ["against `JADE`", *against_jade]]
+    rows = [["mean rank", *(f"{rank:.2f}" for rank in ranks)], ["wins / ties / losses against `JADE`", *against_jade]]
     yield Table("rjade", ["", *map(label, ranks.index)], rows)
     claims = {
         "better than RJADE/TA": "RJADETA",
-        "means of 17 to 6 against jDE": "JDE",
-        "means of 13 to 10 against RJADE/TA-LS": "RJADETALS",
+        "better / worse means of 17 / 6 against jDE": "JDE",
+        "and of 13 / 10 against RJADE/TA-LS": "RJADETALS",
     }
     rows = [
-        [claim, f"{results.wins(best, name)}; {by_means(results, best, name)}", ...] for claim, name in claims.items()
+        [claim, results.wins(best, name), better_and_worse(results, best, name), p_values(results.p(best, name)), ...]
+        for claim, name in claims.items()
     ]
-    rows.append(["better than jDEsoo and jDErpo", ..., ...])
-    yield Table("rjade-claims", [f"claim for `{best}`", "measured", "holds?"], rows)
+    rows.append(["better than jDEsoo and jDErpo", "", "", "", ...])
+    header = [f"claim for `{best}`", "wins / ties / losses", "better / worse means", "test of the means", "holds?"]
+    yield Table("rjade-claims", header, rows)
     yield Words(f"the lead is small ({by_means(results, best, 'JADE')})")
 
 
@@ -89,19 +96,25 @@ def jso(data: Data) -> Iterator[Output]:
     # AutoHybrid has rankings of its own, so that it does not shift the ranks that the paper's claims are about.
     with_ours = {dim: at[dim].ranks([OURS, *RANKED[dim]]) for dim in (10, 30)}
 
-    def cell(name: str, dim: int) -> str:
+    def rank(name: str, dim: int) -> str:
         ranking = with_ours.get(dim, {}) if name == OURS else ranks[dim]
-        if name not in ranking:
+        return f"{ranking[name]:.2f}" if name in ranking else ""
+
+    def means(name: str, dim: int) -> str:
+        if not rank(name, dim):
             return ""
-        if name == HYBRID:
-            return f"{ranking[name]:.2f}"
-        wins = [at[dim].wins(HYBRID, name)] if dim == 10 and name != OURS else []
-        means = bold("{} to {}".format(*at[dim].ahead(HYBRID, name)), at[dim].p(HYBRID, name) < ALPHA)
-        return "; ".join([f"{ranking[name]:.2f}", *wins, "means " * (dim == 10) + means])
+        return bold(better_and_worse(at[dim], HYBRID, name), at[dim].p(HYBRID, name) < ALPHA)
 
     labels = {name: label(name) for name in RANKED[10]} | {OURS: "`AutoHybrid`, in a ranking of all twelve"}
-    rows = [[text, *(cell(name, dim) for dim in RANKED)] for name, text in labels.items()]
-    yield Table("jso", ["", *(f"D = {dim}" for dim in RANKED)], rows)
+    dimensions = [f"D = {dim}" for dim in RANKED]
+    rows = [[text, *(rank(name, dim) for dim in RANKED)] for name, text in labels.items()]
+    yield Table("jso", ["mean rank", *dimensions], rows)
+    rows = [
+        [label(name), *(means(name, dim) for dim in RANKED), "" if name == OURS else at[10].wins(HYBRID, name)]
+        for name in labels
+        if name != HYBRID
+    ]
+    yield Table("jso-means", ["the hybrid against", *dimensions, "wins / ties / losses at D = 10"], rows)
     others = [ranking.drop(OURS).min() for ranking in with_ours.values()]
     yield Words("the best of the others has {:.2f} at D = 10 and {:.2f} at D = 30".format(*others))
     yield Words(

@@ -102,5 +102,6 @@ def outputs(data: Data) -> Iterator[Output]:
     for table, row in ROWS.items():
         means = data.runs("fits")[table].dropna(axis=1, how="all").mean().round(2)
         cells = dict(zip(means.index, best_in_bold(list(means), ".2f", max), strict=True))
+        cells |= {name: "too slow to run" for name in names if (table, name) in TOO_SLOW}
         rows.append([row.label, f"{row.budget:,}", *(cells.get(name, "") for name in names)])
     yield Table("fits", ["problems", "budget", *names], rows)

@@ -133,7 +133,7 @@ def outputs(data: Data) -> Iterator[Output]:
         counts = data.runs("local-searches")[search]
         found, solved = ratios(counts), (counts > 0).mean()
         mean, worst = f"**{np.exp(np.log(found).mean()):.2f}**", f"{found.max():.1f} on {found.idxmax()}"
-        shares = f"{solved['ours']:.0%} and {solved['peer']:.0%}"
-        rows.append([f"`{search}`", peer, len(problems), mean, f"{found.median():.2f}", worst, shares])
-    header = ["search", "peer", "problems", "ratio", "median", "largest", "runs that get there"]
+        shares = [f"{solved[side]:.0%}" for side in ("ours", "peer")]
+        rows.append([f"`{search}`", peer, len(problems), mean, f"{found.median():.2f}", worst, *shares])
+    header = ["search", "peer", "problems", "mean ratio", "median", "largest", "our runs solved", "the peer's"]
     yield Table("local-searches", header, rows)

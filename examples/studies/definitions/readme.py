@@ -11,7 +11,7 @@ LIBRARIES = {"cma": "pycma", "scipy": "SciPy", "nlopt": "NLopt"}
 ROWS = [
     ("the BBOB benchmark", "200", "kinds", "bbob-200D"),
     ("the same", "2,000", "kinds", "bbob-2000D"),
-    ("with random sizes, units and flaws", "20 to 2,500", "assorted", "assorted"),
+    ("with odd units, rounding or failed calls", "20 to 2,500", "assorted", "assorted"),
     ("with noise", "500", "kinds", "noisy-500D"),
     ("with integers", "200", "discrete", "bbob-mixint-200D"),
     ("22 of pymoo's 24 constrained problems", "200", "kinds", "constrained-200D"),
