@@ -61,7 +61,7 @@ class Scan(Stage):
         return self.search.ask()
 
     def _tell(self, points: Points) -> None:
-        self.search.tell(points)
+        self.search.tell(self.run.state.with_failures(points))  # beside 1e10, any function would seem to be a sum
         # Workers of uneven speed make its rounds dearer than planned, and it has no result before it joins them.
         if self.context.workers > 1 and self.context.evaluations > self.deadline:
             for scan in self.search.searches:
