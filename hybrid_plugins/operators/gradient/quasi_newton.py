@@ -14,6 +14,8 @@ from .differences import Stencil
 from .line_search import LineSearch, Parabolic, Wolfe
 
 _STEPS = {1: 1e-9, 2: 1e-10}  # of the differences: tiny, as they must resolve the last digits of a sharp minimum
+_WALL_MEMORY = 0.9  # the factor by which a line search that met a failed point counts less after each further one
+_MOST_WALLS = 2.7  # of that count, which three such searches in a row reach, and so does every third one in the end
 
 
 class BriefWolfe(Wolfe):
@@ -47,7 +49,7 @@ class QuasiNewton(Descent):
         steps: float | None = None,
     ) -> None:
         self.cutoff, self.ahead, self.recent = cutoff, ahead, deque([f], maxlen=5)
-        self.hit_wall, self.walls = False, 0  # whether this line search met a failed point, and how many in a row did
+        self.hit_wall, self.walls = False, 0.0  # whether this line search met a failed point, and how many lately did
         curvature, steps = curvature or (BFGS() if len(x) <= DENSE_UP_TO else LBFGS(30)), steps or 50 + 30 * len(x)
         line_search, probes = BriefWolfe if ahead else Parabolic, 0 if supplied else 1
         super().__init__(x, f, lower, upper, curvature, line_search, probes=probes, steps=steps, reach=reach)
@@ -90,10 +92,10 @@ class QuasiNewton(Descent):
 
     def _end_line(self, line: LineSearch) -> None:
         self.recent.append(self.f)
-        self.hit_wall, self.walls = False, self.walls + 1 if self.hit_wall else 0
+        self.hit_wall, self.walls = False, _WALL_MEMORY * self.walls + self.hit_wall
         stalled = self._has_stalled(line)
         hopeless = len(self.recent) == self.recent.maxlen and is_hopeless(self.f - self.cutoff, self.recent[0] - self.f)
-        if self.walls >= 3:
+        if self.walls > _MOST_WALLS:
             self.done = True
         elif stalled and self.probes == 1 and -math.inf < self.f <= self.cutoff:
             self.probes, self.line = 2, None

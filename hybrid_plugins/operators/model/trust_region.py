@@ -18,6 +18,7 @@ from .quadratic_model import QuadraticModel, full_size, lowest_in_box
 _MOST_POINTS = 120  # in a model, whose cost grows with the cube of this
 _SHRINK = 0.85  # slowly, as a wide model sees the trend under the ripples
 _EARLY_SHRINK = 14  # the most by which it shrinks until the curvature can be known; a failure says little till then
+_AT_WALL = 0.02  # a failed point within this radius shows a wall, along which the model cannot lead
 _CANDIDATES = 20  # for a point that explores
 
 
@@ -26,7 +27,8 @@ class TrustRegion(LocalSearch):
 
     The region is an ellipsoid, which slowly takes the shape of the model's curvature. After every other step that
     fails, it tries a point where the model is both low and doubtful. It plans for `evaluations`, in batches of
-    `workers` points, and gives up once its recent gains are small beside what it lacks to beat `cutoff`.
+    `workers` points, and gives up once its recent gains are small beside what it lacks to beat `cutoff`, or once
+    it keeps meeting a wall.
     """
 
     def __init__(
@@ -57,6 +59,7 @@ class TrustRegion(LocalSearch):
         self.bests: list[float] = []  # after each batch
         self.promised = self.stride = 0.0  # of the step that is out, if the batch has one
         self.failures = 0
+        self.walls = 0  # the batches that have had no value, although they were near
         self.points = self._plan(explore=False)
 
     def ask(self) -> Floats:
@@ -69,6 +72,7 @@ class TrustRegion(LocalSearch):
             self.x, self.f = self.points[row], float(values[row])
         elif not usable.any():
             self.radius *= 0.5
+            self.walls += self.radius < _AT_WALL
         if usable.any() and len(self.bests) < self.early:
             self.radius = max(self.radius, self.first_radius * _EARLY_SHRINK ** -(len(self.bests) / self.early))
         self.X, self.F = np.vstack((self.X, self.points[usable])), np.r_[self.F, values[usable]]
@@ -77,6 +81,7 @@ class TrustRegion(LocalSearch):
         patience = 4 * len(self.x) + 10
         gain = self.bests[-patience] - self.f if len(self.bests) >= patience else math.inf
         self.done = not gain > 1e-13 * abs(self.f) or is_hopeless(self.f - self.cutoff, gain) or self.radius < 1e-10
+        self.done |= self.walls > len(self.x) + 2
         if not self.done:
             self.points = self._plan(explore=has_failed and self.failures % 2 == 0)
 
