@@ -1,5 +1,7 @@
 """The descents of the plan. They differ in where they start."""
 
+import math
+
 from .. import methods
 from ..findings import Findings
 from ..methods import Descent
@@ -20,7 +22,7 @@ class FirstDescent(DescentStage):
 
     name = "first descent"
     is_independent = tests_order = True
-    can_open_again = True  # for a guess that comes later
+    can_open_again = True  # for a guess or a first usable point that comes later
     GUESS_STEP = 0.01  # the first of a model from a guess, whose first points would otherwise cover the box
     ROUNDS = 25  # of the workers for each variable, which are enough for most descents and then a scan
 
@@ -37,7 +39,15 @@ class FirstDescent(DescentStage):
     def is_needed(cls, run: Run) -> bool:
         has_descended = cls.has_run(run) or run.state.local_optima[Neighbourhood.REAL] < WORST
         is_replaced = methods.is_tuning(run) or methods.cannot_afford_differences(run)
-        return (cls.has_unused_guess(run) or not has_descended) and methods.can_descend(run) and not is_replaced
+        has_start = cls.has_unused_guess(run) or not has_descended or cls._has_started_too_soon(run)
+        return has_start and methods.can_descend(run) and not is_replaced
+
+    @classmethod
+    def _has_started_too_soon(cls, run: Run) -> bool:
+        """Whether it has met nothing but failures, and another stage has since found a point with a value."""
+        record, best = cls.record(run), run.context.best
+        has_failed = record.starts == 1 and record.best[1] in (math.inf, run.state.ceiling)
+        return has_failed and best is not None and best.key() < record.best
 
     @classmethod
     def has_unused_guess(cls, run: Run) -> bool:
