@@ -136,7 +136,7 @@ def asks_one_by_one(run: Run) -> bool:
     """Whether several workers each ask when they are free, and a descent's differences can go out that way."""
     problem, context = run.problem, run.context
     is_plain = not (problem.discrete or problem.is_large or problem.has_gradients or run.state.noise.is_random)
-    return context.workers > 1 and not context.in_rounds and is_plain
+    return context.workers > 1 and not context.in_rounds and is_plain and run.settings.uses("lookahead")
 
 
 def looks_ahead(run: Run) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 PARTS = (
     *("sqp", "trust region", "sr1", "logarithms", "plateau rounds", "controls", "surrogate", "model generations"),
     *("noise measurement", "races", "retries", "margins", "bandit", "screening", "temperature", "side stages"),
-    *("holding", "order of failures", "lattice", "widening"),
+    *("holding", "order of failures", "lattice", "widening", "lookahead"),
 )
 
 

@@ -41,6 +41,12 @@ def test_a_wall(host, failure):
         assert stopping_below(1.001, optimizer).minimize(f).loss < 1.001
 
 
+def test_a_descent_starts_from_the_first_point_that_has_a_value():
+    """The guess fails, and so CMA-ES has to find a start. It would not reach these digits itself."""
+    problem = Recorded(lambda x: bowl(x) + bowl(x) ** 2 if x[0] > -4 else np.nan, 8)
+    assert lowest_by_phase(problem, 800, x0=np.full(8, -4.5))[1]["bfgs"] < 1e-10
+
+
 def test_stairs():
     assert run(Recorded(lambda x: np.floor(20 * np.abs(x - 0.3)).sum(), 10, 0.0, 1.0), 1000).F[0] == 0
 

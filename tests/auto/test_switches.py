@@ -8,6 +8,7 @@ from hybrid_plugins import AutoHybrid
 from hybrid_plugins.auto.settings import PARTS, Settings
 
 from ..support import Noisy, Recorded, bowl, printed_ripples, ripples
+from .test_lookahead import Workers, valley
 
 
 def visited(without, seed, make, budget, workers=1):
@@ -39,10 +40,19 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("part", ["cmaes", *PARTS])
+@pytest.mark.parametrize("part", ["cmaes", *sorted(set(PARTS) - {"lookahead"})])
 def test_each_part_of_the_ablation_can_be_switched_off(part):
     """Not every run needs the part. The first one that does ends the test."""
     assert any(visited([part], seed, *KINDS[part]) != visited([], seed, *KINDS[part]) for seed in range(20))
+
+
+def test_the_lookahead_can_be_switched_off(monkeypatch):
+    """It needs workers that ask one by one, which pymoo's do not."""
+    whole, variant = Workers(3, 8), Workers(3, 8)
+    whole.run(valley, 100)
+    monkeypatch.setattr(AutoHybrid, "_settings", Settings(without=frozenset(["lookahead"])))
+    variant.run(valley, 100)
+    assert not np.array_equal(whole.asked, variant.asked)
 
 
 def test_runs_differ_only_by_what_is_switched_off():

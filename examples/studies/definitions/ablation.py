@@ -13,6 +13,7 @@ import pandas as pd
 from hybrid_plugins.bench.suites import SUITES
 
 from ..data import Data
+from ..fitting.models import MODELS
 from ..jobs import Job, Session, Team, by_run
 from ..pages import Output, Table, signed
 from ..variants import without
@@ -22,6 +23,7 @@ from .kinds import FEASIBLE
 FIRST_INSTANCE = 301  # no tuning has used these
 SURE, PRECISE = 4, 0.007  # the standard errors of a loss that is beyond doubt, and a standard error that is enough
 LEAST_RUNS, MANY_RUNS = 24, 380  # in each step, and before a part is found to do nothing
+MOST_RUNS = 900  # of a variant, so that the whole takes under an hour
 
 
 class Kind(NamedTuple):
@@ -49,6 +51,7 @@ def many(part: str, label: str, functions: list[str], dim: int, budget: int) -> 
 
 
 ODD = range(1, 25, 2)
+UNIMODAL = [1, 2, 5, 9, 10, 11, 12, 14]  # of BBOB
 MULTIMODAL = [5, 7, 8, *range(10, 21)]  # of CEC 2017
 KINDS = [
     suite("kinks", 300, ["ridge"]),
@@ -89,6 +92,40 @@ KINDS = [
     suite("bbob-mixint", 200, ["discrete polish"]),
     suite("tuning", 20, ["bayesian"], dim=6),
     Kind("`bbob` with 32 workers", ["sr1", "model generations"], ODD, runs.with_workers, (32,)),
+    Kind(
+        "eight g problems with 8 workers out of step; time to a design",
+        ["lookahead"],
+        [1, 4, 6, 7, 9, 10, 18, 24],
+        runs.out_of_step,
+        ("constrained",),
+    ),
+    Kind("models with residuals, 30·D", ["first fit"], range(len(MODELS)), runs.with_residuals, (30, -3)),
+    Kind(
+        "models with residuals, 100·D", ["fit hop", "fit restart"], range(len(MODELS)), runs.with_residuals, (100, -3)
+    ),
+    Kind("a fit of three parameters; the share confirmed by 100·D", ["fit restart"], [1], runs.is_confirmed),
+    Kind(
+        "models with residuals, 100·D; the last digits",
+        ["fit polish"],
+        range(len(MODELS)),
+        runs.with_residuals,
+        (100, -8),
+    ),
+    Kind("a fit with a choice of 4 or 8 laws, 50·D", ["fit neighbour"], [4, 8], runs.with_a_choice_of_laws),
+    Kind(
+        "unimodal `bbob`, D = 4; time to `Confirmed(3)`",
+        ["confirming restart"],
+        UNIMODAL,
+        runs.until_confirmed,
+        (False,),
+    ),
+    Kind("a fit of three parameters; time to `Confirmed(3)`", ["confirming fit"], [1], runs.until_confirmed, (True,)),
+    Kind(
+        "4 or 8 options with a bowl each; the share right at `Confirmed(2)`",
+        ["option descent"],
+        [4, 8],
+        runs.stops_at_best_option,
+    ),
     many(
         "opening de",
         "three smooth or kinked functions",
@@ -112,6 +149,7 @@ LABELS = {
     "margins": "margins inside noisy constraints",
     "bandit": "one race among few options",
     "sqp": "SQP",
+    "lookahead": "descents that do not wait for workers",
     "widening": "widening of CMA-ES",
     "screening": "screening of moves",
     "temperature": "the annealing's temperature",
@@ -138,7 +176,8 @@ def measure(session: Session, parts: list[str], functions: Sequence[Any], *how: 
     for part in parts:
         for steps in count(1):
             losses = scores(None, steps) - scores(part, steps)
-            if abs(losses.mean()) >= SURE * losses.sem() or (losses.sem() <= PRECISE and len(losses) >= MANY_RUNS):
+            is_precise = losses.sem() <= PRECISE and len(losses) >= MANY_RUNS
+            if abs(losses.mean()) >= SURE * losses.sem() or is_precise or len(losses) >= MOST_RUNS:
                 needed[part] = steps
                 break
     columns = {"whole": scores(None, max(needed.values()))} | {part: scores(part, needed[part]) for part in parts}
@@ -157,7 +196,8 @@ def outputs(data: Data) -> Iterator[Output]:
             from_runs.append({"problems": label, "part": part, **figures, "loss": losses.mean(), "se": losses.sem()})
     summary, rows = data.summary("ablation", "losses", ["problems", "part"], from_runs), []
     for part in dict.fromkeys(part for kind in KINDS for part in kind.parts):
-        for place, label in enumerate(kind.label for kind in KINDS if part in kind.parts):
+        labels = [kind.label for kind in KINDS if part in kind.parts and (kind.label, part) in summary.index]
+        for place, label in enumerate(labels):
             row = summary.loc[label, part]
             figures = f"{row['runs']:,.0f}", f"{row['whole']:.2f}", f"{signed(row['loss'])} ± {row['se']:.3f}"
             rows.append(["" if place else LABELS.get(part, part), label, *figures])

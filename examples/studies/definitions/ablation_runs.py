@@ -4,19 +4,25 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from pymoo.core.problem import Problem
+from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.core.variable import Choice, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
-from hybrid_plugins import AutoHybrid
+from hybrid_plugins import AutoHybrid, Confirmed
 from hybrid_plugins.bench.contestants import runner
 from hybrid_plugins.bench.meter import Finished, Meter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
 from hybrid_plugins.problems import BBOB, BlockingFlowShop, Classic, RandomKeys
 
+from ..fitting import case
+from ..fitting.models import MODELS, model_case
+from .confirming import BUDGET, DIM, WRONG
+from .fits import Metered
 from .large import problems
+from .sooner import time_to_design
 from .workers import in_pymoo
 
 
@@ -34,6 +40,78 @@ def on_suite(suite: str, per_variable: int, dim: int, kind: type[AutoHybrid], fu
 
 def with_workers(number: int, kind: type[AutoHybrid], function: int, instance: int) -> float:
     return float(Targets().reached(in_pymoo(function, instance, number, kind)))
+
+
+def out_of_step(suite: str, kind: type[AutoHybrid], function: int, instance: int) -> float:
+    """The score falls from 1 to 0 as the time until a good design grows from 10 evaluations' to 10,000."""
+    return float(np.clip(np.log10(1e4 / min(time_to_design(suite, function, instance, 8, kind), 1e4)) / 3, 0, 1))
+
+
+def with_residuals(per_variable: int, last: int, kind: type[AutoHybrid], number: int, instance: int) -> float:
+    """The targets for the excess over the least sum of squares span five decades, down to 10 to the power `last`."""
+    model = model_case(list(MODELS)[number], instance)._replace(targets=case.decades(last + 5, last))
+    meter = case.Meter(model, per_variable * len(model.lower))
+    with suppress(case.FinishedError), np.errstate(all="ignore"):
+        minimize(Metered(meter, has_residuals=True), kind(), ("n_eval", meter.budget), seed=instance)
+    return meter.share()
+
+
+class Saturation(ElementwiseProblem):
+    """A fit of a·law(b·t) + c to exact data. If there are several laws, the right one is a variable too."""
+
+    TIMES, optimum = np.linspace(0.2, 5, 40), 0.0
+    LAWS = (
+        *(lambda u: u / (1 + u), lambda u: 1 - np.exp(-u), np.tanh, np.arctan, np.log1p),
+        *(lambda u: u / np.hypot(1, u), lambda u: u * u / (1 + u * u), lambda u: np.sqrt(u / (1 + u))),
+    )
+
+    def __init__(self, laws: int, instance: int) -> None:
+        variables = {"a": Real(bounds=(0.1, 10)), "b": Real(bounds=(0.1, 10)), "c": Real(bounds=(-5, 5))}
+        super().__init__(vars=variables | ({"law": Choice(options=list(map(str, range(laws))))} if laws > 1 else {}))
+        rng = np.random.default_rng([laws, instance])
+        self.data = self._curve(*rng.uniform([1, 0.5, -2], [5, 3, 2]), law=rng.integers(laws))
+
+    def _curve(self, a: float, b: float, c: float, law: Any = 0) -> Any:
+        return a * self.LAWS[int(law)](b * self.TIMES) + c
+
+    def _evaluate(self, x: dict[str, Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["residuals"] = self._curve(**x) - self.data
+
+
+def with_a_choice_of_laws(kind: type[AutoHybrid], laws: int, instance: int) -> float:
+    value = minimize(Saturation(laws, instance), kind(), ("n_eval", 200), seed=instance).F[0]
+    return float(Targets(1.0, 1e-6).reached(value))
+
+
+def is_confirmed(kind: type[AutoHybrid], laws: int, instance: int) -> float:
+    return float(minimize(Saturation(laws, instance), kind(), ("n_eval", 300), seed=instance).confirmations > 1)
+
+
+def until_confirmed(is_fit: bool, kind: type[AutoHybrid], number: int, instance: int) -> float:
+    """A wrong result scores 0. A right one scores 1 with a hundredth of the budget, and 0 with all of it."""
+    problem = Saturation(number, instance) if is_fit else BBOB(number, DIM, instance)
+    budget = BUDGET * problem.n_var
+    result = minimize(problem, kind(), Confirmed(3, budget), seed=instance)
+    is_right = result.F[0] <= problem.optimum + WRONG
+    return is_right * float(np.clip(np.log10(budget / result.algorithm.evaluator.n_eval) / 2, 0, 1))
+
+
+class Bowls(ElementwiseProblem):
+    """Each option of a choice has a bowl in three real variables, with a centre and a floor of its own."""
+
+    def __init__(self, options: int, instance: int) -> None:
+        rng = np.random.default_rng([options, instance])
+        self.centres, self.floors = rng.uniform(-4, 4, (options, 3)), rng.permutation(options) / options
+        reals = {name: Real(bounds=(-5, 5)) for name in "xyz"}
+        super().__init__(vars=reals | {"option": Choice(options=list(map(str, range(options))))})
+
+    def _evaluate(self, x: dict[str, Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        option = int(x["option"])
+        out["F"] = self.floors[option] + np.sum(([x[name] for name in "xyz"] - self.centres[option]) ** 2)
+
+
+def stops_at_best_option(kind: type[AutoHybrid], options: int, instance: int) -> float:
+    return float(minimize(Bowls(options, instance), kind(), Confirmed(2, 1000), seed=instance).F[0] < WRONG)
 
 
 def with_many_variables(dim: int, budget: int, kind: type[AutoHybrid], name: str, instance: int) -> float:

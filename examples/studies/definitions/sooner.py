@@ -24,14 +24,14 @@ DIM, PER_VARIABLE, ERROR, INSTANCES, WORKERS = 6, 300, 0.01, range(101, 121), (1
 GROUPS = {"constrained": "eight g problems", "bbob": f"eight unimodal BBOB functions of {DIM} variables"}
 
 
-def time_to_design(suite: str, function: int, instance: int, workers: int) -> float:
+def time_to_design(suite: str, function: int, instance: int, workers: int, kind: type = AutoHybrid) -> float:
     """Return the time on the clock, which is infinite if the budget ends first."""
     seed = 1000 * instance + function
     problem = SUITES[suite].make(function, DIM, instance, seed)
     optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
     unit, budget = targets_of(suite).unit(optimum), PER_VARIABLE * problem.n_var
     task = Task(problem, budget, (1e4, 10), optimum, unit, judge=lambda outcome: outcome.solved_at, enough=ERROR)
-    return measure(task, in_nevergrad, AutoHybrid, workers, seed)[1]
+    return measure(task, in_nevergrad, kind, workers, seed)[1]
 
 
 def times(session: Session, suite: str) -> pd.DataFrame:
