@@ -98,7 +98,8 @@ def short(number: float, digits: int = 2) -> str:
 
 
 def signed(number: float, decimals: int = 3) -> str:
-    return f"{number:.{decimals}f}".replace("-", "−")
+    """Write a number with a true minus sign, but none before a 0."""
+    return f"{round(number, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
 def bold(text: str, is_bold: bool = True) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import pandas as pd
+from scipy.stats import wilcoxon
 
 from ..data import Data
 from ..jobs import UNSEEN, contest
@@ -14,7 +15,7 @@ SEARCHES = ["BFGS", "DFP", "TrustRegion", "CMAES", "SolisWets", "MTS", "Hadamard
 # By budget: the searches, and the runs on each function.
 PLANS = {"100D": (SEARCHES, 2), "1000D": (SEARCHES, 1), "10000D": (["BFGS", "CMAES", "MTS"], 1)}
 SUITES = {"bbob": "BBOB", "cec2017": "CEC 2017"}
-CLEAR = 3  # standard errors. Among so many cells, a few would pass two by chance
+LEVEL = 0.01  # of significance. Among so many cells, a few would pass 0.05 by chance
 
 
 def pair(de: str, search: str) -> str:
@@ -51,10 +52,7 @@ def outputs(data: Data) -> Iterator[Output]:
         means = runs.groupby(["suite", "problem"]).mean()
         for de in DES:
             gains = pd.DataFrame({search: means[pair(de, search)] - means[de] for search in searches})
-            cells = {
-                search: bold(signed(gain.mean(), 2), abs(gain.mean()) > CLEAR * gain.sem())
-                for search, gain in gains.items()
-            }
+            cells = {s: bold(signed(gain.mean(), 2), wilcoxon(gain).pvalue < LEVEL) for s, gain in gains.items()}
             by_suite = gains.groupby("suite").mean()
             best = [f"`{by_suite.loc[suite].idxmax()}` {signed(by_suite.loc[suite].max(), 2)}" for suite in SUITES]
             label = per_variable(budget) * (de == DES[0])
