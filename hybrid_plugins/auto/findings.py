@@ -10,7 +10,6 @@ class Findings:
     """A stage adds to them in `Stage.report`. A new best point can also withdraw some, which `State` sees to."""
 
     def __init__(self, dim: int) -> None:
-        self.has_loose_bounds = False  # whether results have shown the bounds to be much too wide
         self.has_labels = False  # whether neighbouring integers have proved no more alike than any others
         self.has_ridges = False  # whether a descent has stopped at a kink or a wall, far from the minimum
         self.has_no_slopes = False  # whether a descent from a point of its own has found all variables flat there

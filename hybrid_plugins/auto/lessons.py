@@ -15,16 +15,15 @@ from .stages.descents import FirstDescent
 from .state import Neighbourhood
 
 Lessons = dict[str, Any]
-# The attributes of `Findings`, `State` and `NoiseEstimate` that are stored. The first are listed by their stored keys.
-_OF_FINDINGS = {name: name for name in ("has_ridges", "has_labels", "flat", "idle")}
-_OF_FINDINGS["has_generous_bounds"] = "has_loose_bounds"
+# The attributes of `Findings`, `State` and `NoiseEstimate` that are stored.
+_OF_FINDINGS = "has_ridges", "has_labels", "flat", "idle"
 _OF_STATE = "gained_at", "advanced_at"
 _OF_NOISE = "looked_exact", "step", "levels", "is_ruled_out", "is_in_constraints", "has_crashes"
 
 
 def lessons_of(run: Run, noise_handling: NoiseHandling) -> Lessons:
     state = run.state
-    findings = {key: getattr(state.findings, name) for key, name in _OF_FINDINGS.items()}
+    findings = {name: getattr(state.findings, name) for name in _OF_FINDINGS}
     return {
         "stages": {name: _finished(record) for name, record in state.stages.items()},
         "scales": {name: _finished(record) for name, record in state.scales.items()},
@@ -59,7 +58,7 @@ def recall(lessons: Lessons, run: Run, noise_handling: NoiseHandling) -> None:
         state.minima.add(Reached(Points(X, Y, None, C), origins, True, is_bottom))
     state.prices = Prices(*lessons["prices"]) if lessons.get("prices") else None
     for key, value in lessons.get("problem", {}).items():
-        setattr(state if key in _OF_STATE else state.findings, _OF_FINDINGS.get(key, key), value)
+        setattr(state if key in _OF_STATE else state.findings, key, value)
     vars(state.noise).update(lessons.get("noise", {}))
     noise_handling.measurement.sizes = list(lessons.get("noise_measured_at", ()))
     if run.context.best is not None and (first := FirstDescent.record(run)).starts:

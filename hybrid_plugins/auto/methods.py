@@ -6,7 +6,7 @@ from enum import Enum
 from ..search.constrained_polish import has_constraint_values
 from ..search.points import Points
 from .run import Run
-from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale, wide_variables
+from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale
 from .shares import most_deserving
 
 _SMALL_BUDGET = 300  # so few evaluations are probably expensive, and a model of all points is worth its time
@@ -22,7 +22,6 @@ LEAST_GRADIENTS = 3  # in which a descent gets going. With fewer left, none begi
 _LEAST_GRADIENTS_IF_LARGE = 100  # the same with many variables, where other searches make the first gains sooner
 _COARSEST_STEP = 0.03  # if errors in the values call for differences this long, descents cannot compete with CMA-ES
 _LOOK_AHEAD_WORKERS = 0.5  # from so many idle workers per probe, a trial step goes out with the probes of its gradient
-_HINTED_LOG_WEIGHT = 0.15  # of logarithms beside the linear scale's 1, while they are unlikely to gain much
 
 # ---- The method
 
@@ -149,29 +148,29 @@ def looks_ahead(run: Run) -> bool:
 # ---- The scale of a stage
 
 
+def admits_logarithms(run: Run) -> bool:
+    """Whether the best point is unusually near 0. That lets the logarithmic scale compete, and decides nothing else."""
+    best = run.state.best_reported
+    return best is not None and LinearScale(run.context.box, run.settings).has_small(best.X[0], FAIRLY_SMALL)
+
+
 def leading_scale(run: Run) -> type[Scale]:
-    """Return the kind of scale for a stage that runs only once: in loose bounds, the one with the best result."""
-    if not (run.findings.has_loose_bounds and len(wide_variables(run.context.box, run.settings))):
-        return LinearScale
-    logarithms_first: list[type[Scale]] = [LogScale, LinearScale]  # so that they win a tie
-    return min(logarithms_first, key=lambda kind: run.state.scales[kind.name].best)
+    """Return the kind of scale with the best result so far, for a stage that runs only once."""
+    scales = run.state.scales
+    is_ahead = scales[LogScale.name].best < scales[LinearScale.name].best
+    return LogScale if is_ahead and admits_logarithms(run) else LinearScale
 
 
 def first_scale(run: Run) -> type[Scale]:
     """Return the kind for the first descent. Logarithms would bend linear constraints, so SQP tries without first."""
-    return LogScale if run.findings.has_loose_bounds and not run.state.is_constrained else LinearScale
+    return LinearScale if run.state.is_constrained else leading_scale(run)
 
 
 def restart_scale(run: Run) -> type[Scale]:
-    """Return the kind for a restart. The scales compete for restarts as the stages do for turns.
-
-    Unless the bounds are known to be loose, logarithms get a small share, and only if the best point hints at them.
-    """
-    linear, best, is_loose = LinearScale(run.context.box, run.settings), run.context.best, run.findings.has_loose_bounds
-    is_hinted = best is not None and linear.has_small(best.X[0], FAIRLY_SMALL)
-    if not len(linear.wide) or not (is_loose or is_hinted):
+    """Return the kind for a restart. The scales compete for restarts as the stages do for turns."""
+    if not admits_logarithms(run):
         return LinearScale
-    weights = {LinearScale.name: 1.0, LogScale.name: 1.0 if is_loose else _HINTED_LOG_WEIGHT}
+    weights = dict.fromkeys(run.state.scales, 1.0)
     return LogScale if most_deserving(weights, run.state.scales) == LogScale.name else LinearScale
 
 

@@ -10,6 +10,7 @@ from .stages.descents import BasinHopping, FirstDescent, NeighbourDescent, Polis
 from .stages.fits.stages import FirstFit, FitHop, FitNeighbour, FitPolish, FitRestart
 from .stages.many_variables import LBFGS, Blocks, HalvingStage, RedrawStage, Steps, SweepStage
 from .stages.random_points import Enumeration, Sample
+from .stages.revival import Revival
 from .stages.ridge import Ridge
 from .stages.scan import Scan
 from .stages.stairs import IdleTest, Stairs
@@ -24,7 +25,7 @@ PLAN = Plan(
     # Once each, in this order.
     opening=[Bayesian, Annealing, Sample, FirstFit, IdleTest, FirstDescent, OpeningDE, Scan],
     # In this order, at each best point that is new to them. One that has paused may go on.
-    at_a_new_best=[FitPolish, DiscretePolish, Polishing, Stairs, Ridge],
+    at_a_new_best=[FitPolish, DiscretePolish, Polishing, Revival, Stairs, Ridge],
     # With residuals: they share the first part of the budget, as the pool shares the rest.
     head_start=_FITS,
     # Once, with a schedule that spans the rest of the budget.

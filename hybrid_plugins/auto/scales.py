@@ -15,7 +15,7 @@ from ..search.points import Points
 from .settings import Settings
 
 SMALL = 0.03  # variables below this share of their largest size are better searched by their logarithms
-FAIRLY_SMALL = 0.1  # a best point below this share hints at loose bounds, and one above it refutes them
+FAIRLY_SMALL = 0.1  # a best point below this share admits logarithms to the competition
 UNRESOLVED = 1e-3  # below this share, differences and stopping tests that were made for the whole range are too coarse
 # A variable of either sign is wide only from this bound on. In [-5, 5], logarithms would merely favour the centre.
 _WIDE_BOUND = 1e3
@@ -89,7 +89,7 @@ class LogScale(LinearScale):
     """
 
     name = "log"
-    KNEE = 0.1  # below this share of a variable's present size it turns linear, to reach 0
+    KNEE = 0.5  # below this share of a variable's present size it turns linear, so as to reach 0 and to come back
 
     def __init__(
         self, box: Box, settings: Settings, point: Points | None = None, columns: Indices | None = None

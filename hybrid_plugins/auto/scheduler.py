@@ -18,12 +18,13 @@ from .noise.retries import Retries
 from .origins import reached_by
 from .plan import PLAN
 from .run import Run
-from .scales import LogScale
+from .scales import LinearScale, LogScale
 from .settings import Settings
 from .shares import WORST
 from .side_stages import SideStage, room_for_side_stages
 from .stages.stage import Stage
 from .stages.starts import sample_size
+from .state import is_advance
 
 # The evaluations that each point of a wholly known batch counts for in a stage's share. A stage that retraces its
 # steps takes time and finds nothing, and for free it would be chosen again and again.
@@ -113,7 +114,8 @@ class Scheduler(Strategy):
             found.append("the function has kinks or walls")
         if state.findings.idle.any():
             found.append(f"{state.findings.idle.sum()} of the variables had no effect")
-        if leading_scale(self.run) is LogScale and state.scales[LogScale.name].starts:
+        linear, logarithmic = state.scales[LinearScale.name], state.scales[LogScale.name]
+        if linear.starts and is_advance(linear.best, logarithmic.best) and leading_scale(self.run) is LogScale:
             found.append("a logarithmic scale did best")
         return found
 

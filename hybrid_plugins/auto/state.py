@@ -13,10 +13,9 @@ from ..search.answers.minima import Minima, Reached
 from ..search.points import Points
 from ..search.protocol import Context
 from .findings import Findings
-from .log import log
 from .noise.estimate import NoiseEstimate
 from .problem import Problem
-from .scales import FAIRLY_SMALL, SMALL, LinearScale, LogScale, Scale
+from .scales import LinearScale, LogScale
 from .settings import Settings
 from .shares import WORST, Key, Record
 from .visited import Visited
@@ -27,6 +26,11 @@ _FIRST_RESULTS = 32  # are kept to show how often different points share a value
 _MANY_VALUES = 4  # so many different ones show that the results are more than wins and losses
 _KEPT_GUESSES = 200  # of the user's points, since no population has room for more
 _LEAST_ARCHIVE = 500  # results are kept on any budget, as the user may bring many. No model is fitted to more
+
+
+def is_advance(before: Key, key: Key) -> bool:
+    """Return whether a result is better than an earlier one by more than its last digits."""
+    return key < before and not np.allclose(key, before, rtol=_LEAST_ADVANCE, atol=_LEAST_ABSOLUTE_ADVANCE)
 
 
 class Neighbourhood(Enum):
@@ -42,8 +46,7 @@ class Outcome(NamedTuple):
     """What the plan needs to know of a stage at the end of its turn."""
 
     best: Points | None  # of all its turns
-    scale: Scale
-    is_independent: bool  # whether it started elsewhere than at the best point, and so can confirm that
+    scale: str | None = None  # the name of the scale for which its result counts, if it is a trial of one
     is_converging: bool = False  # whether it is a population that would improve on its best point in a further turn
     local_optimum: tuple[Neighbourhood, Key] | None = None  # a result from which its moves gain nothing
     gain: float | None = None  # in this turn, for a stage that competes by gain
@@ -165,8 +168,8 @@ class State:
         record.is_paused, record.left_at = goes_on, self.context.best.key() if self.context.best else WORST
         if outcome.gain is not None:
             record.add_gain(outcome.gain, spent)
-        if outcome.is_independent:
-            self.scales[outcome.scale.name].add(key, spent, is_first)
+        if outcome.scale is not None:
+            self.scales[outcome.scale].add(key, spent, is_first)
         if outcome.local_optimum is not None:
             self.add_local_optimum(*outcome.local_optimum)
         if goes_on and outcome.is_converging:
@@ -174,25 +177,14 @@ class State:
         elif key <= self.converging:  # that population has ended, or another stage has caught up with it
             self.converging = WORST
         if outcome.best is not None:
-            self._compare_with_best(outcome.best, outcome)
+            self._compare_with_best(outcome.best)
 
-    def _compare_with_best(self, point: Points, outcome: Outcome) -> None:
+    def _compare_with_best(self, point: Points) -> None:
         key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
         if key < before:
             self.best_reported, self.gained_at = point, self.context.evaluations
             box, x = self.context.box, point.X[0]
             if self.context.cache is None and ((x == box.lower) | (x == box.upper)).all():
                 self.visited = Visited(self.context)  # in a corner, searches of real variables meet exactly too
-            if not np.allclose(key, before, rtol=_LEAST_ADVANCE, atol=_LEAST_ABSOLUTE_ADVANCE):
+            if is_advance(before, key):
                 self.advanced_at = self.context.evaluations
-                self._review_bounds(point, outcome)
-
-    def _review_bounds(self, point: Points, outcome: Outcome) -> None:
-        """Let a new best point confirm or refute that the bounds are loose."""
-        linear, findings = LinearScale(self.context.box, self.settings), self.findings
-        if outcome.is_independent and isinstance(outcome.scale, LogScale) and linear.has_small(point.X[0], SMALL):
-            findings.has_loose_bounds = True
-            log(self.context, "the bounds count as loose, because logarithms have led to a best point near 0")
-        elif findings.has_loose_bounds and not linear.has_small(point.X[0], FAIRLY_SMALL):
-            findings.has_loose_bounds = False
-            log(self.context, "the bounds count as tight, because the best point is not near 0")

@@ -39,6 +39,27 @@ def test_the_message_names_a_logarithmic_scale():
     assert any("a logarithmic scale did best" in message for message in messages)
 
 
+def peaks(x):
+    return x[::3] @ np.exp(-0.5 * ((T - x[1::3, None]) / (x[2::3, None] + 1e-9)) ** 2)
+
+
+@pytest.mark.parametrize("lost", [(0, 1, 1), (90, 1, 1e-5)], ids=["no height", "no width"])
+def test_a_peak_that_is_switched_off_is_brought_back_before_any_global_search(lost):
+    data = peaks(np.array([5, 3, 0.6, 3, 7.5, 0.8]))
+    problem = Recorded(lambda x: float(np.sum((peaks(x) - data) ** 2)), 6, 0.0, np.array([100, 10, 5.0] * 2))
+    start, phases = np.array([5, 3, 0.6, *lost]), []
+
+    def note(algorithm):
+        if algorithm.opt[0].F[0] > 0.9 * problem.values[0]:
+            phases[:] = algorithm.result().phases
+
+    assert run(problem, 900, x0=start, callback=note).F[0] < 0.9 * problem.values[0] and "cmaes" not in phases
+
+
+def test_the_message_names_no_scale_before_both_have_had_a_trial():
+    assert "logarithmic" not in run(Recorded(ratios, 3, 1e-9, 1e9), 40).message
+
+
 def test_unbounded_variables_are_searched_at_the_scale_of_the_guess():
     optimizer = optimizer_for(AutoHybrid(), ng.p.Array(init=[1e-6, 1, 1e5], lower=0), 300)
     assert stopping_below(1e-6, optimizer).minimize(ratios).loss < 1e-6

@@ -37,7 +37,8 @@ def de_share(problem, budget):
 
 
 def test_de_gets_a_chance_on_any_budget_and_more_once_the_others_stop_gaining():
-    assert 0 < de_share(Recorded(ripples, n_var=3), 3000) < de_share(Recorded(ripples, n_var=3), 12_000)
+    few, many = (budget * de_share(Recorded(ripples, n_var=3), budget) for budget in (3000, 12_000))
+    assert 0 < 2 * few < many
 
 
 def test_de_waits_while_the_others_gain():

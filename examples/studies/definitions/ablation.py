@@ -83,6 +83,7 @@ KINDS = [
     suite("bbob", 2000, ["restart", "polish"]),
     suite("cec2017", 10_000, ["de"], functions=MULTIMODAL, label="14 multimodal and hybrid functions of `cec2017`"),
     suite("fits", 300, ["logarithms", "plateau rounds", "basin hopping"]),
+    Kind("two to four peaks in loose bounds, 150·D; the share of right fits", ["revival"], [2, 3, 4], runs.on_peaks),
     suite("wide", 500, ["basin hopping"], dim=5),
     suite("printed", 200, ["noise measurement"]),
     suite("noisy", 500, ["races", "surrogate"]),

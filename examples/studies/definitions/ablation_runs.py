@@ -186,3 +186,19 @@ def on_flow_shop(kind: type[AutoHybrid], number: int, instance: int) -> float:
     shop = BlockingFlowShop.taillard(number)
     value = minimize(RandomKeys(shop), kind(), ("n_eval", 250 * shop.n_var), seed=instance).F[0]
     return float(Targets(0.1, 1e-3, relative=1.0).reached(value - shop.optimum, shop.optimum))
+
+
+def on_peaks(kind: type[AutoHybrid], count: int, instance: int) -> float:
+    """A sum of squares for some Gaussian peaks on a floor. It scores 1 if it gets as low as the true parameters do."""
+    rng, axis = np.random.default_rng([instance, count]), np.linspace(400, 700, 150)[:, None]
+
+    def model(p: np.ndarray) -> np.ndarray:
+        return np.exp(-0.5 * ((axis - p[2::3]) / (p[3::3] + 1e-9)) ** 2) @ p[1::3] + p[0]
+
+    centres = 420 + 260 * (np.arange(count) + rng.uniform(0.25, 0.75, count)) / count
+    truth = np.r_[1, np.c_[rng.uniform(2, 8, count), centres, rng.uniform(6, 15, count)].ravel()]
+    errors = rng.normal(0, 0.1, len(axis))
+    readings = model(truth) + errors
+    box = {"xl": np.r_[0, [0, 400, 0] * count], "xu": np.r_[50, [300, 700, 150] * count]}
+    problem = FunctionalProblem(len(truth), lambda p: np.sum((model(p) - readings) ** 2), **box)
+    return float(minimize(problem, kind(), ("n_eval", 150 * len(truth)), seed=instance).F[0] <= errors @ errors)

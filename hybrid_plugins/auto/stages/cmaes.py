@@ -83,7 +83,7 @@ class CMAESStage(Stage):
     name = "cmaes"
     is_global = stops_for_polish = True
     WEIGHT = 1.5  # where a restart has 1, as it solves more of the problems that one descent does not
-    HAMPERED_WEIGHT = 0.5  # with constraints, which it sees only as a ranking, or on the plateaus of loose bounds
+    CONSTRAINED_WEIGHT = 0.5  # as it sees constraints only as a ranking
 
     @classmethod
     def suits(cls, problem: Problem) -> bool:
@@ -91,7 +91,7 @@ class CMAESStage(Stage):
 
     @classmethod
     def weight(cls, run: Run) -> float:
-        return cls.HAMPERED_WEIGHT if run.state.is_constrained or run.findings.has_loose_bounds else cls.WEIGHT
+        return cls.CONSTRAINED_WEIGHT if run.state.is_constrained else cls.WEIGHT
 
     @classmethod
     def has_finished(cls, run: Run) -> bool:
@@ -100,8 +100,7 @@ class CMAESStage(Stage):
 
     def __init__(self, run: Run) -> None:
         is_first = not self.has_run(run)
-        scales_compete = run.findings.has_loose_bounds and not is_first
-        super().__init__(run, methods.restart_scale(run) if scales_compete else methods.leading_scale(run))
+        super().__init__(run, methods.leading_scale(run) if is_first else methods.restart_scale(run))
         evaluations = planned_evaluations(run)
         guesses = run.state.given if is_first else None
         self.is_independent = guesses is None  # a guess is where the first descent has started too

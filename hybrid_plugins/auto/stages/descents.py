@@ -2,11 +2,13 @@
 
 import math
 
+from ...search.points import Points
 from .. import methods
 from ..findings import Findings
 from ..methods import Descent
 from ..problem import Problem
 from ..run import Run
+from ..scales import LogScale
 from ..shares import WORST
 from ..state import Neighbourhood, Outcome
 from .cmaes import CMAESStage
@@ -14,7 +16,7 @@ from .descent import DescentStage
 from .lattice import LatticeStart
 from .local import FIRST_STEP, best_value
 from .scan import Scan
-from .starts import GuessStart, NeighbourStart, PlateauStart, RandomStart, Start
+from .starts import GuessStart, NeighbourStart, RandomStart, RedrawnStart, Start
 
 
 class FirstDescent(DescentStage):
@@ -64,7 +66,8 @@ class FirstDescent(DescentStage):
             if methods.descent_method(run, guess, self.must_reach_last_digits) is Descent.TRUST_REGION:
                 reach = self.GUESS_STEP
         elif run.context.best is not None:
-            start = PlateauStart(run, run.state.best_reported or run.context.best, methods.first_scale(run))
+            point, kind = run.state.best_reported or run.context.best, methods.first_scale(run)
+            start = RedrawnStart(run, point, kind) if kind is LogScale else Start(point, kind)
         else:  # cheap constraints have turned the whole sample away
             start = RandomStart(run, methods.first_scale(run))
         super().__init__(run, start, reach)
@@ -89,7 +92,19 @@ def _shows_slopes(run: Run) -> bool:
     return not (methods.is_too_rough(run) or run.findings.has_no_slopes)
 
 
-class Restart(DescentStage):
+class _FromRandomStart(DescentStage):
+    """A descent from random points of the scale that most deserves a trial."""
+
+    def __init__(self, run: Run, kept: Points | None = None) -> None:
+        self.drawn_on = methods.restart_scale(run)
+        super().__init__(run, RandomStart(run, self.drawn_on, kept), FIRST_STEP, best_value(run))
+
+    def outcome(self) -> Outcome:
+        """It counts for that scale even if it has changed to logarithms, or the linear one would never be charged."""
+        return super().outcome()._replace(scale=self.drawn_on.name)
+
+
+class Restart(_FromRandomStart):
     """From the best of a few random points. It gives up once it cannot catch the best point."""
 
     name = "restart"
@@ -106,16 +121,13 @@ class Restart(DescentStage):
         """It draws the discrete variables at random and leaves them so. The more there are, the less it can do."""
         return methods.movable(run) / run.problem.dim
 
-    def __init__(self, run: Run) -> None:
-        super().__init__(run, RandomStart(run, methods.restart_scale(run)), FIRST_STEP, best_value(run))
-
     @property
     def has_borrowed(self) -> bool:
         """On a small budget, its model is fitted to the points of all searches."""
         return self.descent is not None and self.descent.method is Descent.TRUST_REGION
 
 
-class BasinHopping(DescentStage):
+class BasinHopping(_FromRandomStart):
     """From the best point with about half of its coordinates redrawn.
 
     A local minimum often has some variables right, as when a fit finds one peak of two. A hop keeps what is right.
@@ -132,8 +144,6 @@ class BasinHopping(DescentStage):
         """It is a restart with a better start, so it waits for a sign that descents are a match for CMA-ES."""
         if run.context.best is None or not methods.can_descend(run):
             return None
-        if run.findings.has_loose_bounds:
-            return "the bounds are loose"
         if run.state.is_constrained or not _shows_slopes(run):
             return None
         if run.state.given is not None:
@@ -147,8 +157,7 @@ class BasinHopping(DescentStage):
         return run.problem.real / run.problem.dim
 
     def __init__(self, run: Run) -> None:
-        start = RandomStart(run, methods.restart_scale(run), run.context.best)
-        super().__init__(run, start, FIRST_STEP, best_value(run))
+        super().__init__(run, kept=run.context.best)
 
 
 class NeighbourDescent(DescentStage):

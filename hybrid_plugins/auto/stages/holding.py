@@ -26,8 +26,8 @@ class HoldingDescent(LocalDescent):
     def __init__(
         self, run: Run, scale: Scale, point: Points, reach: float, method: Descent, cutoff: float = math.inf
     ) -> None:
-        # On the plateaus of loose bounds, most variables wake up. SQP sees slopes in the constraints too.
-        self.may_hold = not (run.findings.has_loose_bounds or run.problem.is_large or method is Descent.SQP)
+        # SQP sees slopes in the constraints too.
+        self.may_hold = not (run.problem.is_large or method is Descent.SQP)
         self.may_hold &= run.settings.uses("holding")
         super().__init__(run, scale, point, reach, method, cutoff, run.findings.flat & self.may_hold)
         self.is_nudging = self.has_nudged = False

@@ -14,7 +14,7 @@ from ...operators.gradient.quasi_newton import QuasiNewton
 from ...operators.gradient.rank_one import RankOneDescent
 from ...operators.model.trust_region import TrustRegion
 from ...operators.sqp.sqp import SQP
-from ...operators.types import Floats, Mask
+from ...operators.types import Mask
 from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Factory, Polish
@@ -22,7 +22,7 @@ from ...search.protocol import Batch
 from ..log import log
 from ..methods import Descent, looks_ahead
 from ..run import Run
-from ..scales import SMALL, Scale
+from ..scales import Scale
 
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
 _BOLD_FACTOR = 3.5  # SQP and the trust region start with a longer step, which they cut by themselves
@@ -101,7 +101,7 @@ class LocalDescent:
         run, noise, reach = self.run, self.run.state.noise, self.reach
         options: dict[str, Any] = {"cutoff": self.cutoff, "reach": reach}
         if self.method is Descent.R_ALGORITHM:
-            return partial(SpaceDilation, rng=run.context.rng, metric=self._first_metric(), **options)
+            return partial(SpaceDilation, rng=run.context.rng, **options)
         if self.method is Descent.SR1:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
@@ -112,15 +112,6 @@ class LocalDescent:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
         options["curvature"], self.curvature = self.curvature, None
         return partial(QuasiNewton, ahead=looks_ahead(run) and not self.has_switched, **options)
-
-    def _first_metric(self) -> Floats:
-        """In loose bounds the steps follow the variables' sizes."""
-        findings, box = self.run.findings, self.box
-        sizes, wide = np.ones(box.dim), self.scale.wide
-        if findings.has_loose_bounds:
-            own = np.abs(self.start.X[0, wide]) / (SMALL * box.scale[wide])
-            sizes[wide] = np.where(own > 0, np.minimum(own, 1), 1)
-        return np.diag(sizes[box.continuous])
 
     def _known_points(self) -> dict[str, Any]:
         """Return the archive for a model. Infeasible points count as failed, as do those with other discrete values."""

@@ -6,12 +6,11 @@ import numpy as np
 
 from ...search.points import Points
 from ...search.protocol import INITIAL, Batch
-from ..findings import Findings
-from ..log import log
 from ..methods import cannot_afford_differences, has_small_budget
 from ..problem import Problem
 from ..run import Run
 from ..scales import LogScale
+from ..state import Outcome
 from .descents import FirstDescent
 from .stage import Stage
 from .starts import SAMPLE_SHARE, sample_size
@@ -22,7 +21,8 @@ class Sample(Stage):
 
     That test draws *tiny* points, by orders of magnitude. They lie near 0, which beats a random point in any bowl
     around the centre of the box. So each has a *control*, which is near 0 too, but no nearer than a tight box needs.
-    In a tight box a tiny point and its control are about equally good, so the best few are not all tiny.
+    In a tight box a tiny point and its control are about equally good, so the best few are not all tiny. If they are,
+    the logarithmic scale has its first result, and leads until the linear one has a better.
     """
 
     name = "sample"
@@ -73,10 +73,8 @@ class Sample(Stage):
         if ((box.low < 0) & (box.high > 0))[self.logarithms.wide].any() and not self.shows_loose_bounds:
             self.best = points.take([points.take(range(self.size)).best_row()])
 
-    def report(self, findings: Findings) -> None:
-        if self.shows_loose_bounds:
-            findings.has_loose_bounds = True
-            log(self.context, "the bounds count as loose, because the best points of the sample are all tiny")
+    def outcome(self) -> Outcome:
+        return Outcome(self.best, LogScale.name if self.shows_loose_bounds else None)
 
 
 class Enumeration(Stage):

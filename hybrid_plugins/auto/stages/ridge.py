@@ -24,7 +24,6 @@ _LINE = 4  # the evaluations in a usual line search of the r-algorithm
 _TURN = 2  # the sweeps in which it gains a digit or two, and shows whether it gets far
 _ALL_DIGITS = 14  # the sweeps that it needs for those. With fewer left, it no longer shares while it leads
 _LEAST_DISTANCE = 1e-6  # if it gets no further than this, the descent had ended at the minimum
-_LEAST_GAIN = 0.1  # the relative gain that it needs as well on the plateaus of loose bounds, where any search drifts
 
 
 def _sweep(run: Run) -> int:
@@ -132,5 +131,4 @@ class Ridge(Stage):
     def _has_got_far(self) -> bool:
         assert self.best is not None
         distance = np.abs((self.best.X - self.start.X) / self.context.box.scale).max()
-        least_gain = _LEAST_GAIN * abs(self.start.f[0]) * self.run.findings.has_loose_bounds
-        return bool(distance > _LEAST_DISTANCE and self.start.f[0] - self.best.f[0] > least_gain)
+        return bool(distance > _LEAST_DISTANCE and self.best.f[0] < self.start.f[0])

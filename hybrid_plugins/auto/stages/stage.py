@@ -151,7 +151,7 @@ class Stage:
 
     def outcome(self) -> Outcome:
         optimum = (self.neighbourhood, self.key) if self.neighbourhood else None
-        return Outcome(self.best, self.scale, self.is_independent, local_optimum=optimum)
+        return Outcome(self.best, self.scale.name if self.is_independent else None, local_optimum=optimum)
 
     def report(self, findings: Findings) -> None:
         """Add what it has found out about the function. The state has taken the outcome of its turn already."""

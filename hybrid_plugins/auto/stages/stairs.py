@@ -86,7 +86,7 @@ class IdleTest(_AtBest):
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
         problem, _, _, context = run
-        is_plain = not (problem.discrete or context.constraints or run.findings.has_loose_bounds or context.workers > 1)
+        is_plain = not (problem.discrete or context.constraints or context.workers > 1)
         could_pay = has_small_budget(run) and problem.dim >= 2 * cls.PROBES and context.best is not None
         return "the budget is small" if is_plain and could_pay and FirstDescent.is_needed(run) else None
 

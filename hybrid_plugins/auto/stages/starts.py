@@ -3,12 +3,13 @@
 import numpy as np
 
 from ...operators.direct.magnitude import Magnitude, unsized
+from ...operators.gradient.differences import along_axes
 from ...operators.model.response_surface import lowest_of_fit
-from ...operators.redraw import any_step, mix_in
+from ...operators.redraw import mix_in
 from ...operators.types import Mask
 from ...search.points import Points
 from ...search.protocol import Batch
-from ..methods import has_small_budget, scale_at
+from ..methods import has_small_budget, looks_ahead, scale_at
 from ..run import Run
 from ..scales import LinearScale, LogScale, MeasuredScale, Scale
 from .encoding import GridEncoding
@@ -78,46 +79,47 @@ class GuessStart(Start):
             self.batch = None if self.magnitude.done else Batch(self.magnitude.ask(), "gauge")
 
 
-class PlateauStart(Start):
-    """Most of a loose box is a plateau, where a descent has nothing to follow.
+class RedrawnStart(Start):
+    """Improves a point by redrawing one variable after another, and keeps each value that is no worse.
 
-    So in loose bounds this first improves a point by rounds that redraw each variable alone, and keep the best.
+    That leads off a plateau, where a descent has nothing to follow, and into better basins along the axes.
     """
 
-    ROUNDS = 16  # which cost about as much as a short descent
-    CONSTRAINED_ROUNDS = 4  # as SQP gets much further with those evaluations
+    ROUNDS = 8  # through all variables, which cost about as much as a short descent
     SHARE = 0.05  # the most of the budget that they may take
-    STEP_CHANCE = 0.7  # how often a round moves a variable of either sign by a step, as it has no magnitude to draw
+    BATCH = 3  # variables, of which the best is kept. Single points would cost the host more time, and gain no more
 
     def __init__(self, run: Run, point: Points | None, kind: type[Scale]) -> None:
         super().__init__(point, kind)
-        self.run, self.scale = run, kind(run.context.box, run.settings)
-        self.rounds = 0
-        self.batch = self._next_round()
+        problem, state, settings, context = self.run = run
+        self.scale = kind(context.box, settings)
+        # Under constraints, SQP gets much further with those evaluations.
+        is_of_use = not (problem.is_large or state.is_constrained) and settings.uses("plateau rounds")
+        # A batch gains in only one variable, so with many workers it is worth their round only on a plateau.
+        is_of_use &= kind is LogScale or not looks_ahead(run)
+        rounds = min(self.ROUNDS, int(self.SHARE * run.long_term_budget / problem.dim)) if is_of_use else 0
+        # A variable that is far too small needs an even draw, so a coin decides between that and the scale's own.
+        even, own = context.box.sample(context.rng, rounds), self.scale.sample(context.rng, rounds)
+        self.values = np.where(context.rng.random(own.shape) < 1 / 2, even, own).ravel()
+        self.tried = 0
+        self.batch = self._next_batch()
 
     def tell(self, points: Points) -> None:
         row = points.best_row()
         if self.point is None or points.key(row) <= self.point.key():  # ties let it drift across a plateau
             self.point = points.take([row])
-        self.batch = self._next_round()
+        self.batch = self._next_batch()
 
-    def _next_round(self) -> Batch | None:
-        problem, state, settings, context = self.run
-        wanted = self.CONSTRAINED_ROUNDS if state.is_constrained else self.ROUNDS
-        affordable = self.SHARE * self.run.long_term_budget / problem.dim
-        is_of_use = state.findings.has_loose_bounds and not problem.is_large and settings.uses("plateau rounds")
-        if self.point is None or not is_of_use or self.rounds + 1 > min(wanted, affordable):
+    def _next_batch(self) -> Batch | None:
+        if self.point is None or self.tried == len(self.values):
             return None
-        self.rounds += 1
-        box, rng, x = context.box, context.rng, self.point.X[0]
-        drawn = self.scale.sample(rng, box.dim).diagonal()
-        is_stepped = (box.low < 0) & (box.high > 0) & (rng.random(box.dim) < self.STEP_CHANCE)
-        is_stepped[self.scale.wide] = False
-        new = np.where(is_stepped, box.clip(x + any_step(rng, box.scale)), drawn)
-        return Batch(np.where(np.eye(box.dim, dtype=bool), new, x), "random")
+        dim, width = self.run.problem.dim, max(self.BATCH, self.run.context.workers)
+        places = np.arange(self.tried, min(self.tried + width, len(self.values)))
+        self.tried += len(places)
+        return Batch(along_axes(self.point.X[0], places % dim, self.values[places]), "random")
 
 
-class RandomStart(PlateauStart):
+class RandomStart(RedrawnStart):
     """The best of some random points. With `kept`, each of them has some of that point's coordinates."""
 
     def __init__(self, run: Run, kind: type[Scale], kept: Points | None = None) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from ....operators.types import Floats, Indices
 from ....search.local.fit import FitCoordinates
 from ....search.points import Points
+from ...methods import admits_logarithms
 from ...run import Run
 from ...scales import UNRESOLVED, LogScale, wide_variables
 
@@ -13,7 +14,7 @@ def logarithmic_columns(run: Run) -> Indices:
     """Return the wide variables. Logarithms would favour the centre of one with both signs, so that needs evidence."""
     box = run.context.box
     wide = wide_variables(box, run.settings)
-    return wide if run.findings.has_loose_bounds else wide[((box.low >= 0) | (box.high <= 0))[wide]]
+    return wide if admits_logarithms(run) else wide[((box.low >= 0) | (box.high <= 0))[wide]]
 
 
 def residuals_of(run: Run, points: Points) -> list[Floats | None]:

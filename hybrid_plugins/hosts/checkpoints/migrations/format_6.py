@@ -212,7 +212,7 @@ def _upgraded_engine(engine: Plain, records: _Records) -> Plain:
 def _lessons_from_engine(engine: Plain) -> Plain:
     scheduler = vars(_Reader(engine, None).load())
     state, noise = vars(scheduler["state"]), vars(scheduler["state"].noise)
-    of_problem = "has_generous_bounds", "has_ridges", "has_labels", "flat", "idle", "gained_at", "advanced_at"
+    of_problem = "has_ridges", "has_labels", "flat", "idle", "gained_at", "advanced_at"
     of_noise = "looked_exact", "step", "levels", "is_ruled_out", "is_in_constraints", "has_crashes"
     neighbourhoods = {1: "real", 2: "ridge", 3: "stairs", 4: "discrete"}
     return {
