@@ -62,8 +62,12 @@ def _kinds() -> dict[str, Problem]:
         centre, weights = rng.uniform(-3, 3, dim), np.logspace(0, 1, dim)
         return lambda X: (X - centre) ** 2 @ weights
 
+    def noisy(X: Floats) -> Floats:
+        return ((X - 1) @ rotation) ** 2 @ np.logspace(0, 2, 20) * rng.lognormal(0, 0.1, len(X))
+
     return {
         "rugged, D = 20": _Cheap(lambda X: rastrigin(X @ rotation), n_var=20, xl=-10, xu=10),
+        "noisy, D = 20": _Cheap(noisy, n_var=20, xl=-5, xu=5),
         "64 bits": _Cheap(lambda X: (X @ couplings * X).sum(axis=1), n_var=64, xl=0, xu=1, vtype=bool),
         "12 mixed variables, 10 constraints": _Cheap(bowl(12), 10, vars={f"x{i}": v for i, v in enumerate(mixed)}),
         "D = 10, 10 constraints": _Cheap(bowl(10), 10, n_var=10, xl=-5, xu=5),
