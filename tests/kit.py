@@ -24,6 +24,12 @@ class Misfit(Recorded):
         out["F"] = self.values[-len(X) :]  # an array would drop the residuals
 
 
+def rand_1(parents):
+    """A user's own mutation."""
+    a, b, c = parents.donors(3)
+    return a + parents.F * (b - c)
+
+
 class Compass(local.LocalSearch):
     """A user's own search."""
 
@@ -56,3 +62,10 @@ SEARCHES = [
     *(local.SolisWets, local.MTS, local.Hadamard, Compass),
 ]
 KIT = {kind.__name__: kind for kind in [*SEARCHES, *(_pair(De, Search) for De in DES for Search in SEARCHES)]}
+
+
+def joins(Algorithm, *parts):
+    """Return whether this is a pair, and one with any of the parts if some are given."""
+    if not issubclass(Algorithm, Memetic):
+        return False
+    return not parts or any(Algorithm.__dataclass_fields__[name].type in parts for name in ("de", "search"))

@@ -10,6 +10,7 @@ from hybrid_plugins import as_nevergrad
 from hybrid_plugins.hosts.nevergrad import anchors
 from hybrid_plugins.local import LocalSearch
 
+from ..kit import joins
 from ..support import Recorded, bowl, is_small, optimizer_for, serve, step
 
 pytestmark = [
@@ -60,7 +61,8 @@ def test_plans_follow_max_time(Algorithm, monkeypatch):
     optimizer.minimize(timed.call, max_time=4)
     assert len(timed.X) <= 401 and optimizer._search.strategy.size <= 20
     step(optimizer_for(Algorithm(), budget=10**6), blind.call, 400)
-    score = np.median if Algorithm.__name__ == "EBOwithCMAR" else min  # its CMA-ES can find a good point with no plan
+    # A local search can find a good point with no plan, and so can the CMA-ES of EBOwithCMAR.
+    score = np.median if Algorithm.__name__ == "EBOwithCMAR" or joins(Algorithm) else min
     assert score(timed.values) < max(score(blind.values), 1e-12) or issubclass(Algorithm, LocalSearch)  # it has no plan
 
 

@@ -14,6 +14,7 @@ from pymoo.problems import get_problem
 
 from hybrid_plugins.algorithms import ALGORITHMS
 
+from ..kit import joins
 from ..support import Recorded, bowl, eager, optimizer_for, ripples, solve, step
 from .marks import hosts_only
 
@@ -85,7 +86,8 @@ def test_history(Algorithm):
 
     short, long = run(15, save_history=True), run(45, save_history=True)
     assert long.X.tolist() == run(45).X.tolist()
-    growth = 4.2 if Algorithm.__name__ == "AutoHybrid" else 3.6  # on so small a budget it keeps its points for a model
+    # On so small a budget AutoHybrid keeps its points for a model, and a pair is still collecting paused searches.
+    growth = 4.2 if Algorithm.__name__ == "AutoHybrid" or joins(Algorithm) else 3.6
     assert len(pickle.dumps(long.history)) < growth * len(pickle.dumps(short.history))
     best = [entry.opt[0].f for entry in long.history]
     assert [entry.n_gen for entry in long.history] == list(range(1, 46))

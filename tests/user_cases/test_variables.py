@@ -16,10 +16,11 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
 
-from hybrid_plugins import AutoHybrid, RandomKeys
+from hybrid_plugins import RJADETAADPLS, AutoHybrid, RandomKeys
 from hybrid_plugins.local import SolisWets
 from hybrid_plugins.problems import BlockingFlowShop
 
+from ..kit import joins
 from ..support import Recorded, bowl, eager, optimizer_for, solve, step, stop_below, stopping_below
 from .marks import MOSTLY_PYMOO
 
@@ -68,6 +69,8 @@ def test_memory_does_not_grow_with_evaluations(Algorithm):
         problem = Recorded(n_var=20)
         problem._evaluate = lambda X, out: out.update(F=np.abs(np.sin(X) + X / 9).sum(axis=1))
         options = {"pop_size": 100} if "pop_size" in Algorithm.__dataclass_fields__ else {}
+        if joins(Algorithm, RJADETAADPLS):  # the pair's own settings would fill the archive of elites quickly
+            options = {"de": RJADETAADPLS()}
         tracemalloc.start()
         minimize(problem, Algorithm(**options), ("n_eval", budget), seed=1)
         most = tracemalloc.get_traced_memory()[1]

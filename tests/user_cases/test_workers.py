@@ -15,7 +15,7 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.problems.static import StaticProblem
 from pymoo.util.archive import SingleObjectiveArchive
 
-from ..kit import ONE_AT_A_TIME
+from ..kit import ONE_AT_A_TIME, joins
 from ..support import Recorded, bowl, eager, optimizer_for, solve
 from .marks import hosts_only
 
@@ -158,7 +158,7 @@ def test_parallel_pymoo_equals_serial(Algorithm, runner):
 
 
 def test_probes_arrive_in_batches(Algorithm):
-    if Algorithm in ONE_AT_A_TIME:
+    if Algorithm in ONE_AT_A_TIME or joins(Algorithm, *ONE_AT_A_TIME):
         pytest.skip("it takes no probes, and each of its points depends on the one before")
     problem = Recorded(n_var=20)
     solve("pymoo", eager(Algorithm), problem, 1500)

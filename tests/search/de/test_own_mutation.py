@@ -7,14 +7,10 @@ from pymoo.optimize import minimize
 from hybrid_plugins import JADE, JSO, ClassicDE, as_nevergrad
 from hybrid_plugins.algorithms import ALGORITHMS
 
+from ...kit import rand_1
 from ...support import Recorded, bowl, solve
 
 SEVERAL = ["SaDE", "ELSHADE", "EBLSHADE", "EBOwithCMAR", "AMECoDEs"]
-
-
-def rand_1(parents):
-    a, b, c = parents.donors(3)
-    return a + parents.F * (b - c)
 
 
 def to_the_optimum(parents):
