@@ -160,11 +160,12 @@ class DiscretePolish(Annealing):
 
     Without real variables no descent has shown what local search can do, and a walk may be far better than CMA-ES or
     far worse. So the first one does not wait for CMA-ES to converge. It is on trial until it has tried about every
-    move, and goes on only if it has gained faster than the run before it.
+    move, and goes on only if it has gained faster than CMA-ES would have.
     """
 
     name = "discrete polish"
     is_global = False
+    SLOWING = 0.25  # the share of its mean rate so far at which CMA-ES would go on, as the first gains are the easiest
 
     @classmethod
     def suits(cls, problem: Problem) -> bool:
@@ -186,7 +187,7 @@ class DiscretePolish(Annealing):
         self.start_key, self.rate_to_beat = self.key, 0.0  # a gain per evaluation, while it is on trial
         if is_too_early_to_polish(run) and len(first := run.state.first_results):
             usual = first.key(first.order()[len(first) // 2])
-            self.rate_to_beat = gap(self.key, usual) / max(run.context.evaluations, 1)
+            self.rate_to_beat = self.SLOWING * gap(self.key, usual) / max(run.context.evaluations, 1)
 
     def _starts_at_best(self) -> bool:
         return True
