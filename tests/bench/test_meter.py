@@ -95,7 +95,7 @@ def test_speed_by_kind_is_a_ratio_to_the_host_and_can_be_printed_alone(capsys):
     assert main(["speed", "--only", "kinds", "--budget", "15", "--repeats", "1"]) == 0
     _, _, *rows = capsys.readouterr().out.strip().splitlines()
     ours, hosts, ratios = np.array([row.split()[-3:] for row in rows], dtype=float).T
-    assert len(rows) == 5 and ratios == pytest.approx(ours / hosts, rel=0.01, abs=0.02)  # all three are rounded
+    assert len(rows) == 6 and ratios == pytest.approx(ours / hosts, rel=0.01, abs=0.02)  # all three are rounded
 
 
 def test_hits_count_up_to_the_point_that_reaches_a_level():

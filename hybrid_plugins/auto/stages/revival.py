@@ -38,9 +38,7 @@ class Revival(Stage):
         if not run.has_left(2 * cls.ROUNDS) or not is_advance(cls.record(run).left_at, context.best.key()):
             return None
         box = context.box
-        has_one_sign = (box.low >= 0) | (
-            box.high <= 0
-        )  # any other can pass through 0, and is not caught there
+        has_one_sign = (box.low >= 0) | (box.high <= 0)  # any other can pass through 0, and is not caught there
         is_caught = has_one_sign & (np.abs(context.best.X[0]) < SMALL * box.scale)
         return "a variable is near 0" if is_caught[wide_variables(box, settings)].any() else None
 

@@ -1,5 +1,7 @@
 """A global search along each axis, if three evaluations show that the function is a sum over its variables."""
 
+import numpy as np
+
 from ...operators.direct.axis_scan import AxisScan
 from ...operators.types import Floats
 from ...search.points import Points
@@ -58,7 +60,10 @@ class Scan(Stage):
         return AxisScan(x, f, low, high, self.context.rng, _affordable_points(run), run.state.noise.at, _width(run))
 
     def _ask(self) -> Batch | None:
-        return self.search.ask()
+        """Unless several axes have gained, the best coordinates make a point that is known already."""
+        batch, best = self.search.ask(), self.run.context.best
+        is_known = batch is not None and best is not None and np.array_equal(self.scale.to_user(batch.X), best.X)
+        return None if is_known else batch
 
     def _tell(self, points: Points) -> None:
         self.search.tell(self.run.state.with_failures(points))  # beside 1e10, any function would seem to be a sum
