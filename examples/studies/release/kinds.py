@@ -9,7 +9,7 @@ from . import cliffs, diagnoses, everyday, noise, suites
 from .hosts import in_nevergrad, in_pymoo, in_step, measure, without_budget
 from .task import Task
 
-FIRST_INSTANCE = 501  # no tuning has used these
+FIRST_INSTANCE = 501  # apart from those of the manual, as changes are tried on these
 
 
 class Goal(NamedTuple):
