@@ -17,7 +17,7 @@ from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
 from hybrid_plugins.problems import BBOB, BlockingFlowShop, Classic, RandomKeys
 
-from ..fitting import case
+from ..fitting.case import FinishedError, Meter, decades
 from ..fitting.models import MODELS, model_case
 from .confirming import BUDGET, DIM, WRONG
 from .fits import Metered
@@ -49,9 +49,9 @@ def out_of_step(suite: str, kind: type[AutoHybrid], function: int, instance: int
 
 def with_residuals(per_variable: int, last: int, kind: type[AutoHybrid], number: int, instance: int) -> float:
     """The targets for the excess over the least sum of squares span five decades, down to 10 to the power `last`."""
-    model = model_case(list(MODELS)[number], instance)._replace(targets=case.decades(last + 5, last))
-    meter = case.Meter(model, per_variable * len(model.lower))
-    with suppress(case.FinishedError), np.errstate(all="ignore"):
+    model = model_case(list(MODELS)[number], instance)._replace(targets=decades(last + 5, last))
+    meter = Meter(model, per_variable * len(model.lower))
+    with suppress(FinishedError), np.errstate(all="ignore"):
         minimize(Metered(meter, has_residuals=True), kind(), ("n_eval", meter.budget), seed=instance)
     return meter.share()
 
