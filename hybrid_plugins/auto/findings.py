@@ -12,6 +12,8 @@ class Findings:
     def __init__(self, dim: int) -> None:
         self.has_labels = False  # whether neighbouring integers have proved no more alike than any others
         self.has_ridges = False  # whether a descent has stopped at a kink or a wall, far from the minimum
+        self.has_settled_on_ridge = False  # whether going on along that would only add digits
+        self.ridge_steps: Floats | None = None  # the last ones of the r-algorithm, if it has reached the best point
         self.has_no_slopes = False  # whether a descent from a point of its own has found all variables flat there
         self.flat: Mask = np.zeros(dim, dtype=bool)  # the variables without a slope at the best point
         self.idle = self.flat  # those of them that have no effect there even over their whole range

@@ -115,6 +115,8 @@ def descent_method(run: Run, point: Points, must_reach_last_digits: bool) -> Des
     """Return the method for a descent from a point."""
     if has_constraint_values(run.context, point) and run.settings.uses("sqp"):
         return Descent.SQP
+    if run.findings.has_ridges and can_follow_ridge(run, point) and not must_reach_last_digits:
+        return Descent.R_ALGORITHM
     if has_small_budget(run) and not point.cv[0] and run.settings.uses("trust region"):
         return Descent.TRUST_REGION
     if run.state.noise.is_inexact and run.state.noise.at(point.f[0]) and not point.cv[0]:

@@ -25,7 +25,7 @@ PLAN = Plan(
     # Once each, in this order.
     opening=[Bayesian, Annealing, Sample, FirstFit, IdleTest, FirstDescent, OpeningDE, Scan],
     # In this order, at each best point that is new to them. One that has paused may go on.
-    at_a_new_best=[FitPolish, DiscretePolish, Polishing, Revival, Stairs, Ridge],
+    at_a_new_best=[FitPolish, DiscretePolish, Polishing, Stairs, Ridge, Revival],
     # With residuals: they share the first part of the budget, as the pool shares the rest.
     head_start=_FITS,
     # Once, with a schedule that spans the rest of the budget.

@@ -182,7 +182,7 @@ class State:
     def _compare_with_best(self, point: Points) -> None:
         key, before = point.key(), WORST if self.best_reported is None else self.best_reported.key()
         if key < before:
-            self.best_reported, self.gained_at = point, self.context.evaluations
+            self.best_reported, self.gained_at, self.findings.ridge_steps = point, self.context.evaluations, None
             box, x = self.context.box, point.X[0]
             if self.context.cache is None and ((x == box.lower) | (x == box.upper)).all():
                 self.visited = Visited(self.context)  # in a corner, searches of real variables meet exactly too

@@ -19,6 +19,11 @@ class AnySearch:
         """Whether its next points are for a gradient, between two line searches."""
         return False
 
+    @property
+    def ridge_steps(self) -> Floats | None:
+        """The steps that it can take along a ridge, as the columns of a matrix, if it follows one."""
+        return None
+
     def handover(self) -> Floats | None:
         """Return its inverse Hessian, if line searches would now get further with that than it does."""
         return None

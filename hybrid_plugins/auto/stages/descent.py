@@ -15,7 +15,7 @@ from ..findings import Findings
 from ..methods import Descent
 from ..problem import Problem
 from ..run import Run
-from ..scales import UNRESOLVED, LogScale, Scale
+from ..scales import UNRESOLVED, LinearScale, LogScale, Scale
 from ..state import Neighbourhood, Outcome
 from .holding import HoldingDescent
 from .lattice import LatticeStart
@@ -140,7 +140,7 @@ class DescentStage(Stage):
         assert self.descent is not None and self.point is not None
         self.descent.tell(points)
         is_gradient = len(points) > 1 or points.gradients is not None
-        has_own_scale = self.descent.method is Descent.TRUST_REGION
+        has_own_scale = self.descent.method in (Descent.TRUST_REGION, Descent.R_ALGORITHM)
         if is_gradient and not has_own_scale and self._needs_logarithms(points):
             self._descend(self.point, LogScale)
 
@@ -161,6 +161,8 @@ class DescentStage(Stage):
 
     def _descend(self, point: Points, kind: type[Scale]) -> None:
         self._keep_best(point)
+        if self._method(point) is Descent.R_ALGORITHM:  # logarithms would bend a ridge
+            kind = LinearScale
         self.point, self.scale = point, kind(self.context.box, self.settings, point)
         self.descent = self.lookahead = None
 
@@ -192,3 +194,5 @@ class DescentStage(Stage):
             findings.has_no_slopes = bool(flat.all())
         if best is None or self.key <= best.key():
             findings.flat, findings.idle = flat, findings.idle & flat
+        if best is self.best:
+            findings.ridge_steps = self.descent.ridge_steps

@@ -8,24 +8,25 @@ from typing import Any
 import numpy as np
 
 from ...operators.gradient.curvature import BFGS
-from ...operators.gradient.dilation import SpaceDilation
+from ...operators.gradient.dilation import SHORTEST, SpaceDilation
 from ...operators.gradient.noise_tolerant import NoiseTolerantQuasiNewton
 from ...operators.gradient.quasi_newton import QuasiNewton
 from ...operators.gradient.rank_one import RankOneDescent
 from ...operators.model.trust_region import TrustRegion
 from ...operators.sqp.sqp import SQP
-from ...operators.types import Mask
+from ...operators.types import Floats, Mask
 from ...search.constrained_polish import ConstrainedPolish
 from ...search.points import Points
 from ...search.polish import Factory, Polish
 from ...search.protocol import Batch
 from ..log import log
-from ..methods import Descent, looks_ahead
+from ..methods import Descent, leading_scale, looks_ahead
 from ..run import Run
-from ..scales import Scale
+from ..scales import SMALL, LogScale, Scale
 
 FIRST_STEP = 0.1  # from a point that may be far from a minimum
-_BOLD_FACTOR = 3.5  # SQP and the trust region start with a longer step, which they cut by themselves
+_BOLD_FACTOR = 3.5  # SQP, the trust region and the r-algorithm start with a longer step, which they cut by themselves
+_SHORTEST_RESTART_STEP = 1e-3  # of the r-algorithm. Its last digits are dear, and are left to the stage `Ridge`
 
 
 def best_value(run: Run) -> float:
@@ -87,6 +88,10 @@ class LocalDescent:
     def needs_gradient(self) -> bool:
         return any(search.needs_gradient for search in self.search.searches)
 
+    @property
+    def ridge_steps(self) -> Floats | None:
+        return next((search.ridge_steps for search in self.search.searches), None)
+
     def ask(self) -> Batch | None:
         return self.search.ask()
 
@@ -101,7 +106,12 @@ class LocalDescent:
         run, noise, reach = self.run, self.run.state.noise, self.reach
         options: dict[str, Any] = {"cutoff": self.cutoff, "reach": reach}
         if self.method is Descent.R_ALGORITHM:
-            return partial(SpaceDilation, rng=run.context.rng, **options)
+            is_restart = self.cutoff < math.inf
+            shortest = _SHORTEST_RESTART_STEP if is_restart else SHORTEST
+            options["reach"] *= _BOLD_FACTOR if is_restart else 1
+            return partial(
+                SpaceDilation, rng=run.context.rng, shortest=shortest, metric=self._first_metric(), **options
+            )
         if self.method is Descent.SR1:
             return partial(RankOneDescent, **options)
         if self.method is Descent.TRUST_REGION:
@@ -112,6 +122,18 @@ class LocalDescent:
             return partial(NoiseTolerantQuasiNewton, noise=noise.at, step=noise.step, ahead=looks_ahead(run), **options)
         options["curvature"], self.curvature = self.curvature, None
         return partial(QuasiNewton, ahead=looks_ahead(run) and not self.has_switched, **options)
+
+    def _first_metric(self) -> Floats:
+        """From the best point it goes on with the steps that led there. If logarithms lead, they follow the sizes."""
+        findings, best, box = self.run.findings, self.run.context.best, self.box
+        is_at_best = best is not None and self.start.key() <= best.key()
+        if is_at_best and findings.ridge_steps is not None and len(findings.ridge_steps) == len(box.continuous):
+            return findings.ridge_steps / self.reach
+        sizes, wide = np.ones(box.dim), self.scale.wide
+        if leading_scale(self.run) is LogScale:
+            own = np.abs(self.start.X[0, wide]) / (SMALL * box.scale[wide])
+            sizes[wide] = np.where(own > 0, np.minimum(own, 1), 1)
+        return np.diag(sizes[box.continuous])
 
     def _known_points(self) -> dict[str, Any]:
         """Return the archive for a model. Infeasible points count as failed, as do those with other discrete values."""

@@ -35,6 +35,8 @@ class Revival(Stage):
         assert context.best is not None
         if state.is_constrained or state.noise.is_random or problem.is_large or is_plain_fit(run):
             return None
+        if run.findings.has_ridges:  # beside the effect of a penalty, every other would seem dormant
+            return None
         if not run.has_left(2 * cls.ROUNDS) or not is_advance(cls.record(run).left_at, context.best.key()):
             return None
         box = context.box

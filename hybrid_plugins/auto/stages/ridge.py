@@ -24,6 +24,7 @@ _LINE = 4  # the evaluations in a usual line search of the r-algorithm
 _TURN = 2  # the sweeps in which it gains a digit or two, and shows whether it gets far
 _ALL_DIGITS = 14  # the sweeps that it needs for those. With fewer left, it no longer shares while it leads
 _LEAST_DISTANCE = 1e-6  # if it gets no further than this, the descent had ended at the minimum
+_SETTLED_STEP = 1e-3  # with shorter steps it only adds digits
 
 
 def _sweep(run: Run) -> int:
@@ -39,6 +40,8 @@ class Ridge(Stage):
 
     name = "ridge"
     neighbourhood = Neighbourhood.RIDGE
+    WEIGHT = 3.0  # while it follows a ridge that has stopped the descents
+    SETTLED_WEIGHT = 0.15  # otherwise, as the last digits can wait
 
     @classmethod
     def reason_to_run(cls, run: Run) -> str | None:
@@ -46,12 +49,16 @@ class Ridge(Stage):
             return "a descent has ended there, perhaps at a kink"
         record, best = cls.record(run), run.context.best
         leads = record.is_paused and best is not None and record.recent[-1] <= best.key() and CMAESStage.has_run(run)
-        must_finish = leads and run.left < _ALL_DIGITS * _sweep(run)
+        must_finish = leads and run.findings.has_ridges and run.left < _ALL_DIGITS * _sweep(run)
         return "it leads, and needs what is left for the last digits" if must_finish else None
 
     @classmethod
     def reason_to_join_pool(cls, run: Run) -> str | None:
         return "it has paused on a ridge" if cls.record(run).is_paused else None
+
+    @classmethod
+    def weight(cls, run: Run) -> float:
+        return cls.WEIGHT if run.findings.has_ridges and not run.findings.has_settled_on_ridge else cls.SETTLED_WEIGHT
 
     @classmethod
     def _has_untested_end(cls, run: Run) -> bool:
@@ -125,8 +132,11 @@ class Ridge(Stage):
         return outcome._replace(local_optimum=None) if self.flats else outcome
 
     def report(self, findings: Findings) -> None:
-        has_followed_one = self.descent is not None and self._has_got_far()
-        findings.has_ridges = not self.is_smooth and (findings.has_ridges or has_followed_one)
+        steps = None if self.descent is None else self.descent.ridge_steps
+        findings.has_settled_on_ridge = steps is not None and bool(np.linalg.norm(steps) < _SETTLED_STEP)
+        findings.has_ridges = not self.is_smooth and (
+            findings.has_ridges or (steps is not None and self._has_got_far())
+        )
 
     def _has_got_far(self) -> bool:
         assert self.best is not None

@@ -31,7 +31,7 @@ _PROBE_RADIUS = 0.3  # of the step: well above the error of that location, and s
 _ALONG_LINE = 0.5  # a wall in the way is more likely to face the line, which makes up for noisy probes
 _PRECISION = 1e-10  # a search that promises a smaller relative gain has converged
 _OPTIMISM, _PATIENCE = 3, 6  # in windows of lines: what it may still gain, and how long it may go without a gain
-_SHORTEST = 1e-11  # the step below which rounding spoils the probes
+SHORTEST = 1e-11  # the step below which rounding spoils the probes
 
 
 class _Task(Enum):
@@ -42,9 +42,9 @@ class _Task(Enum):
 
 
 class SpaceDilation(LocalSearch):
-    """The first step has length `reach`, in units of the columns of `metric`.
+    """The first step has length `reach`, in units of the columns of `metric`, which may come from an earlier search.
 
-    It ends once its steps are lost in rounding, or gain too little to get below `cutoff`. It goes uphill too, so it
+    It ends once its steps are below `shortest`, or gain too little to get below `cutoff`. It goes uphill too, so it
     keeps its position `at` apart from the best point. It is reflected at the bounds, which makes each one more ridge.
     """
 
@@ -59,10 +59,11 @@ class SpaceDilation(LocalSearch):
         rng: Generator,
         reach: float,
         cutoff: float = math.inf,
+        shortest: float = SHORTEST,
         metric: Floats | None = None,
     ) -> None:
         super().__init__(x, f, lower, upper)
-        self.rng, self.supplied, self.step, self.cutoff = rng, supplied, reach, cutoff
+        self.rng, self.supplied, self.step, self.cutoff, self.shortest = rng, supplied, reach, cutoff, shortest
         self.at, self.value = x, f
         self.before = x, f  # the position one step earlier
         # Shor's B, whose columns are the axes of the dilated space.
@@ -82,6 +83,10 @@ class SpaceDilation(LocalSearch):
     def extent(self) -> float:
         """About the longest step that it can take in any direction."""
         return self.step * float(np.linalg.norm(self.metric))
+
+    @property
+    def ridge_steps(self) -> Floats:
+        return self.step * self.metric
 
     def take_news(self, best: float, evaluations: float) -> None:
         self.cutoff = best
@@ -154,7 +159,7 @@ class SpaceDilation(LocalSearch):
             self.downhill = -self.g / slope
 
     def _should_stop(self) -> bool:
-        if not _SHORTEST < self.extent < math.inf or self.f == -math.inf:
+        if not self.shortest < self.extent < math.inf or self.f == -math.inf:
             return True
         if len(self.promises) < self.window:
             return False
