@@ -12,7 +12,8 @@ from pymoo.problems.functional import FunctionalProblem
 
 from hybrid_plugins import AutoHybrid, Confirmed
 from hybrid_plugins.bench.contestants import runner
-from hybrid_plugins.bench.meter import Finished, Meter
+from hybrid_plugins.bench.meter import Finished
+from hybrid_plugins.bench.meter import Meter as SuiteMeter
 from hybrid_plugins.bench.suites import SUITES
 from hybrid_plugins.bench.targets import Targets, targets_of
 from hybrid_plugins.problems import BBOB, BlockingFlowShop, Classic, RandomKeys
@@ -31,7 +32,7 @@ def on_suite(suite: str, per_variable: int, dim: int, kind: type[AutoHybrid], fu
     problem = SUITES[suite].make(function, dim, instance, seed)
     optimum = problem.optimum if hasattr(problem, "optimum") else problem.pareto_front().item()
     budget = own(function, instance) if (own := SUITES[suite].budget) else per_variable * problem.n_var
-    meter = Meter(problem, budget, None, optimum + 1e-8, [])
+    meter = SuiteMeter(problem, budget, None, optimum + 1e-8, [])
     with suppress(Finished), np.errstate(all="ignore"):
         runner(kind())(meter, seed)
     error = np.inf if meter.violation else meter.value - optimum
