@@ -184,4 +184,4 @@ def outputs(data: Data) -> Iterator[Output]:
     rows = [[name, task.trials, *best_in_bold(excess.loc[name], ".1f")] for name, task in TASKS.items()]
     rows.append([f"mean rank in a run, ± {ranks.sem().max():.1f}", "", *best_in_bold(ranks.mean(), ".1f")])
     yield Table("tuning", ["model, data", "trials", "`AutoHybrid`", "TPE", "GP", "random search"], rows)
-    yield Words(f"is best on only {sum(excess.idxmin(axis='columns') == OURS)} of the {len(TASKS)}")
+    yield Words(f"is best on {sum(excess.idxmin(axis='columns') == OURS)} of the {len(TASKS)}")

@@ -90,7 +90,7 @@ GROUPS: dict[str, dict[str, Kind]] = {
         "float32": suite("float32", ALL, 24, 200),
         "stretched": suite("stretched", ALL, 24, 200),
         "unit-box": suite("unit-box", ALL, 24, 200),
-        "penalties": suite("penalties", [1, 4, 6, 7, 8, 9, 18, 24], 24, 500),
+        "penalties": suite("penalties", [1, 4, 6, 7, 8, 9, 18, 19, 24], 72, 500),
         "walls": suite("walls", ODD, 24, 500),
         "hidden-integers": suite("hidden-integers", ALL, 24, 200),
         "kinks": suite("kinks", range(1, 7), 18, 300),
