@@ -144,6 +144,7 @@ KINDS = [
 # The manual's words for the parts whose names are not plain.
 LABELS = {
     "holding": "holding flat variables",
+    "plateau rounds": "redrawing the variables of a start",
     "order of failures": "order of failed samples",
     "controls": "controls in the test for loose bounds",
     "retries": "trying failures again",
