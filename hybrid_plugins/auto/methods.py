@@ -151,7 +151,7 @@ def looks_ahead(run: Run) -> bool:
 
 
 def admits_logarithms(run: Run) -> bool:
-    """Whether the best point is unusually near 0. That lets the logarithmic scale compete, and decides nothing else."""
+    """Whether the best point is unusually near 0. That lets the logarithmic scale compete, and a fit move in it."""
     best = run.state.best_reported
     return best is not None and LinearScale(run.context.box, run.settings).has_small(best.X[0], FAIRLY_SMALL)
 
