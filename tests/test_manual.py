@@ -44,6 +44,8 @@ def test_the_readme_does_its_five_jobs(capsys, in_this_process):
     assert page.decay.fit.values == pytest.approx([9.95, 0.496], abs=1e-3)
     assert page.decay.fit.stderr == pytest.approx([0.09, 0.009], rel=0.06)
     assert len(pd.read_csv("run.csv", comment="#")) == 1000
+    page.optimizer.parametrization.random_state.seed(1)
+    assert page.optimizer.minimize(page.cost).value == pytest.approx([1, 2], abs=0.01)  # the pair in Nevergrad
     assert page.runs.groupby("algorithm").size().tolist() == [7, 7, 7] and (page.runs["status"] == "ok").all()
     assert len(bench.load("comparison")) == 21  # the test of the tutorial draws a report
 

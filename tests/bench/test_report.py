@@ -33,8 +33,8 @@ def on(functions, sample):
         ({"a": {1: LOW}}, "nothing to compare"),
         (
             {"a": on(range(1, 8), HIGH), "b": on(range(1, 8), LOW)},
-            "b is best on these 7 problems, with a mean rank of 1.00 against 2.00 for a, and 0.16 of the targets "
-            "against 0.00. Its lead is significant (signed-rank test over the problems",
+            "b is best overall on these 7 problems, with a mean rank of 1.00 against 2.00 for a, and 0.16 of the "
+            "targets against 0.00. Its lead is significant (signed-rank test over the problems",
         ),
         ({"a": on(range(1, 8), MIDDLE), "b": on(range(1, 5), LOW) | on((5, 6, 7), HIGH)}, "is not significant"),
         ({"a": on((1, 2), HIGH), "b": on((1, 2), LOW)}, "significantly better than a on 2 and worse on 0"),
@@ -120,6 +120,11 @@ def test_published_rows_are_read_as_meant(beside, rest):
     assert beside(HEAD + rest).tables["overview"].frame.iloc[0, :3].tolist() == ["X (published)", 1, "3 / 0 / 0"]
 
 
+def test_welchs_test_is_named_only_beside_published_means(beside, tmp_path):
+    assert "Welch" in beside(HEAD).tables["wins"].note
+    assert "Welch" not in analyse([tmp_path / "run"], None).tables["wins"].note
+
+
 def test_published_runs(beside):
     rows = [f"CEC2017;10;{f};Paper;0,{run}" for f in (1, 5, 11, 12) for run in range(9)]
     made = beside("\n".join(["Suite;Dim;Function;Algorithm;Error", *rows]), "utf-16")
@@ -145,7 +150,7 @@ def test_doubtful_published_rows_are_named(beside, text, message):
 
 def test_one_published_function_does_not_shrink_the_ranks(beside):
     made = beside(HEAD)
-    assert made.scores.ranks().shape == (3, 2) and made.verdict.startswith("b is best on these 3 problems")
+    assert made.scores.ranks().shape == (3, 2) and made.verdict.startswith("b is best overall on these 3 problems")
     assert made.tables["overview"].frame.loc["X (published)", "wins / ties / losses"] == "1 / 0 / 0"
 
 

@@ -149,10 +149,9 @@ def _cell(row: dict[str, Any] | None, show_mean: Callable[[float], str], show_st
 
 def _wins(scores: Scores) -> Table:
     rows = [[a, *(_tally(scores, a, b) for b in scores.algorithms)] for a in scores.algorithms]
-    note = (
-        f"The row against the column, by the rank-sum test at {ALPHA} with Holm's correction over the problems. "
-        "Against a published mean and deviation the test is Welch's."
-    )
+    note = f"The row against the column, by the rank-sum test at {ALPHA} with Holm's correction over the problems."
+    if len(scores.samples) < len(scores.summary):  # some results have no single runs
+        note += " Against a published mean and deviation the test is Welch's."
     return Table("Wins / ties / losses", note, pd.DataFrame(rows, columns=["algorithm", *scores.algorithms]))
 
 

@@ -80,7 +80,7 @@ def on_many_problems(scores: Scores, shares: dict[str, Share]) -> str:
     if not rivals:
         reached = f"reaches {shares[best].mean[-1]:.2f} of the targets" if shares else "ran"
         return f"{best} {reached} on {counted(count, 'problem')}, with nothing to rank it against."
-    second, where = rivals[0], f"on these {count} problems" if count > 1 else "on the one problem that all ran"
+    second, where = rivals[0], f"overall on these {count} problems" if count > 1 else "on the one problem that all ran"
     lead = f"{best} is best {where}, with a mean rank of {means[best]:.2f} against {means[second]:.2f} for {second}"
     if means[best] == means[second]:
         lead = f"{best} is level with {second} {where}, at a mean rank of {means[best]:.2f}"

@@ -105,7 +105,7 @@ def _value(given: Any) -> float:
     if not isinstance(number, Real | Decimal):
         raise UnusableResult(
             f"the objective returned {given!r:.200}. It must return one number, which is nan for a failure, or a dict "
-            'such as {"F": value, "G": constraints}'
+            'such as {"F": value, "G": constraints}. For the misfits of a fit, return Residuals(misfits)'
         )
     try:
         return float(number)

@@ -135,6 +135,8 @@ class Run:
             warnings.warn(
                 f"interrupted; this is the result of the first {result.evaluations} evaluations", stacklevel=3
             )
+        elif result.X is None:  # a script that prints only the point or the fit would not show why there is none
+            warnings.warn(result.message, RuntimeWarning, stacklevel=3)
         return result
 
     def _evaluate(self, progress: Progress) -> None:

@@ -60,7 +60,9 @@ def test_without_a_feasible_point_there_is_none_as_in_pymoo():
     def cost(x):
         return {"F": bowl(x), "G": [1 + x @ x]}
 
-    assert (result := here(cost)).X is None and not result.success and "no feasible point" in result.message
+    with pytest.warns(RuntimeWarning, match="no feasible point"):
+        result = here(cost)
+    assert result.X is None and not result.success and "no feasible point" in result.message
     assert here(cost, algorithm=AutoHybrid(return_least_infeasible=True)).CV[0] >= 1
 
 
@@ -128,7 +130,12 @@ def test_a_broken_objective_stops_the_run_with_its_traceback():
     with pytest.raises(RuntimeError, match=r"(?s)first 20 calls.*x\[7\].*IndexError"):
         here(f := Counted(lambda x: x[7]), budget=500)
     assert len(f.X) == 20
-    assert "all 30 evaluations failed" in here(lambda x: math.nan).message
+
+
+def test_an_objective_without_any_value_spends_the_budget_and_warns():
+    with pytest.warns(RuntimeWarning, match="all 30 evaluations failed"):
+        result = here(lambda x: math.nan)
+    assert result.X is None and "all 30 evaluations failed" in result.message
 
 
 @pytest.mark.parametrize(
@@ -136,7 +143,7 @@ def test_a_broken_objective_stops_the_run_with_its_traceback():
     [
         (lambda x: undefined, "NameError"),  # noqa: F821
         (lambda x: None, "must return one number"),
-        (lambda x: x, "must return one number"),
+        (lambda x: x, "must return one number.*return Residuals"),
         (lambda x: {"value": 1}, '"F"'),
         (lambda x: {"F": 1, "G": [x[0] > 0]}, "at most 0"),
     ],
@@ -204,5 +211,6 @@ def test_a_run_stops_when_its_simulator_stops_working_and_goes_on_once_it_is_men
 
 
 def test_a_residual_that_is_nan_is_named():
-    result = solve(lambda x: {"residuals": [x[0], np.nan]}, [(0, 1)], 3, workers=0)
+    with pytest.warns(RuntimeWarning, match="all 3 evaluations failed"):
+        result = solve(lambda x: {"residuals": [x[0], np.nan]}, [(0, 1)], 3, workers=0)
     assert set(result.table["reason"]) == {"residual 1 is nan"}
