@@ -58,6 +58,7 @@ def times(session: Session, run: Callable[[Client, int, int], int]) -> pd.DataFr
     results: list[dict[str, float]] = [{} for _ in SEEDS]
     for workers in (1, 4):
         with Client(n_workers=workers, threads_per_worker=1, dashboard_address="127.0.0.1:0") as client:
+            client.run(simulation, np.zeros(DIM))  # each worker imports this module, which takes longer than a run
             for seed, result in zip(SEEDS, results, strict=True):
                 start = time.perf_counter()
                 result[f"evaluations with {workers}"] = run(client, workers, seed)
