@@ -51,10 +51,13 @@ def test_settings_under_a_name_of_the_users_on_two_cores(monkeypatch):
     assert result.history.fun == losses_without_optimagic(JSO(pop_size=20), 1, 100, workers=2)
 
 
-@pytest.mark.parametrize(("start", "is_guess"), [(-1.0, True), (0.0, False), (2.0, False)])
-def test_the_start_comes_first_unless_it_is_zero_or_the_centre(start, is_guess):
-    result = minimize(np.full(5, start), budget=20, bounds=om.Bounds(lower=np.full(5, -2.0), upper=np.full(5, 6.0)))
-    assert (result.history.params[0] == start).all() == is_guess
+def test_the_start_guides_the_search_unless_it_is_zero_or_the_centre():
+    bounds, starts = om.Bounds(lower=np.full(5, -2.0), upper=np.full(5, 6.0)), (-1.0, 0.0, 2.0)
+    guess, zero, centre = (np.array(minimize(np.full(5, x), budget=20, bounds=bounds).history.params) for x in starts)
+    assert (guess[0, 0], zero[0, 0], centre[0, 0]) == starts
+    after_the_start = slice(2, 6)  # which is evaluated twice, to test for noise
+    assert zero[after_the_start] == pytest.approx(centre[after_the_start])
+    assert guess[after_the_start] != pytest.approx(centre[after_the_start])
 
 
 def test_no_bounds():
